@@ -1,0 +1,1 @@
+"""A workforce planner that knows that people learn."""

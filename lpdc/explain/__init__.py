@@ -1,0 +1,1 @@
+"""Constraint costs, conflicts, scenarios and risk."""

@@ -1,0 +1,1 @@
+"""From sources to validated tables, and from those to a Problem."""

@@ -1,0 +1,1 @@
+"""From history to curves, transfer and experience."""

@@ -1,0 +1,1 @@
+"""Picks a case up from what has happened since the last plan."""

@@ -1,0 +1,1 @@
+"""The tightened MILP."""

@@ -1,0 +1,1 @@
+"""One definition of each table and setting."""
