@@ -38,7 +38,7 @@ class Curve:
         return math.inf
 
     def rising_pieces(self) -> list[tuple[float, float]]:
-        """(intercept, slope) of each rising piece. The curve is the least of these and the ceiling."""
+        """(intercept, slope) of each; the curve is the least of these and the ceiling."""
         pieces = []
         for (x0, y0), (x1, y1) in pairwise(zip(self.experience, self.efficiency, strict=True)):
             if y1 > y0:

@@ -1,4 +1,4 @@
-"""The rule checker. It judges every plan before publication and shares no logic with the solvers."""
+"""The rule checker: it judges every plan and shares no logic with the solvers."""
 
 import math
 from collections import Counter, defaultdict
