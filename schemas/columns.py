@@ -1,0 +1,65 @@
+"""The columns of input tables: what each holds, beside what Pandera checks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from functools import cache
+from typing import Any
+
+import pandera.polars as pa
+
+
+class Kind(Enum):
+    """What a cell holds. It decides how the cell is read."""
+
+    WORKER = auto()
+    TASK = auto()
+    SKILL = auto()
+    TEXT = auto()
+    CHOICE = auto()  # one of a few words
+    FLAG = auto()  # yes or no
+    NUMBER = auto()
+    MONEY = auto()
+    FRACTION = auto()  # 0.8 or 80%
+    HOURS = auto()  # 1.25, 1h 15m or 01:15:00
+    COUNT = auto()  # a whole number
+    PERIODS = auto()  # a length of time: 2, or "3 days"
+    DATE = auto()
+    READY = auto()  # a period, or a date that rounds to the next period to begin
+    DUE = auto()  # a period, or a date that rounds to the last period to have ended
+    WITHIN = auto()  # a period, or a date within it
+
+
+@dataclass(frozen=True)
+class ColumnSpec:
+    kind: Kind
+    description: str
+    required: bool = False
+    default: object = None  # of an empty cell
+    synonyms: tuple[str, ...] = ()  # other headings for it
+    choices: Mapping[str, str] = field(default_factory=dict)  # spelling -> meaning
+    transient: bool = False  # resolved while the case is validated, and then dropped
+
+
+def column(
+    kind: Kind, description: str, checks: Mapping[str, object] | None = None, **spec: Any
+) -> Any:
+    """A Pandera field that carries its ColumnSpec. `checks` are Pandera's, such as `ge`."""
+    described = ColumnSpec(kind, description, **spec)
+    bounds: dict[str, Any] = dict(checks or {})
+    return pa.Field(
+        description=description,
+        nullable=not described.required,
+        metadata={"spec": described},
+        **bounds,
+    )
+
+
+@cache
+def column_specs(model: type[pa.DataFrameModel]) -> dict[str, ColumnSpec]:
+    return {name: each.metadata["spec"] for name, each in model.to_schema().columns.items()}
+
+
+def table_key(model: type[pa.DataFrameModel]) -> tuple[str, ...]:
+    """The columns that no two rows may share; empty where rows may repeat."""
+    return getattr(model, "_key", ())

@@ -1,0 +1,258 @@
+"""The input tables, as they stand once their cells have been read.
+
+No two rows of a table may share the columns of its `_key`.
+"""
+
+from datetime import date
+
+import pandera.polars as pa
+
+from lpdc.schemas.columns import Kind, column
+
+POSITIVE = {"gt": 0}
+NOT_NEGATIVE = {"ge": 0}
+EFFICIENCY = {"gt": 0, "le": 1}
+
+PERSON = ("employee", "person")
+FIRST = ("from", "start", "start date", "first day", "first period")
+LAST = ("to", "until", "end", "end date", "last day", "last period")
+
+OUTSOURCING = {
+    **dict.fromkeys(("no", "n", "false", "0", "none", "never"), "no"),
+    **dict.fromkeys(("whole", "yes", "y", "x", "true", "1", "all", "full"), "whole"),
+    **dict.fromkeys(("partial", "part", "partly"), "partial"),
+}
+
+
+class Workers(pa.DataFrameModel):
+    """The staff, and the temporary workers who could be hired."""
+
+    worker: str = column(
+        Kind.WORKER, "The worker's name.", required=True, synonyms=(*PERSON, "name")
+    )
+    temporary: bool = column(
+        Kind.FLAG, "Works only if hired, on one unbroken contract. Default: no.", default=False
+    )
+    hire_cost: float = column(
+        Kind.MONEY, "Paid once for a temporary worker's contract.", NOT_NEGATIVE, default=0.0
+    )
+    period_cost: float = column(
+        Kind.MONEY, "Paid for each period of that contract.", NOT_NEGATIVE, default=0.0
+    )
+    hours_per_period: float = column(
+        Kind.HOURS, "The worker's own hours in a period. Default: the horizon's.", POSITIVE
+    )
+
+    _key = ("worker",)
+
+
+class Tasks(pa.DataFrameModel):
+    """The work to be done."""
+
+    task: str = column(Kind.TASK, "The task's name.", required=True, synonyms=("name", "job"))
+    volume: float = column(
+        Kind.HOURS,
+        "The work to do, in standard hours. 0 makes the task a milestone.",
+        NOT_NEGATIVE,
+        required=True,
+    )
+    skill: str = column(Kind.SKILL, "The skill it takes. Default: a skill of its own.")
+    ready: int = column(
+        Kind.READY,
+        "The period or date from which it can be worked on. Default: 1.",
+        default=1,
+        synonyms=("ready date", "ready period"),
+    )
+    due: int = column(
+        Kind.DUE,
+        "The period or date by whose end it must be finished. Default: the last period.",
+        synonyms=("due date", "due period", "deadline"),
+    )
+    outsourcing: str = column(
+        Kind.CHOICE,
+        "What a supplier may take: `no` (default), `whole` or `partial`.",
+        default="no",
+        choices=OUTSOURCING,
+    )
+    outsource_cost: float = column(
+        Kind.MONEY, "The supplier's price for the whole task.", NOT_NEGATIVE, default=0.0
+    )
+    outsource_periods: int = column(
+        Kind.PERIODS,
+        "The periods that a supplier takes for the whole task. Default: the volume over "
+        "`hours_per_period`, rounded up.",
+        NOT_NEGATIVE,
+    )
+    late_cost: float = column(
+        Kind.MONEY, "The price of each period late. Default: it may not be late.", NOT_NEGATIVE
+    )
+    predecessors: str = column(
+        Kind.TEXT,
+        "Tasks that must finish first, with any lag: `Cut, Drill+2` or `3FS+1 day`.",
+        transient=True,
+    )
+    link_id: str = column(Kind.TEXT, "A second name, by which links may call it.", transient=True)
+    outline_level: int = column(
+        Kind.COUNT,
+        "Its depth in an outline. A row with deeper rows under it is a summary, not work.",
+        NOT_NEGATIVE,
+        transient=True,
+    )
+    planned: bool = column(
+        Kind.FLAG, "`no` leaves the task out, with its links.", default=True, transient=True
+    )
+    finished: bool = column(
+        Kind.FLAG,
+        "`yes` leaves the task out of the plan, and lets timesheets share out its volume.",
+        default=False,
+        transient=True,
+    )
+    original_estimate: float = column(
+        Kind.HOURS,
+        "The whole size of a finished task, where `volume` holds only what is left.",
+        NOT_NEGATIVE,
+        transient=True,
+    )
+
+    _key = ("task",)
+
+
+class Precedence(pa.DataFrameModel):
+    """Which task must finish before which can start."""
+
+    predecessor: str = column(Kind.TASK, "The task that finishes first.", required=True)
+    successor: str = column(Kind.TASK, "The task that waits for it.", required=True)
+    lag: int = column(
+        Kind.PERIODS, "Whole periods to wait in between. Default: 0.", NOT_NEGATIVE, default=0
+    )
+
+
+class History(pa.DataFrameModel):
+    """Past work, from which curves are fitted. Each record needs a skill or a task."""
+
+    worker: str = column(
+        Kind.WORKER, "Who did it. People who have left count too.", required=True, synonyms=PERSON
+    )
+    skill: str = column(Kind.SKILL, "The skill it took. Default: the task's.")
+    task: str = column(Kind.TASK, "The task worked on.")
+    date: date = column(Kind.DATE, "When it was done.", required=True, synonyms=("work date",))
+    hours: float = column(Kind.HOURS, "The time it took by the clock.", NOT_NEGATIVE, required=True)
+    output: float = column(
+        Kind.HOURS,
+        "What was done, in standard hours. Where a timesheet has none, a finished task's volume "
+        "is shared out over its records by their hours.",
+        NOT_NEGATIVE,
+    )
+
+
+class Curves(pa.DataFrameModel):
+    """The points of each given learning curve. A given curve wins over a fitted one."""
+
+    skill: str = column(Kind.SKILL, "The curve's skill.", required=True)
+    experience: float = column(
+        Kind.HOURS, "Standard hours done; the first point is at 0.", NOT_NEGATIVE, required=True
+    )
+    efficiency: float = column(
+        Kind.FRACTION, "Standard hours done in an hour at that point.", EFFICIENCY, required=True
+    )
+
+    _key = ("skill", "experience")
+
+
+class Experience(pa.DataFrameModel):
+    """What workers knew already. Each row gives an experience or an efficiency."""
+
+    worker: str = column(Kind.WORKER, "The worker.", required=True, synonyms=PERSON)
+    skill: str = column(Kind.SKILL, "The skill.", required=True)
+    experience: float = column(
+        Kind.HOURS, "Standard hours done before the history begins.", NOT_NEGATIVE
+    )
+    efficiency: float = column(
+        Kind.FRACTION,
+        "Instead, the worker's efficiency today, which the skill's curve turns into experience.",
+        {"ge": 0, "le": 1},
+    )
+
+    _key = ("worker", "skill")
+
+
+class Transfer(pa.DataFrameModel):
+    """How experience in one skill counts in another. A given share wins over a fitted one."""
+
+    from_skill: str = column(Kind.SKILL, "The skill practised.", required=True, synonyms=("from",))
+    to_skill: str = column(Kind.SKILL, "The skill that gains.", required=True, synonyms=("to",))
+    share: float = column(
+        Kind.FRACTION, "The part of the experience that counts.", {"ge": 0, "le": 1}, required=True
+    )
+
+    _key = ("from_skill", "to_skill")
+
+
+class Skills(pa.DataFrameModel):
+    """Facts about each skill."""
+
+    skill: str = column(Kind.SKILL, "The skill's name.", required=True, synonyms=("name",))
+    transfer_cap: float = column(
+        Kind.HOURS,
+        "The most experience that other skills can lend it. Default: no limit.",
+        NOT_NEGATIVE,
+    )
+
+    _key = ("skill",)
+
+
+class Goals(pa.DataFrameModel):
+    """What workers must have learnt by the end of the horizon."""
+
+    worker: str = column(Kind.WORKER, "The worker.", required=True, synonyms=PERSON)
+    skill: str = column(Kind.SKILL, "The skill.", required=True)
+    efficiency: float = column(
+        Kind.FRACTION, "The least efficiency to reach.", EFFICIENCY, required=True
+    )
+
+    _key = ("worker", "skill")
+
+
+class Absences(pa.DataFrameModel):
+    """Leave, illness and other time away."""
+
+    worker: str = column(Kind.WORKER, "Who is away.", required=True, synonyms=(*PERSON, "name"))
+    first: int = column(Kind.WITHIN, "The first period or day away.", required=True, synonyms=FIRST)
+    last: int = column(Kind.WITHIN, "The last period or day away.", required=True, synonyms=LAST)
+    hours: float = column(
+        Kind.HOURS,
+        "The hours lost in each period. Default: all, or with dates those of the working days.",
+        NOT_NEGATIVE,
+    )
+
+
+class Qualifications(pa.DataFrameModel):
+    """Who may do a skill. A skill that is not listed is open to all."""
+
+    worker: str = column(Kind.WORKER, "The qualified worker.", required=True, synonyms=PERSON)
+    skill: str = column(Kind.SKILL, "The skill.", required=True)
+
+
+class Pins(pa.DataFrameModel):
+    """Assignments that are already decided. A pin ends early when its task is finished."""
+
+    worker: str = column(Kind.WORKER, "The worker.", required=True, synonyms=PERSON)
+    task: str = column(Kind.TASK, "The task.", required=True)
+    first: int = column(Kind.WITHIN, "The first period or day.", required=True, synonyms=FIRST)
+    last: int = column(Kind.WITHIN, "The last period or day.", required=True, synonyms=LAST)
+
+
+INPUTS: dict[str, type[pa.DataFrameModel]] = {
+    "workers": Workers,
+    "tasks": Tasks,
+    "precedence": Precedence,
+    "history": History,
+    "curves": Curves,
+    "experience": Experience,
+    "transfer": Transfer,
+    "skills": Skills,
+    "goals": Goals,
+    "absences": Absences,
+    "qualifications": Qualifications,
+    "pins": Pins,
+}
