@@ -1,0 +1,9 @@
+"""The two ways in which a database or a bucket lets a run down."""
+
+
+class RemoteError(Exception):
+    """A fault that may pass, such as a server that is down. Trying again makes sense."""
+
+
+class Refusal(Exception):
+    """A fault that the user must mend, such as a wrong query. It becomes an input fault."""
