@@ -1,0 +1,26 @@
+"""The [costs] section: pricing due dates and goals."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from lpdc.schemas.settings.section import Section
+
+
+class CostSettings(Section):
+    """Pricing each due date and goal by solving again without it."""
+
+    price: Literal["all", "none"] = Field(
+        default="all", description="Whether to price the due dates and goals; `--costs` wins."
+    )
+    time_limit: float = Field(
+        default=120.0,
+        ge=0,
+        description="Seconds for all constraint costs together; `--costs-time-limit` wins.",
+    )
+    curves: int = Field(
+        default=5, ge=0, description="How many of the dearest constraints get a curve of savings."
+    )
+    learning: bool = Field(
+        default=True, description="Whether to plan without learning and without transfer too."
+    )
