@@ -2,13 +2,13 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
+
+from lpdc.schemas.settings.section import Section
 
 
-class Notify(BaseModel):
+class Notify(Section):
     """Messages about runs, sent through a Prefect notification block."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True)
 
     block: str | None = Field(
         None,

@@ -3,15 +3,17 @@
 import re
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import ConfigDict, Field, field_validator, model_validator
+
+from lpdc.schemas.settings.section import Section
 
 _HOLDS_PASSWORD = re.compile(r"://[^/@]*:.*@|password\s*=", re.IGNORECASE)
 _HOW_TO_REFER = 'write { env = "VARIABLE" } or { block = "name-of-a-prefect-secret" }'
 
 
-class _Section(BaseModel):
+class _Section(Section):
     # A refused value may be a pasted password, so errors do not repeat it.
-    model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True)
+    model_config = ConfigDict(hide_input_in_errors=True)
 
 
 class Secret(_Section):

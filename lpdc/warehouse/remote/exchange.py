@@ -28,7 +28,7 @@ def fetch_tables(
 ) -> dict[str, RemoteTable]:
     """The input tables that are not files. `folder` is that of lpdc.toml.
 
-    Raises InputError with every fault that the user must mend, or RemoteError for one that may pass.
+    Raises InputError with every fault for the user to mend, or RemoteError for one that may pass.
     """
     secrets, faults, fetched = Secrets(read_block), list[Fault](), {}
     for name, connection in warehouse.connections.items():

@@ -53,7 +53,8 @@ def _add_rows(cursor: "Cursor", schema: str, name: str, frame: pl.DataFrame) -> 
         cursor.execute(f"ALTER TABLE {table} {additions}")
         cursor.execute(
             f"CREATE OR REPLACE VIEW {identifier(schema, f'latest_{name}')} AS "
-            f"SELECT * FROM {table} WHERE run_id = (SELECT run_id FROM {identifier(schema, 'runs')} "
+            f"SELECT * FROM {table} WHERE run_id = "
+            f"(SELECT run_id FROM {identifier(schema, 'runs')} "
             f"WHERE {literal(name)} = ANY(tables) ORDER BY delivered_at DESC LIMIT 1)"
         )
     if frame.height:
