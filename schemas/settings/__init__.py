@@ -2,9 +2,14 @@
 
 from pydantic import Field
 
+from lpdc.schemas.settings.costs import CostSettings
 from lpdc.schemas.settings.horizon import HorizonSettings
+from lpdc.schemas.settings.notify import Notify
 from lpdc.schemas.settings.reading import ImportSettings, ReadingSettings
+from lpdc.schemas.settings.scenarios import Scenario
+from lpdc.schemas.settings.replan import ReplanSettings
 from lpdc.schemas.settings.section import Section
+from lpdc.schemas.settings.warehouse import Warehouse
 
 
 class Settings(Section):
@@ -13,3 +18,8 @@ class Settings(Section):
     horizon: HorizonSettings = Field(default_factory=HorizonSettings)
     reading: ReadingSettings = Field(default_factory=ReadingSettings)
     imports: tuple[ImportSettings, ...] = ()
+    costs: CostSettings = Field(default_factory=CostSettings)
+    scenarios: dict[str, Scenario] = Field(default_factory=dict)
+    warehouse: Warehouse = Field(default_factory=Warehouse)
+    notify: Notify = Field(default_factory=Notify)
+    replan: ReplanSettings = Field(default_factory=ReplanSettings)
