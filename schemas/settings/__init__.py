@@ -4,6 +4,7 @@ from pydantic import Field
 
 from lpdc.schemas.settings.costs import CostSettings
 from lpdc.schemas.settings.horizon import HorizonSettings
+from lpdc.schemas.settings.learning import LearningSettings, RiskSettings
 from lpdc.schemas.settings.notify import Notify
 from lpdc.schemas.settings.reading import ImportSettings, ReadingSettings
 from lpdc.schemas.settings.scenarios import Scenario
@@ -23,3 +24,5 @@ class Settings(Section):
     warehouse: Warehouse = Field(default_factory=Warehouse)
     notify: Notify = Field(default_factory=Notify)
     replan: ReplanSettings = Field(default_factory=ReplanSettings)
+    learning: LearningSettings = Field(default_factory=LearningSettings)
+    risk: RiskSettings = Field(default_factory=RiskSettings)

@@ -1,0 +1,58 @@
+"""What a fit answers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+
+from lpdc.domain import Curve, Fault
+from lpdc.domain.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    """How the truth about one skill may differ from its fit."""
+
+    curve: Curve  # the best estimate, whatever quantile the plan uses
+    grid: Floats  # experience
+    draws: Floats  # draw x grid: curves that the history allows
+    noise: float  # the deviation of one record, relative to its expected output
+    record_hours: float
+    form: float = 0.0  # the relative deviation that lasts for weeks, and so does not average out
+    experience_error: Mapping[str, float] = field(default_factory=dict)  # hours, by worker
+
+    def noise_over(self, hours: float) -> float:
+        """The relative deviation of the output of so many clock hours."""
+        averaged = self.noise**2 * min(1.0, self.record_hours / hours)
+        return float(np.sqrt(averaged + self.form**2))
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """Curves, transfer and experience to plan with; lpdc.schemas.learning_outputs has the columns."""
+
+    tables: Mapping[str, pl.DataFrame]
+    warnings: tuple[Fault, ...] = ()
+    uncertainty: Mapping[str, Uncertainty] = field(default_factory=dict)  # skills with a history
+    quantile: float = 0.5
+
+    @property
+    def curves(self) -> pl.DataFrame:
+        return self.tables["curves"]
+
+    @property
+    def experience(self) -> pl.DataFrame:
+        return self.tables["experience"]
+
+    @property
+    def transfer(self) -> pl.DataFrame:
+        return self.tables["transfer"]
+
+    @property
+    def skills(self) -> pl.DataFrame:
+        return self.tables["skills"]
+
+    @property
+    def diagnostics(self) -> pl.DataFrame:
+        return self.tables["fit_diagnostics"]

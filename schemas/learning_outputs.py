@@ -1,0 +1,162 @@
+"""The tables about learning: curves, how far to trust them, and the risk to the plan."""
+
+import pandera.polars as pa
+
+_SOURCES = ["given", "stated", "fitted", "pooled"]
+_FINDINGS = ["learning", "negligible", "none"]
+
+
+class Curves(pa.DataFrameModel):
+    """The points of each skill's curve, as the plan used them."""
+
+    skill: str = pa.Field(description="The skill.")
+    experience: float = pa.Field(ge=0, description="Standard hours; the first point is at 0.")
+    efficiency: float = pa.Field(gt=0, le=1, description="Standard hours of output an hour.")
+
+
+class Experience(pa.DataFrameModel):
+    """Each worker's own experience at the plan's start. A pair that is not listed has none."""
+
+    worker: str = pa.Field(description="The worker.")
+    skill: str = pa.Field(description="The skill.")
+    experience: float = pa.Field(ge=0, description="Standard hours, without transfer.")
+
+
+class Transfer(pa.DataFrameModel):
+    """The shares of experience that count toward another skill, given or fitted."""
+
+    from_skill: str = pa.Field(description="The skill in which the experience was gained.")
+    to_skill: str = pa.Field(description="The skill that it helps.")
+    share: float = pa.Field(ge=0, description="Hours that count for each hour gained.")
+
+
+class Skills(pa.DataFrameModel):
+    """Each skill's limit on transfer, given or fitted."""
+
+    skill: str = pa.Field(description="The skill.")
+    transfer_cap: float = pa.Field(
+        ge=0, nullable=True, description="The most hours that other skills can add; empty: any."
+    )
+
+
+class FitDiagnostics(pa.DataFrameModel):
+    """How far to trust each curve. Errors are root mean squares of efficiency, capped at 1."""
+
+    skill: str = pa.Field(description="The skill.")
+    source: str = pa.Field(
+        isin=_SOURCES,
+        description="given in curves, stated in lpdc.toml, fitted from the history, or pooled: "
+        "fitted from little history with help from the other skills.",
+    )
+    finding: str = pa.Field(
+        isin=_FINDINGS,
+        description="learning, negligible (the curve rises by less than 0.05) or none (flat).",
+    )
+    records: int = pa.Field(ge=0, description="Records in the history.")
+    workers: int = pa.Field(ge=0, description="Workers with records, those who have left too.")
+    outliers: int = pa.Field(ge=0, description="Records set aside as gross errors.")
+    share_above_one: float = pa.Field(
+        nullable=True, description="The share of records with an efficiency above 1."
+    )
+    pieces: int = pa.Field(ge=0, description="Rising pieces in the curve.")
+    start_efficiency: float = pa.Field(description="The curve at no experience.")
+    top_efficiency: float = pa.Field(description="The curve at its last point.")
+    noise: float = pa.Field(
+        nullable=True,
+        description="The standard deviation of one record, as a share of its expected output.",
+    )
+    record_hours: float = pa.Field(nullable=True, description="Clock hours in a mean record.")
+    later_records: int = pa.Field(
+        ge=0, description="Records held back to measure errors: each worker's last fifth."
+    )
+    error: float = pa.Field(
+        nullable=True, description="The error on the later records of a fit to the earlier ones."
+    )
+    error_skill_mean: float = pa.Field(nullable=True, description="That of the skill's mean.")
+    error_power_law: float = pa.Field(nullable=True, description="That of one power law.")
+    error_recent_mean: float = pa.Field(
+        nullable=True, description="That of the mean of each worker's last quarter of records."
+    )
+    linearisation_error: float = pa.Field(
+        nullable=True, description="For a stated curve: the most by which the pieces fall short."
+    )
+    verdict: str = pa.Field(description="All this in words.")
+
+
+class CurveBands(pa.DataFrameModel):
+    """The 80% band around each fitted curve."""
+
+    skill: str = pa.Field(description="The skill.")
+    experience: float = pa.Field(ge=0, description="Standard hours.")
+    low: float = pa.Field(ge=0, le=1, description="The truth is below this one time in ten.")
+    efficiency: float = pa.Field(ge=0, le=1, description="The best estimate.")
+    high: float = pa.Field(ge=0, le=1, description="The truth is above this one time in ten.")
+
+
+class CurvePoints(pa.DataFrameModel):
+    """The data under each curve: means of runs of one worker's records, at most 300 a skill."""
+
+    skill: str = pa.Field(description="The skill.")
+    worker: str = pa.Field(description="The worker.")
+    experience: float = pa.Field(
+        ge=0, description="Standard hours at the time, with starting experience and transfer."
+    )
+    efficiency: float = pa.Field(ge=0, description="Mean output an hour; may be above 1.")
+    records: int = pa.Field(ge=1, description="Records in the mean.")
+
+
+class TaskRisk(pa.DataFrameModel):
+    """Each task's chance of meeting its due date, estimated by replaying the plan."""
+
+    task: str = pa.Field(description="The task.")
+    due: int = pa.Field(description="The due period, or the horizon's last if that is earlier.")
+    planned_finish: int = pa.Field(description="The period in which the plan finishes it.")
+    chance: float = pa.Field(ge=0, le=1, description="The share of replays that meet the date.")
+    finish_p90: int = pa.Field(
+        nullable=True,
+        description="Nine replays in ten finish by this period. Empty if that is after the "
+        "horizon.",
+    )
+
+
+class GoalRisk(pa.DataFrameModel):
+    """Each goal's chance of being reached, estimated by replaying the plan."""
+
+    worker: str = pa.Field(description="The worker.")
+    skill: str = pa.Field(description="The skill.")
+    goal: float = pa.Field(description="The least efficiency asked for.")
+    chance: float = pa.Field(ge=0, le=1, description="The share of replays that reach it.")
+    efficiency_p10: float = pa.Field(description="Nine replays in ten end at or above this.")
+
+
+class RiskSummary(pa.DataFrameModel):
+    """The plan's risk in one row, with the price of planning on cautious curves."""
+
+    replays: int = pa.Field(ge=1, description="How often the plan was replayed.")
+    quantile: float = pa.Field(description="The quantile of the curves that the plan used.")
+    expected_late_tasks: float = pa.Field(ge=0, description="Due dates missed in a mean replay.")
+    expected_missed_goals: float = pa.Field(ge=0, description="Goals missed in a mean replay.")
+    price_of_caution: float = pa.Field(
+        ge=0,
+        nullable=True,
+        description="The plan's cost less that of the best plan found on the best-estimate "
+        "curves. Empty unless the quantile is below 0.5.",
+    )
+    message: str = pa.Field(description="All this in words, with what was assumed.")
+
+
+FIT_TABLES: dict[str, type[pa.DataFrameModel]] = {
+    "curves": Curves,
+    "experience": Experience,
+    "transfer": Transfer,
+    "skills": Skills,
+    "fit_diagnostics": FitDiagnostics,
+    "curve_bands": CurveBands,
+    "curve_points": CurvePoints,
+}
+RISK_TABLES: dict[str, type[pa.DataFrameModel]] = {
+    "task_risk": TaskRisk,
+    "goal_risk": GoalRisk,
+    "risk_summary": RiskSummary,
+}
+TABLES = FIT_TABLES | RISK_TABLES
