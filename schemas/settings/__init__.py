@@ -7,9 +7,11 @@ from lpdc.schemas.settings.horizon import HorizonSettings
 from lpdc.schemas.settings.learning import LearningSettings, RiskSettings
 from lpdc.schemas.settings.notify import Notify
 from lpdc.schemas.settings.reading import ImportSettings, ReadingSettings
+from lpdc.schemas.settings.report import ReportSettings
 from lpdc.schemas.settings.scenarios import Scenario
 from lpdc.schemas.settings.replan import ReplanSettings
 from lpdc.schemas.settings.section import Section
+from lpdc.schemas.settings.storage import StorageSettings
 from lpdc.schemas.settings.warehouse import Warehouse
 
 
@@ -26,3 +28,5 @@ class Settings(Section):
     replan: ReplanSettings = Field(default_factory=ReplanSettings)
     learning: LearningSettings = Field(default_factory=LearningSettings)
     risk: RiskSettings = Field(default_factory=RiskSettings)
+    report: ReportSettings = Field(default_factory=ReportSettings)
+    storage: StorageSettings = Field(default_factory=StorageSettings)

@@ -1,0 +1,168 @@
+"""A plan as the tables that are published."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from lpdc.domain import Breach, Plan, Problem, check_plan
+from lpdc.domain.arrays import Floats, Ints
+from lpdc.domain.rules import TOLERANCE
+from lpdc.schemas.outputs import conform
+
+
+def plan_tables(
+    problem: Problem, plan: Plan, periods: pl.DataFrame | None = None
+) -> dict[str, pl.DataFrame]:
+    """`periods` is the published table of that name; without it the dates are left empty."""
+    dates = _Dates(periods)
+    tables = {
+        "schedule": _schedule(problem, plan, dates),
+        "task_outcomes": _task_outcomes(problem, plan, dates),
+        "contracts": _contracts(problem, plan, dates),
+        "skill_growth": _skill_growth(problem, plan),
+        "breaches": breach_table(problem, check_plan(problem, plan)),
+    }
+    return {name: conform(name, frame) for name, frame in tables.items()}
+
+
+def breach_table(problem: Problem, breaches: Sequence[Breach]) -> pl.DataFrame:
+    def name(names: Sequence[str], index: int | None) -> str | None:
+        return None if index is None else names[index]
+
+    return pl.DataFrame(
+        {
+            "rule": [breach.rule for breach in breaches],
+            "message": [breach.message for breach in breaches],
+            "worker": [name(problem.workers.names, breach.worker) for breach in breaches],
+            "task": [name(problem.tasks.names, breach.task) for breach in breaches],
+            "skill": [name(problem.skills.names, breach.skill) for breach in breaches],
+            "period": [breach.period for breach in breaches],
+        }
+    )
+
+
+class _Dates:
+    def __init__(self, periods: pl.DataFrame | None) -> None:
+        self.periods = periods
+
+    def of(self, period: str, day: str) -> pl.Expr:
+        """The `start_date` or `end_date` of the periods in a column."""
+        if self.periods is None:
+            return pl.lit(None, pl.Date)
+        return pl.col(period).replace_strict(
+            self.periods["period"], self.periods[day], default=None, return_dtype=pl.Date
+        )
+
+
+def _named(names: Sequence[str], indices: Any) -> pl.Series:
+    return pl.Series(names, dtype=pl.String).gather(np.asarray(indices, dtype=np.int64))
+
+
+def _efficiencies(problem: Problem, plan: Plan) -> Floats:
+    """Of each row of the schedule, at the start of its period."""
+    skill = problem.tasks.skill[plan.task]
+    experience = problem.experience.copy()
+    efficiencies = np.empty(len(plan.work))
+    for period in np.unique(plan.period):
+        rows = np.flatnonzero(plan.period == period)
+        workers = plan.worker[rows]
+        levels = problem.efficiency(experience[workers])
+        efficiencies[rows] = levels[np.arange(len(rows)), skill[rows]]
+        np.add.at(experience, (workers, skill[rows]), plan.work[rows])
+    return efficiencies
+
+
+def _schedule(problem: Problem, plan: Plan, dates: _Dates) -> pl.DataFrame:
+    efficiency = _efficiencies(problem, plan)
+    rows = pl.DataFrame(
+        {
+            "worker": _named(problem.workers.names, plan.worker),
+            "period": plan.period,
+            "task": _named(problem.tasks.names, plan.task),
+            "work": plan.work,
+            "efficiency": efficiency,
+            "skill": _named(problem.skills.names, problem.tasks.skill[plan.task]),
+            "hours": plan.work / efficiency,
+            "hours_available": problem.hours[plan.worker, plan.period - 1],
+        }
+    )
+    return rows[np.lexsort((plan.period, plan.worker))].with_columns(
+        start_date=dates.of("period", "start_date"), end_date=dates.of("period", "end_date")
+    )
+
+
+def _releases(problem: Problem, plan: Plan) -> Ints:
+    releases = problem.tasks.ready.copy()
+    for predecessor, successor, lag in problem.precedences:
+        releases[successor] = max(releases[successor], plan.finish[predecessor] + 1 + lag)
+    return releases
+
+
+def _task_outcomes(problem: Problem, plan: Plan, dates: _Dates) -> pl.DataFrame:
+    tasks, share = problem.tasks, plan.outsourced_share
+    release = _releases(problem, plan)
+    start = np.where(share > 0, release, plan.finish)
+    np.minimum.at(start, plan.task, plan.period)
+    lead = np.maximum(np.ceil(share * tasks.outsource_periods - TOLERANCE), 1).astype(np.int64)
+    return pl.DataFrame(
+        {
+            "task": pl.Series(tasks.names, dtype=pl.String),
+            "start_period": start,
+            "finish_period": plan.finish,
+            "outsourced_share": share,
+            "outsourcing_cost": share * tasks.outsource_cost,
+            "late_cost": plan.late_costs(problem),
+            "skill": _named(problem.skills.names, tasks.skill),
+            "volume": tasks.volume,
+            "release_period": release,
+            "delivery_period": release + lead - 1,
+            "due_period": tasks.due,
+            "periods_late": np.maximum(plan.finish - tasks.due, 0),
+        }
+    ).with_columns(
+        cost=pl.col("outsourcing_cost") + pl.col("late_cost"),
+        delivery_period=pl.when(pl.col("outsourced_share") > 0).then("delivery_period"),
+        start_date=dates.of("start_period", "start_date"),
+        finish_date=dates.of("finish_period", "end_date"),
+        due_date=dates.of("due_period", "end_date"),
+    )
+
+
+def _contracts(problem: Problem, plan: Plan, dates: _Dates) -> pl.DataFrame:
+    workers = problem.workers
+    worker, first, last = np.array(sorted(plan.contracts), dtype=np.int64).reshape(-1, 3).T
+    return pl.DataFrame(
+        {
+            "worker": _named(workers.names, worker),
+            "first_period": first,
+            "last_period": last,
+            "hiring_cost": workers.hire_cost[worker],
+            "wage_cost": workers.period_cost[worker] * (last - first + 1),
+            "running": workers.under_contract[worker],
+        }
+    ).with_columns(
+        cost=pl.col("hiring_cost") + pl.col("wage_cost"),
+        start_date=dates.of("first_period", "start_date"),
+        end_date=dates.of("last_period", "end_date"),
+    )
+
+
+def _skill_growth(problem: Problem, plan: Plan) -> pl.DataFrame:
+    start, end = problem.experience, plan.final_experience(problem)
+    goals = np.full(start.shape, np.nan)
+    for goal in problem.goals:
+        goals[goal.worker, goal.skill] = np.fmax(goals[goal.worker, goal.skill], goal.efficiency)
+    listed = np.nonzero((problem.effective_experience(end) > 0) | ~np.isnan(goals))
+    return pl.DataFrame(
+        {
+            "worker": _named(problem.workers.names, listed[0]),
+            "skill": _named(problem.skills.names, listed[1]),
+            "start_experience": start[listed],
+            "end_experience": end[listed],
+            "start_efficiency": problem.efficiency(start)[listed],
+            "end_efficiency": problem.efficiency(end)[listed],
+            "goal": pl.Series(goals[listed], nan_to_null=True),
+        }
+    )

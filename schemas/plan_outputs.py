@@ -1,0 +1,175 @@
+"""The tables that describe a plan and the run that made it."""
+
+import pandera.polars as pa
+import polars as pl
+
+STATUSES = ("optimal", "feasible", "infeasible", "unknown")
+PLAN_KINDS = ("best", "relaxed", "nearest", "none")
+
+
+class Summary(pa.DataFrameModel):
+    """One row: what the run found, what the plan costs and how far from the best it can be."""
+
+    status: str = pa.Field(
+        isin=STATUSES,
+        description="`optimal` (proven to 0.01%), `feasible`, `infeasible` (proven) or `unknown`.",
+    )
+    cost: float = pa.Field(
+        ge=0, nullable=True, description="The plan's cost; empty when no plan meets the case."
+    )
+    lower_bound: float = pa.Field(
+        ge=0, nullable=True, description="Proven: no plan costs less. Empty when infeasible."
+    )
+    gap: float = pa.Field(
+        ge=0, le=1, nullable=True, description="The share of the cost that a better plan can save."
+    )
+    plan: str = pa.Field(
+        isin=PLAN_KINDS,
+        description="What the plan's tables hold: the `best` plan found, the plan that a `relaxed` "
+        "case allows, the `nearest` attempt, or `none`. Only `best` meets the case.",
+    )
+    outsourcing_cost: float = pa.Field(ge=0, nullable=True, description="Paid to suppliers.")
+    hiring_cost: float = pa.Field(ge=0, nullable=True, description="Paid once for each contract.")
+    wage_cost: float = pa.Field(ge=0, nullable=True, description="Paid for contract periods.")
+    late_cost: float = pa.Field(ge=0, nullable=True, description="Paid for finishing late.")
+    change_cost: float = pa.Field(
+        ge=0,
+        nullable=True,
+        description="The price put on changes to the previous plan. It is not part of `cost`.",
+    )
+    tasks: int = pa.Field(ge=0, description="Tasks planned.")
+    workers: int = pa.Field(ge=0, description="Workers, temporary ones included.")
+    periods: int = pa.Field(ge=1, description="Periods in the horizon.")
+    start_date: pl.Date = pa.Field(nullable=True, description="The first day of period 1.")
+    seed: int = pa.Field(description="The seed of the search.")
+    solver: str = pa.Field(description="The MILP solver.")
+    interrupted: bool = pa.Field(description="Whether the run was told to stop early.")
+    solve_seconds: float = pa.Field(ge=0, description="Time spent on finding the plan.")
+    seconds: float = pa.Field(ge=0, description="Time from the start of the run to publishing.")
+    lpdc_version: str = pa.Field(description="The release of lpdc.")
+    versions: str = pa.Field(description="The releases of Python and of the solving libraries.")
+
+
+class Schedule(pa.DataFrameModel):
+    """Who does what: a row for each period in which a worker is on a task."""
+
+    worker: str = pa.Field(description="Who works.")
+    period: int = pa.Field(description="When, from 1.")
+    task: str = pa.Field(description="On what.")
+    work: float = pa.Field(ge=0, description="Standard hours of the task done in the period.")
+    efficiency: float = pa.Field(gt=0, le=1, description="The worker's, at the period's start.")
+    skill: str = pa.Field(description="The task's skill.")
+    hours: float = pa.Field(ge=0, description="Clock hours that the work takes.")
+    hours_available: float = pa.Field(ge=0, description="Clock hours that the worker has.")
+    start_date: pl.Date = pa.Field(nullable=True, description="The period's first day.")
+    end_date: pl.Date = pa.Field(nullable=True, description="The period's last working day.")
+
+
+class TaskOutcomes(pa.DataFrameModel):
+    """When each task is done, by whom and at what cost."""
+
+    task: str = pa.Field(unique=True, description="The task.")
+    start_period: int = pa.Field(description="The first period of work, by staff or supplier.")
+    finish_period: int = pa.Field(description="The period by whose end the task is finished.")
+    outsourced_share: float = pa.Field(ge=0, le=1, description="The share of the volume bought.")
+    cost: float = pa.Field(ge=0, description="`outsourcing_cost` plus `late_cost`.")
+    outsourcing_cost: float = pa.Field(ge=0, description="Paid to the supplier.")
+    late_cost: float = pa.Field(ge=0, description="Paid for all the periods late.")
+    skill: str = pa.Field(description="The task's skill.")
+    volume: float = pa.Field(ge=0, description="Standard hours planned.")
+    release_period: int = pa.Field(
+        description="The first period in which work may begin. A supplier starts then."
+    )
+    delivery_period: int = pa.Field(
+        nullable=True, description="The period by whose end the supplier delivers."
+    )
+    due_period: int = pa.Field(description="The period by whose end the task is due.")
+    periods_late: int = pa.Field(ge=0, description="Periods between due and finish.")
+    start_date: pl.Date = pa.Field(nullable=True, description="The first day of `start_period`.")
+    finish_date: pl.Date = pa.Field(
+        nullable=True, description="The last working day of `finish_period`."
+    )
+    due_date: pl.Date = pa.Field(
+        nullable=True, description="The last working day of `due_period`, within the horizon."
+    )
+
+
+class Contracts(pa.DataFrameModel):
+    """The temporary workers to hire."""
+
+    worker: str = pa.Field(description="Whom to hire.")
+    first_period: int = pa.Field(description="The contract's first period.")
+    last_period: int = pa.Field(description="The contract's last period.")
+    cost: float = pa.Field(ge=0, description="`hiring_cost` plus `wage_cost`.")
+    hiring_cost: float = pa.Field(ge=0, description="Paid once; 0 for a running contract.")
+    wage_cost: float = pa.Field(ge=0, description="Paid for all the contract's periods.")
+    running: bool = pa.Field(description="Whether the contract began before this plan.")
+    start_date: pl.Date = pa.Field(nullable=True, description="The first day of `first_period`.")
+    end_date: pl.Date = pa.Field(
+        nullable=True, description="The last working day of `last_period`."
+    )
+
+
+class SkillGrowth(pa.DataFrameModel):
+    """Each skill in which a worker has a goal, or ends with own or transferred experience."""
+
+    worker: str = pa.Field(description="The worker.")
+    skill: str = pa.Field(description="The skill.")
+    start_experience: float = pa.Field(ge=0, description="Own experience at the plan's start.")
+    end_experience: float = pa.Field(ge=0, description="Own experience at the horizon's end.")
+    start_efficiency: float = pa.Field(gt=0, le=1, description="At the start, with transfer.")
+    end_efficiency: float = pa.Field(gt=0, le=1, description="At the end, with transfer.")
+    goal: float = pa.Field(nullable=True, description="The least efficiency wanted at the end.")
+
+
+class Periods(pa.DataFrameModel):
+    """The horizon. Dates are empty when the case has no start date."""
+
+    period: int = pa.Field(ge=1, unique=True, description="The period's number.")
+    start_date: pl.Date = pa.Field(nullable=True, description="Its first day.")
+    end_date: pl.Date = pa.Field(nullable=True, description="Its last working day.")
+
+
+class Breaches(pa.DataFrameModel):
+    """What a relaxed or nearest plan misses. Empty in every successful run."""
+
+    rule: int = pa.Field(ge=1, le=11, description="The number of the broken rule.")
+    message: str = pa.Field(description="The breach in words.")
+    worker: str = pa.Field(nullable=True, description="The worker concerned.")
+    task: str = pa.Field(nullable=True, description="The task concerned.")
+    skill: str = pa.Field(nullable=True, description="The skill concerned.")
+    period: int = pa.Field(nullable=True, description="The period concerned.")
+
+
+class SolveProgress(pa.DataFrameModel):
+    """How the plan and its bound improved during the solve."""
+
+    seconds: float = pa.Field(ge=0, description="Time since the solve began.")
+    objective: float = pa.Field(
+        nullable=True, description="The best plan's cost so far, with the price of its changes."
+    )
+    lower_bound: float = pa.Field(nullable=True, description="The proven bound on `objective`.")
+    source: str = pa.Field(description="The part of the engine that made this step.")
+
+
+class Warnings(pa.DataFrameModel):
+    """What the planner should know about the input, though it did not stop the run."""
+
+    message: str = pa.Field(description="What was found.")
+    remedy: str = pa.Field(description="What to do about it; may be blank.")
+    file: str = pa.Field(nullable=True, description="The file or source.")
+    row: int = pa.Field(nullable=True, description="The line that an editor or Excel shows.")
+    column: str = pa.Field(nullable=True, description="The column.")
+
+
+TABLES: dict[str, type[pa.DataFrameModel]] = {
+    "summary": Summary,
+    "schedule": Schedule,
+    "task_outcomes": TaskOutcomes,
+    "contracts": Contracts,
+    "skill_growth": SkillGrowth,
+    "periods": Periods,
+    "breaches": Breaches,
+    "solve_progress": SolveProgress,
+    "warnings": Warnings,
+}
