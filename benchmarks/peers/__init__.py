@@ -1,0 +1,37 @@
+"""lpdc's peers: the paper's model, as printed, on general solvers."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from benchmarks.peers.paper import PaperModel
+from benchmarks.peers.solvers import GRID, SOLVERS
+from lpdc.domain import Problem
+from lpdc.solve.result import OPTIMALITY_GAP, Progress, Result, Status, relative_gap
+
+PEERS = tuple(SOLVERS)
+
+
+def solve_with_peer(peer: str, problem: Problem, time_limit: float, seed: int = 0) -> Result:
+    """The time limit covers building the model. The plan has not been checked."""
+    began = time.monotonic()
+    trace: list[Progress] = []
+
+    def on_plan(cost: float) -> None:
+        trace.append(Progress(time.monotonic() - began, cost, 0.0, peer))
+
+    volume = problem.tasks.volume
+    if peer == "cp-sat":
+        volume = np.ceil(np.round(volume * GRID, 6)) / GRID
+    model = PaperModel(replace(problem, tasks=replace(problem.tasks, volume=volume)))
+    values, bound = SOLVERS[peer](model.program, began + time_limit, seed, on_plan)
+    seconds, bound = time.monotonic() - began, max(bound, 0.0)
+    if values is None:
+        status = Status.INFEASIBLE if np.isinf(bound) else Status.UNKNOWN
+        return Result(status, None, None, bound, seconds)
+    plan = model.plan(values, problem.tasks.volume)
+    cost = plan.cost(problem).total
+    status = Status.OPTIMAL if relative_gap(cost, bound) <= OPTIMALITY_GAP else Status.FEASIBLE
+    trace.append(Progress(seconds, cost, bound, peer))
+    return Result(status, plan, cost, bound, seconds, trace=tuple(trace))
