@@ -1,7 +1,9 @@
 """The two ways in which a database or a bucket lets a run down."""
 
+from lpdc.warehouse.errors import StoreError
 
-class RemoteError(Exception):
+
+class RemoteError(StoreError):
     """A fault that may pass, such as a server that is down. Trying again makes sense."""
 
 

@@ -1,0 +1,79 @@
+"""Runs a flow from the command line, with no server started beforehand."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+
+from prefect.settings import get_current_settings
+
+from lpdc.flows.errors import ServiceError
+from lpdc.flows.server import check_configured_api, own_server
+from lpdc.pipeline.hooks import Hooks
+from lpdc.pipeline.outcome import Outcome
+from lpdc.pipeline.request import Request
+
+# No UI and no scheduler. Its runs show in the UI of any later server on the same PREFECT_HOME.
+_TEMPORARY_SERVER = {
+    "PREFECT__SERVER_EPHEMERAL": "1",
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+}
+
+
+def run_flow(job: str, request: Request, hooks: Hooks, dask: str | None = None) -> Outcome:
+    """Runs the job as a flow, and returns or raises just what the job does."""
+    with _api(hooks):
+        from lpdc.flows.jobs import FLOWS, parameters_of
+        from lpdc.flows.running import Caller, called_by
+
+        with called_by(Caller(hooks)) as caller:
+            parameters = parameters_of(FLOWS[job], request, dask=dask)
+            state = FLOWS[job](**parameters, return_state=True)
+    if caller.error:
+        raise caller.error
+    if caller.outcome is None:
+        raise ServiceError(f"The flow ended before its job did: {state.message}")
+    return caller.outcome
+
+
+@contextmanager
+def _api(hooks: Hooks) -> Iterator[None]:
+    if get_current_settings().api.url:
+        check_configured_api()
+        with _quiet_console():
+            yield
+        return
+    hooks.on_note("Starting a temporary Prefect server (--no-prefect does without).")
+    with own_server("127.0.0.1", 0, _TEMPORARY_SERVER) as server, _quiet_console():
+        import_module("lpdc.flows.jobs")  # takes seconds, as does the server
+        server.wait_until_ready()
+        try:
+            yield
+        finally:
+            _deliver_records()
+
+
+@contextmanager
+def _quiet_console() -> Iterator[None]:
+    """The terminal draws its own progress; Prefect's log still goes to the API."""
+
+    def is_not_prefects(record: logging.LogRecord) -> bool:
+        return not record.name.startswith("prefect")
+
+    handlers = logging.getLogger().handlers[:]
+    for handler in handlers:
+        handler.addFilter(is_not_prefects)
+    try:
+        yield
+    finally:
+        for handler in handlers:
+            handler.removeFilter(is_not_prefects)
+
+
+def _deliver_records() -> None:
+    """Logs and task states travel in the background, and must arrive before the server goes."""
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    APILogWorker.drain_all()
+    EventsWorker.drain_all()

@@ -1,0 +1,105 @@
+"""Keeps the plan flow on a schedule until it is told to stop."""
+
+import asyncio
+import os
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+
+from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
+from prefect.runner import Runner
+from prefect.schedules import Cron
+from prefect.server.schemas.schedules import CronSchedule
+from prefect.settings import get_current_settings
+from prefect.types.entrypoint import EntrypointType
+
+from lpdc.domain.faults import Fault, InputError
+from lpdc.flows.errors import ServiceError
+from lpdc.flows.jobs import parameters_of, plan
+from lpdc.flows.notifying import load_notifier
+from lpdc.flows.server import Server, check_configured_api, is_loopback, own_server
+from lpdc.pipeline.request import Request
+
+
+@dataclass(frozen=True)
+class Service:
+    name: str
+    cron: str
+    timezone: str
+    host: str
+    port: int
+    dask: str | None = None
+    notify: str | None = None
+
+
+def serve(service: Service, request: Request, say: Callable[[str], None]) -> None:
+    first_run = _first_run(service)
+    # Runs inherit this, so "today" is the schedule's day and not the machine's.
+    os.environ["TZ"] = service.timezone
+    with _api(service, say) as server:
+        runner = Runner(name=service.name, limit=1)
+        deployment = runner.add_flow(
+            plan,
+            schedule=Cron(service.cron, timezone=service.timezone),
+            parameters=parameters_of(plan, request, dask=service.dask, notify=service.notify),
+            concurrency_limit=ConcurrencyLimitConfig(
+                limit=1, collision_strategy=ConcurrencyLimitStrategy.ENQUEUE
+            ),
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
+        if service.notify and not load_notifier(service.notify):
+            say(f"Warning: there is no notification block {service.notify} yet. Add it in the UI.")
+        ui = server.address if server else get_current_settings().ui_url
+        say(f"Next run: {first_run:%a %Y-%m-%d %H:%M} ({service.timezone}). Ctrl-C stops it all.")
+        say(f"Prefect UI: {ui}/deployments/deployment/{deployment}")
+        asyncio.run(_poll(runner, server))
+
+
+def _first_run(service: Service) -> datetime:
+    try:
+        schedule = CronSchedule(cron=service.cron, timezone=service.timezone)
+        return asyncio.run(schedule.get_dates(n=1))[0]
+    except (ValueError, IndexError):
+        remedy = "Give minute, hour, day, month and weekday: '0 6 * * MON' is Mondays at six."
+        raise InputError([Fault(f"--cron {service.cron!r} names no time.", remedy)]) from None
+
+
+@contextmanager
+def _api(service: Service, say: Callable[[str], None]) -> Iterator[Server | None]:
+    settings = get_current_settings()
+    if settings.api.url:
+        check_configured_api()
+        yield None
+        return
+    password = settings.server.api.auth_string
+    if not is_loopback(service.host) and not password:
+        message = f"On {service.host}, anyone on the network could read plans and run code."
+        remedy = "Set PREFECT_SERVER_API_AUTH_STRING to user:password, or leave --host out."
+        raise InputError([Fault(message, remedy)])
+    say("Starting a Prefect server.")
+    full_server = {
+        "PREFECT_SERVER_UI_API_URL": "/api",
+        "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
+        "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(settings.home / "ui"),
+        # A lease held in memory is lost in a crash, and its slot then blocks every later run.
+        "PREFECT_SERVER_CONCURRENCY_LEASE_STORAGE": (
+            "prefect.server.concurrency.lease_storage.filesystem"
+        ),
+    }
+    with own_server(service.host, service.port, full_server) as server:
+        server.wait_until_ready()
+        yield server
+
+
+async def _poll(runner: Runner, server: Server | None) -> None:
+    """Ctrl-C, like SIGTERM, cancels the run in hand and pauses the schedule."""
+    signal.signal(signal.SIGINT, runner.handle_sigterm)
+    polling = asyncio.create_task(runner.start())
+    while not polling.done():
+        if server and server.process.poll() is not None:
+            polling.cancel()
+            raise ServiceError("The Prefect server has ended, so no further run would start.")
+        await asyncio.wait([polling], timeout=1)
+    await polling
