@@ -1,0 +1,107 @@
+"""Minimal sets of constraints that cannot hold together."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from lpdc.domain import Plan, Problem
+from lpdc.explain.causes import Cause, plain_causes
+from lpdc.explain.constraints import (
+    Constraint,
+    DueDate,
+    Level,
+    Pinning,
+    Qualification,
+    SkillGoal,
+    ease,
+    leaves,
+)
+from lpdc.explain.feasibility import Judge, Verdict
+from lpdc.explain.wording import Label
+
+_LONGEST_HORIZON = 8  # times the case's own
+_FIRST_PLAN_SHARE = 0.4
+
+
+@dataclass(frozen=True)
+class Clash:
+    """It is proven that no plan keeps all the members."""
+
+    members: tuple[Constraint, ...]
+    minimal: bool
+    cause: Cause | None = None
+
+
+class ClashSearch:
+    """Finds a clash, lifts it, and goes on until what is left has a plan."""
+
+    def __init__(self, problem: Problem, judge: Judge, label: Label) -> None:
+        self.problem, self.judge, self.label = problem, judge, label
+        self.horizon = problem.periods
+        self.clashes: list[Clash] = []
+        self.lifted: dict[Constraint, Level] = {}
+        self.plan: Plan | None = None  # with `lifted` lifted
+        self._closed_skills: list[Constraint] = []
+
+    def run(self, causes: Sequence[Cause]) -> None:
+        suspects = (suspect for cause in causes for suspect in cause.suspects)
+        self._closed_skills = [*dict.fromkeys(s for s in suspects if isinstance(s, Qualification))]
+        self._make_room()
+        while True:
+            found = [self._narrow(cause.suspects, cause) for cause in causes]
+            found = found or [self._narrow([c for c in self._all() if c not in self.lifted])]
+            self.clashes += found
+            members = {member for clash in found for member in clash.members}
+            if not members - self.lifted.keys():
+                return
+            self.lifted |= {m: m.lifted(self.problem, self.horizon) for m in members}
+            self.plan, infeasible = self.judge.ask(self.lifted, _FIRST_PLAN_SHARE)
+            if not infeasible:
+                return
+            causes = self._causes_left()
+
+    def _causes_left(self) -> list[Cause]:
+        """Lifting renumbers goals, pins and absences, so only tasks' due dates carry over."""
+        causes = plain_causes(ease(self.judge.problem, self.lifted), self.label)
+        return [
+            cause
+            for cause in causes
+            if all(isinstance(s, DueDate) and s not in self.lifted for s in cause.suspects)
+        ]
+
+    def _make_room(self) -> None:
+        """Lengthen the horizon if the work does not fit into it whatever is lifted."""
+        while self.horizon < _LONGEST_HORIZON * self.problem.periods:
+            if not self._keeping((), _FIRST_PLAN_SHARE).infeasible:
+                return
+            self.horizon *= 2
+
+    def _all(self) -> list[Constraint]:
+        """Those that come first are the first to be cleared of blame."""
+        problem = self.problem
+        return [
+            *leaves(problem),
+            *(pin for n in range(len(problem.pins)) if (pin := Pinning(n)).periods(problem)),
+            *map(SkillGoal, range(len(problem.goals))),
+            *(DueDate(n) for n, last in enumerate(problem.deadline) if last < self.horizon),
+            *self._closed_skills,
+        ]
+
+    def _keeping(self, kept: Sequence[Constraint], *share: float) -> Verdict:
+        others = set(self._all()).difference(kept)
+        return self.judge.ask({c: c.lifted(self.problem, self.horizon) for c in others}, *share)
+
+    def _narrow(self, suspects: Sequence[Constraint], cause: Cause | None = None) -> Clash:
+        """Drop ever smaller runs of suspects while the rest is still proven to clash."""
+        suspected = set(suspects)
+        core = [constraint for constraint in self._all() if constraint in suspected]
+        size = len(core)
+        while size > 1 and self.judge.budget.remaining:
+            size, position = (size + 1) // 2, 0
+            while position < len(core):
+                rest = core[:position] + core[position + size :]
+                if rest and self._keeping(rest).infeasible:
+                    core = rest
+                else:
+                    position += size
+        minimal = all(self._keeping([c for c in core if c != out]).plan for out in core)
+        return Clash(tuple(core), minimal, cause)

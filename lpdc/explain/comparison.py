@@ -1,0 +1,183 @@
+"""Scenarios planned and set side by side."""
+
+import math
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+import lpdc.solve as engine
+from lpdc.domain import Contract, Plan, Problem, check_plan
+from lpdc.explain.budget import Budget
+from lpdc.explain.causes import plain_causes
+from lpdc.explain.costs import restated
+from lpdc.explain.diagnosis import diagnose
+from lpdc.explain.differences import Difference, differences, in_brief
+from lpdc.explain.frames import frame
+from lpdc.explain.overrides import BASE
+from lpdc.explain.wording import Label, count, numbered
+from lpdc.schemas.explain_outputs import ScenarioDifferences, Scenarios
+from lpdc.solve.result import Result, SolveOptions, Status
+
+_OWN_SHARE = 0.75  # of a scenario's time; the rest goes to trading plans with the base case
+_DIAGNOSIS_SHARE = 0.25
+_TRADES = 2
+
+
+@dataclass(frozen=True)
+class Comparison:
+    results: dict[str, Result]
+    tables: dict[str, pl.DataFrame]
+
+
+def compare_scenarios(
+    problems: Mapping[str, Problem],
+    options: SolveOptions,
+    *,
+    descriptions: Mapping[str, str] | None = None,
+    label: Label = numbered,
+    stop: threading.Event | None = None,
+    on_progress: Callable[[str], None] | None = None,
+) -> Comparison:
+    """Plan the base case and then each scenario from it, each within `options.time_limit`."""
+    budget = Budget(len(problems) * options.time_limit, options, stop)
+    results: dict[str, Result] = {}
+    for name in sorted(problems, key=lambda name: name != BASE):
+        if on_progress:
+            on_progress(f"Planning {name}")
+        base = results[BASE].plan if results else None
+        start = base and carry_over(base, problems[BASE], problems[name])
+        results[name] = _solve(problems[name], start, budget, _OWN_SHARE * options.time_limit)
+    _trade_plans(problems, results, budget, (1 - _OWN_SHARE) * options.time_limit / (2 * _TRADES))
+    brief = _DIAGNOSIS_SHARE * options.time_limit
+    rows, changes = [], []
+    for name, result in results.items():
+        row = {"scenario": name, "description": (descriptions or {}).get(name, "")}
+        found = _differences(problems, results, name, label)
+        changes += [{"scenario": name, **difference._asdict()} for difference in found]
+        if result.plan is None:
+            why = diagnose(problems[name], result, budget.take(brief), label=label, stop=stop)
+            explanation = " ".join(why.summary.split())
+        else:
+            explanation = _explanation(found) if name != BASE and results[BASE].plan else ""
+        rows.append(
+            row | _figures(problems[name], result, results[BASE]) | {"explanation": explanation}
+        )
+    tables = {
+        "scenarios": frame(Scenarios, rows),
+        "scenario_differences": frame(ScenarioDifferences, changes),
+    }
+    return Comparison(results, tables)
+
+
+def carry_over(plan: Plan, source: Problem, target: Problem) -> Plan:
+    """The same decisions, by name, as a start for another problem, whose rules it may break."""
+    workers = _places(source.workers.names, target.workers.names)
+    tasks = _places(source.tasks.names, target.tasks.names)
+    rows, shared = (workers[plan.worker] >= 0) & (tasks[plan.task] >= 0), tasks >= 0
+    share, finish = np.zeros(len(target.tasks)), target.deadline.copy()
+    share[tasks[shared]], finish[tasks[shared]] = plan.outsourced_share[shared], plan.finish[shared]
+    return Plan(
+        workers[plan.worker[rows]],
+        plan.period[rows],
+        tasks[plan.task[rows]],
+        plan.work[rows],
+        share,
+        finish,
+        tuple(
+            Contract(int(workers[worker]), first, last)
+            for worker, first, last in plan.contracts
+            if workers[worker] >= 0 and target.workers.temporary[workers[worker]]
+        ),
+    )
+
+
+def _places(names: tuple[str, ...], others: tuple[str, ...]) -> np.ndarray:
+    place = {name: n for n, name in enumerate(others)}
+    return np.array([place.get(name, -1) for name in names], dtype=np.int64)
+
+
+def _solve(problem: Problem, start: Plan | None, budget: Budget, seconds: float) -> Result:
+    if plain_causes(problem):
+        return Result(Status.INFEASIBLE, None, None, math.inf)
+    if not budget.remaining:
+        return Result(Status.UNKNOWN, None, None, 0.0)
+    return engine.solve(problem, budget.take(seconds), start=start, stop=budget.stop)
+
+
+def _trade_plans(
+    problems: Mapping[str, Problem], results: dict[str, Result], budget: Budget, seconds: float
+) -> None:
+    """A lucky find in one search would pass for an effect of the scenario, so all share theirs."""
+    scenarios = [name for name in problems if name != BASE]
+    pairs = [(name, BASE) for name in scenarios] + [(BASE, name) for name in scenarios]
+    for source, target in pairs * _TRADES:
+        plan, problem = results[source].plan, problems[target]
+        if plan is None or results[target].status in (Status.OPTIMAL, Status.INFEASIBLE):
+            continue
+        start = carry_over(plan, problems[source], problem)
+        found = _solve(problem, start, budget, seconds)
+        results[target] = _better(problem, results[target], found.plan)
+    for source in (*scenarios, BASE):
+        for target, problem in problems.items():
+            if plan := results[source].plan:
+                start = carry_over(plan, problems[source], problem)
+                if not check_plan(problem, start):
+                    results[target] = _better(problem, results[target], start)
+
+
+def _better(problem: Problem, result: Result, plan: Plan | None) -> Result:
+    if plan is None:
+        return result
+    objective = plan.cost(problem).objective
+    if result.objective is not None and objective >= result.objective:
+        return result
+    return restated(result, plan, objective, result.lower_bound)
+
+
+def _differences(
+    problems: Mapping[str, Problem], results: Mapping[str, Result], name: str, label: Label
+) -> list[Difference]:
+    base, plan = results[BASE].plan, results[name].plan
+    if base is None or plan is None:
+        return []
+    return differences((problems[BASE], base), (problems[name], plan), label)
+
+
+def _explanation(found: list[Difference]) -> str:
+    clauses = in_brief(found)
+    if moved := sum(each.kind == "finish" and not each.cost_difference for each in found):
+        clauses.append(f"{count(moved, 'task')} added, dropped or ending at another time")
+    return (
+        "; ".join(clauses) + "."
+        if clauses
+        else "The same is bought and hired, and all ends as before."
+    )
+
+
+def _figures(problem: Problem, result: Result, base: Result) -> dict[str, Any]:
+    row: dict[str, Any] = {"status": result.status.value}
+    if math.isfinite(result.lower_bound):
+        row["lower_bound"] = result.lower_bound
+    if result.plan is None:
+        return row
+    cost = result.plan.cost(problem)
+    row |= {
+        "cost": cost.total,
+        "outsourcing_cost": cost.outsourcing,
+        "hiring_cost": cost.hiring,
+        "wage_cost": cost.wages,
+        "late_cost": cost.lateness,
+        "outsourced_tasks": int(np.count_nonzero(result.plan.outsourced_share)),
+        "contracts": len(result.plan.contracts),
+    }
+    if result is base:
+        return row | dict.fromkeys(("difference", "difference_low", "difference_high"), 0.0)
+    if base.objective is not None:
+        row["difference"] = cost.total - base.objective
+        row["difference_low"] = result.lower_bound - base.objective
+        row["difference_high"] = cost.total - base.lower_bound
+    return row

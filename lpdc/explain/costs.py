@@ -1,0 +1,147 @@
+"""What each due date and goal costs, as tables."""
+
+import math
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from typing import Any
+
+import polars as pl
+
+from lpdc.domain import Plan, Problem
+from lpdc.explain.budget import Budget
+from lpdc.explain.constraints import DueDate, SkillGoal, ease, goal_levels
+from lpdc.explain.differences import differences, in_brief
+from lpdc.explain.frames import frame
+from lpdc.explain.jobs import running
+from lpdc.explain.learning_worth import LearningWorth
+from lpdc.explain.pool import Pool
+from lpdc.explain.pricing import Pricing
+from lpdc.explain.questions import Question, lifts
+from lpdc.explain.wording import Label, count, numbered
+from lpdc.schemas.explain_outputs import TABLES
+from lpdc.schemas.settings.costs import CostSettings
+from lpdc.solve.result import OPTIMALITY_GAP, Result, SolveOptions, Status, relative_gap
+
+_SIGNIFICANT_DIGITS = 7  # of the plan's cost; beyond them lies only the solvers' rounding
+
+
+@dataclass(frozen=True)
+class Costs:
+    """The tables are stated against `result`, whose plan may be cheaper than the one given."""
+
+    result: Result
+    tables: dict[str, pl.DataFrame]
+
+
+def price_constraints(
+    problem: Problem,
+    result: Result,
+    options: SolveOptions,
+    settings: CostSettings,
+    *,
+    label: Label = numbered,
+    executor: Executor | None = None,
+    slots: int | None = None,
+    stop: threading.Event | None = None,
+    on_progress: Callable[[str], None] | None = None,
+) -> Costs:
+    """Solve again without each constraint. `slots` is how many jobs the executor runs at once."""
+    if settings.price == "none" or result.plan is None:
+        return Costs(result, _tables([], [], []))
+    budget = Budget(settings.time_limit, options, stop)
+    pool = Pool(problem, result.plan)
+    report = on_progress or (lambda text: None)
+    pricing = Pricing(pool, result.lower_bound, lifts(problem, label), settings.curves, report)
+    worth = LearningWorth(pool, label) if settings.learning else None
+    with running(executor, slots or options.threads or _cores(), budget) as runner:
+        if worth:
+            runner.run(worth.orders(runner))
+        pricing.run(runner)
+    base = restated(result, *pool.base, pricing.base_bound)
+    rows = _Rows(pricing, label)
+    costs = sorted(map(rows.cost, pricing.lifts), key=lambda row: -(row["cost"] or 0.0))
+    curves = [rows.point(point) for points in pricing.curves.values() for point in points]
+    return Costs(base, _tables(costs, curves, worth.rows(base) if worth else []))
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _tables(costs: list, curves: list, worth: list) -> dict[str, pl.DataFrame]:
+    rows = {"constraint_costs": costs, "constraint_curves": curves, "learning_worth": worth}
+    return {name: frame(TABLES[name], table) for name, table in rows.items()}
+
+
+def restated(result: Result, plan: Plan, objective: float, lower_bound: float) -> Result:
+    proven = relative_gap(objective, lower_bound) <= OPTIMALITY_GAP
+    status = Status.OPTIMAL if proven else Status.FEASIBLE
+    return replace(result, status=status, plan=plan, objective=objective, lower_bound=lower_bound)
+
+
+class _Rows:
+    def __init__(self, pricing: Pricing, label: Label) -> None:
+        self._pricing, self._label = pricing, label
+        self._problem, self._base = pricing.problem, pricing.pool.base
+        self._base_bound = pricing.base_bound
+        magnitude = math.floor(math.log10(max(self._base.objective, 1.0))) + 1
+        self._digits = max(_SIGNIFICANT_DIGITS - magnitude, 2)
+
+    def cost(self, question: Question) -> dict[str, Any]:
+        return self._row(question, "cost")
+
+    def point(self, question: Question) -> dict[str, Any]:
+        level = "due" if isinstance(question.constraint, DueDate) else "efficiency"
+        (value,) = question.easing.values()
+        return self._row(question, "saving") | {"step": question.step, level: value}
+
+    def _row(self, question: Question, name: str) -> dict[str, Any]:
+        base, best = self._base, self._pricing.pool.best(question.easing)
+        saving = base.objective - best.objective
+        low = max(self._base_bound - best.objective, 0.0)
+        high = 0.0 if question.free_because else max(base.objective - question.lower_bound, saving)
+        if high - low <= 2 * OPTIMALITY_GAP * base.objective:
+            status = "proven"
+        else:
+            status = "estimate" if question.visits or saving else "not_reached"
+        return question.columns | {
+            name: None if status == "not_reached" else round(saving, self._digits),
+            f"{name}_low": round(low, self._digits),
+            f"{name}_high": round(high, self._digits),
+            "status": status,
+            "explanation": self._explanation(question, status, best.plan if saving else None),
+        }
+
+    def _explanation(self, question: Question, status: str, witness: Plan | None) -> str:
+        if witness is not None:
+            return self._what_changes(question, witness)
+        if question.free_because:
+            return f"Free: {question.free_because}."
+        return {
+            "proven": "Free: it is proven that no plan would be cheaper.",
+            "estimate": "No cheaper plan was found.",
+            "not_reached": "Not priced: the time ran out before this row.",
+        }[status]
+
+    def _what_changes(self, question: Question, witness: Plan) -> str:
+        problem, label = self._problem, self._label
+        eased = ease(problem, question.easing)
+        found = differences((problem, self._base.plan), (eased, witness), label)
+        return "; ".join([*in_brief(found), self._what_breaks(question, witness)]) + "."
+
+    def _what_breaks(self, question: Question, witness: Plan) -> str:
+        problem, constraint = self._problem, question.constraint
+        reached = goal_levels(problem, witness)
+        if isinstance(constraint, DueDate):
+            finish = int(witness.finish[constraint.index])
+            return f"{question.columns['task']} ends in {self._label(finish)}"
+        if isinstance(constraint, SkillGoal):
+            worker, skill = question.columns["worker"], question.columns["skill"]
+            return f"{worker} reaches {reached[constraint.index]:.3g} in {skill}"
+        if question.columns["kind"] == "all_goals":
+            goals = zip(reached, problem.goals, strict=True)
+            return f"it misses {count(sum(x < goal.efficiency for x, goal in goals), 'goal')}"
+        return f"it misses {count(int((witness.finish > problem.tasks.due).sum()), 'due date')}"

@@ -1,0 +1,198 @@
+"""Why a case has no plan, and what would give it one."""
+
+import threading
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+import lpdc.solve as engine
+from lpdc.domain import Breach, Plan, Problem, check_plan
+from lpdc.explain.budget import Budget
+from lpdc.explain.causes import Cause, plain_causes
+from lpdc.explain.clashes import Clash, ClashSearch
+from lpdc.explain.constraints import Constraint, DueDate, Easing, SkillGoal, ease, goal_levels
+from lpdc.explain.feasibility import Judge
+from lpdc.explain.frames import frame
+from lpdc.explain.relaxation import Relaxation, Relaxer
+from lpdc.explain.wording import Label, count, listing, numbered
+from lpdc.schemas.explain_outputs import Conflicts
+from lpdc.solve.result import Result, SolveOptions, Status
+
+_PLAIN_SECONDS = 20.0  # a plain cause is known at once, so its remedy should not keep one waiting
+_PRICING_SHARE = 0.15
+_PRICING_SECONDS_A_TASK = 0.03
+_CONFLICTS_SHOWN = 10
+_NOTHING_PROVEN = "No plan was found in the time allowed, and it is not proven that none exists."
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """`plan` is the one that the relaxed `problem` allows, or with status unknown the nearest."""
+
+    status: Status
+    summary: str
+    conflicts: pl.DataFrame
+    problem: Problem
+    plan: Plan | None
+
+
+def diagnose(
+    problem: Problem,
+    result: Result | None,
+    options: SolveOptions,
+    *,
+    label: Label = numbered,
+    stop: threading.Event | None = None,
+) -> Diagnosis:
+    """Explain a solve that gave no plan, or with no `result` the case's plain causes."""
+    causes = plain_causes(problem, label)
+    if not causes and (result is None or result.status != Status.INFEASIBLE):
+        return _nearest(problem, result.nearest if result else None, label)
+    seconds = min(options.time_limit, _PLAIN_SECONDS) if causes else options.time_limit
+    judge = Judge(problem, Budget((1 - _PRICING_SHARE) * seconds, options, stop))
+    search = ClashSearch(problem, judge, label)
+    search.run(causes)
+    relaxer = Relaxer(problem, judge, search.horizon)
+    chosen = search.plan and relaxer.least(Relaxation(search.lifted, search.plan), search.clashes)
+    rows = []
+    for number, clash in enumerate(search.clashes, 1):
+        applied = chosen.easing if chosen else {}
+        levels = _levels(relaxer, clash, applied) if chosen else {}
+        rows += [
+            row | {"conflict": number} for row in _rows(problem, clash, levels, applied, label)
+        ]
+    conflicts = frame(Conflicts, rows)
+    if chosen is None:
+        return Diagnosis(Status.INFEASIBLE, _summary(conflicts), conflicts, problem, None)
+    relaxed = ease(problem, chosen.easing)
+    plan = _cheapen(relaxed, chosen.plan, Budget(_PRICING_SHARE * seconds, options, stop))
+    return Diagnosis(Status.INFEASIBLE, _summary(conflicts), conflicts, relaxed, plan)
+
+
+def _levels(relaxer: Relaxer, clash: Clash, applied: Easing) -> Easing:
+    """For each member, the level that is applied or else the one that could take its place."""
+    levels = {
+        member: applied[member]
+        if member in applied
+        else relaxer.alternative(applied, clash, member)
+        for member in clash.members
+    }
+    return {member: level for member, level in levels.items() if level is not None}
+
+
+def _cheapen(problem: Problem, plan: Plan, budget: Budget) -> Plan | None:
+    """The plan was found with all prices at 0."""
+    if budget.remaining:
+        options = budget.take(max(_PRICING_SECONDS_A_TASK * len(problem.tasks), 1.0))
+        plan = engine.solve(problem, options, start=plan, stop=budget.stop).plan or plan
+    return None if check_plan(problem, plan) else plan
+
+
+def _rows(
+    problem: Problem, clash: Clash, levels: Easing, applied: Easing, label: Label
+) -> list[dict[str, Any]]:
+    cause = clash.cause
+    statements = [member.statement(problem, label) for member in clash.members]
+    shared = {
+        "message": _message(cause, statements),
+        "task": problem.tasks.names[cause.task] if cause and cause.task is not None else None,
+        "proven": True,
+        "minimal": clash.minimal,
+    }
+    rows = [
+        shared | _member(problem, member, levels, label) | {"applied": member in applied}
+        for member in clash.members
+    ]
+    if rows and not (cause and cause.nobody_available):
+        return rows
+    return [
+        shared
+        | {
+            "kind": "nobody_available" if rows else "other",
+            "constraint": listing(statements) or "the case's own rules",
+            "relaxation": ", or ".join(filter(None, (row["relaxation"] for row in rows))) or None,
+            "applied": any(row["applied"] for row in rows),
+        }
+    ]
+
+
+def _message(cause: Cause | None, statements: Sequence[str]) -> str:
+    if cause:
+        return cause.message
+    if not statements:
+        return "No plan exists, whichever due dates, goals, pins and absences are given up."
+    if len(statements) == 1:
+        return f"No plan can keep to this and do all the work: {statements[0]}."
+    return f"No plan can keep to all of these: {'; '.join(statements)}."
+
+
+def _member(problem: Problem, member: Constraint, levels: Easing, label: Label) -> dict[str, Any]:
+    level = levels.get(member)
+    row: dict[str, Any] = {
+        **member.columns(problem),
+        "constraint": member.statement(problem, label),
+        "relaxation": None if level is None else member.remedy(problem, level, label),
+        "relaxed_to": level if isinstance(member, DueDate | SkillGoal) else None,
+    }
+    if isinstance(member, DueDate) and member.is_horizon(problem):
+        row["kind"] = "horizon"
+    return row
+
+
+def _summary(conflicts: pl.DataFrame) -> str:
+    clashes = conflicts.partition_by("conflict")
+    lines = []
+    for rows in clashes[:_CONFLICTS_SHOWN]:
+        lines.append(rows["message"][0])
+        used = rows.filter("applied")["relaxation"].drop_nulls().to_list()
+        others = rows.filter(~pl.col("applied"))["relaxation"].drop_nulls().to_list()
+        if remedies := [*filter(None, [listing(used)]), *others]:
+            lines.append(f"  To get a plan: {', or '.join(remedies)}.")
+    if more := len(clashes[_CONFLICTS_SHOWN:]):
+        lines.append(f"The table of conflicts holds {more} more.")
+    if not conflicts["applied"].any():
+        lines.append("No relaxation that allows a plan was found in the time allowed.")
+    return "The case cannot be met. " + "\n".join(lines)
+
+
+def _nearest(problem: Problem, plan: Plan | None, label: Label) -> Diagnosis:
+    shared = {"message": _NOTHING_PROVEN, "applied": True, "proven": False, "minimal": False}
+    misses = list(_misses(problem, plan, label)) if plan else []
+    conflicts = frame(Conflicts, (shared | {"conflict": 1} | miss for miss in misses))
+    lines = [_NOTHING_PROVEN]
+    if misses:
+        lines.append(f"The nearest plan has {count(len(misses), 'shortfall')}:")
+        lines += [f"  {miss['constraint']}" for miss in misses[:_CONFLICTS_SHOWN]]
+    lines.append("A longer --time-limit may find a plan or a proof.")
+    return Diagnosis(Status.UNKNOWN, "\n".join(lines), conflicts, problem, plan)
+
+
+def _misses(problem: Problem, plan: Plan, label: Label) -> Iterator[dict[str, Any]]:
+    goals = {(goal.worker, goal.skill): n for n, goal in enumerate(problem.goals)}
+    reached = goal_levels(problem, plan)
+    for breach in check_plan(problem, plan):
+        missed: Constraint
+        if breach.rule == 7 and breach.task is not None and breach.period is not None:
+            missed, level = DueDate(breach.task), breach.period
+            instead = f"finishes in {label(level)}"
+        elif breach.rule == 9 and breach.worker is not None and breach.skill is not None:
+            missed = SkillGoal(goals[breach.worker, breach.skill])
+            level = int(100 * reached[missed.index]) / 100
+            instead = f"reaches {reached[missed.index]:.3g}"
+        else:
+            yield _other_miss(problem, breach)
+            continue
+        row = _member(problem, missed, {missed: level}, label)
+        yield row | {"constraint": f"{row['constraint']} but {instead}"}
+
+
+def _other_miss(problem: Problem, breach: Breach) -> dict[str, Any]:
+    return {
+        "kind": "pin" if breach.rule == 10 else "other",
+        "task": None if breach.task is None else problem.tasks.names[breach.task],
+        "worker": None if breach.worker is None else problem.workers.names[breach.worker],
+        "constraint": breach.message,
+        "applied": False,
+    }

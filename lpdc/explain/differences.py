@@ -1,0 +1,129 @@
+"""How one plan differs from another, in money and in words."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from lpdc.domain import Plan, Problem
+from lpdc.explain.wording import Label, amount, count, span
+
+_CENT = 0.005
+
+
+class Difference(NamedTuple):
+    kind: str
+    cost_difference: float
+    message: str
+    task: str | None = None
+    worker: str | None = None
+
+
+class _TaskOutcome(NamedTuple):
+    share: float
+    bought: float
+    finish: int
+    late: float
+
+
+class _Hire(NamedTuple):
+    first: int
+    last: int
+    cost: float
+
+
+def differences(
+    before: tuple[Problem, Plan], after: tuple[Problem, Plan], label: Label
+) -> list[Difference]:
+    """Largest first, and adding up to the difference in cost. The two are matched by name."""
+    old_tasks, new_tasks = _task_outcomes(*before), _task_outcomes(*after)
+    old_hires, new_hires = _hires(*before), _hires(*after)
+    found = [
+        difference
+        for name in old_tasks | new_tasks
+        for difference in _task_differences(name, old_tasks.get(name), new_tasks.get(name), label)
+    ]
+    for name in old_hires | new_hires:
+        if old_hires.get(name) != new_hires.get(name):
+            found.append(_hire_difference(name, old_hires.get(name), new_hires.get(name), label))
+    return sorted(found, key=lambda difference: -abs(difference.cost_difference))
+
+
+def in_brief(found: Sequence[Difference], most: int = 4) -> list[str]:
+    """The differences that move most money, as clauses."""
+    paid = [difference for difference in found if abs(difference.cost_difference) > _CENT]
+    clauses = [f"{each.message} ({_signed(each.cost_difference)})" for each in paid[:most]]
+    if rest := paid[most:]:
+        total = sum(each.cost_difference for each in rest)
+        clauses.append(f"{count(len(rest), 'smaller change')} ({_signed(total)})")
+    return clauses
+
+
+def _signed(value: float) -> str:
+    return f"{'+' if value >= 0 else '-'}{amount(abs(value))}"
+
+
+def _task_outcomes(problem: Problem, plan: Plan) -> dict[str, _TaskOutcome]:
+    bought = plan.outsourced_share * problem.tasks.outsource_cost
+    columns = (plan.outsourced_share, bought, plan.finish, plan.late_costs(problem))
+    outcomes = map(_TaskOutcome, *(column.tolist() for column in columns))
+    return dict(zip(problem.tasks.names, outcomes, strict=True))
+
+
+def _hires(problem: Problem, plan: Plan) -> dict[str, _Hire]:
+    workers = problem.workers
+    return {
+        workers.names[w]: _Hire(
+            first, last, float(workers.hire_cost[w] + workers.period_cost[w] * (last - first + 1))
+        )
+        for w, first, last in plan.contracts
+    }
+
+
+def _task_differences(
+    name: str, old: _TaskOutcome | None, new: _TaskOutcome | None, label: Label
+) -> Iterator[Difference]:
+    nothing = _TaskOutcome(0.0, 0.0, 0, 0.0)
+    was, now = old or nothing, new or nothing
+    if new is None:
+        yield Difference("finish", -was.bought - was.late, f"{name} is cancelled", name)
+        return
+    if abs(now.bought - was.bought) > _CENT or abs(now.share - was.share) > 1e-3:
+        message = f"{name} {_outsourcing_change(was.share, now.share)}"
+        yield Difference("outsourcing", now.bought - was.bought, message, name)
+    ending = f"{name} ends in {label(now.finish)}"
+    if old is not None and old.finish != now.finish:
+        ending += f" instead of {label(old.finish)}"
+    if abs(now.late - was.late) > _CENT:
+        change = "more" if now.late > was.late else "less" if now.late else "nothing"
+        yield Difference(
+            "lateness", now.late - was.late, f"{ending}, paying {change} for lateness", name
+        )
+    elif was.finish != now.finish:
+        yield Difference("finish", 0.0, ending, name)
+
+
+def _outsourcing_change(old: float, new: float) -> str:
+    if old == new:
+        return "is outsourced at another price"
+    if new == 0:
+        return "is no longer outsourced"
+    bought = "is outsourced" if new == 1 else f"is {_percent(new)} outsourced"
+    if old == 0:
+        return bought
+    return f"{bought}{' whole' if new == 1 else ''} instead of {_percent(old)}"
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.3g}%"
+
+
+def _hire_difference(name: str, old: _Hire | None, new: _Hire | None, label: Label) -> Difference:
+    if new is None:
+        message = f"{name} is no longer hired"
+    elif old is not None and (old.first, old.last) == (new.first, new.last):
+        message = f"{name} is hired at another price"
+    else:
+        message = f"{name} is hired {span(new.first, new.last, label)}"
+        if old is not None:
+            message += f" instead of {span(old.first, old.last, label)}"
+    cost = (new.cost if new else 0.0) - (old.cost if old else 0.0)
+    return Difference("contract", cost, message, worker=name)

@@ -1,0 +1,84 @@
+"""Whether an eased problem has any plan at all."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+import lpdc.solve as engine
+from lpdc.domain import Contract, Plan, Problem, check_plan
+from lpdc.explain.budget import Budget
+from lpdc.explain.causes import plain_causes
+from lpdc.explain.constraints import Easing, ease
+from lpdc.solve.result import Status
+
+_SHARE = 0.15  # of the remaining time, for one question
+_LEAST_SECONDS = 0.5
+_PLANS_TRIED = 6
+
+
+class Verdict(NamedTuple):
+    """With no plan and no proof, the question stays open."""
+
+    plan: Plan | None = None
+    infeasible: bool = False
+
+
+class Judge:
+    """Answers from the plans that it has seen, then from plain causes, then by solving."""
+
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self.problem, self.budget = _without_prices(problem), budget
+        self._plans: list[Plan] = []
+        self._verdicts: dict[frozenset, Verdict] = {}
+
+    def ask(self, easing: Easing, share: float = _SHARE) -> Verdict:
+        key = frozenset(easing.items())
+        if key not in self._verdicts:
+            self._verdicts[key] = self._decide(ease(self.problem, easing), share)
+        return self._verdicts[key]
+
+    def _decide(self, problem: Problem, share: float) -> Verdict:
+        if self.budget.remaining == 0:
+            return Verdict()
+        for plan in self._plans[-_PLANS_TRIED:]:
+            if not check_plan(problem, plan):
+                return Verdict(plan)
+        if plain_causes(problem):
+            return Verdict(infeasible=True)
+        return self.solve(problem, max(share * self.budget.remaining, _LEAST_SECONDS))
+
+    def solve(self, problem: Problem, seconds: float) -> Verdict:
+        fitting = (plan for plan in reversed(self._plans) if (plan.finish <= problem.periods).all())
+        options = self.budget.take(seconds)
+        result = engine.solve(problem, options, start=next(fitting, None), stop=self.budget.stop)
+        if result.plan is None:
+            return Verdict(infeasible=result.status == Status.INFEASIBLE)
+        self._plans.append(_with_shortest_contracts(problem, result.plan))
+        return Verdict(self._plans[-1])
+
+
+def _without_prices(problem: Problem) -> Problem:
+    """Any plan of this problem is optimal, so a solve ends at the first that it finds."""
+    free_tasks, free_workers = np.zeros(len(problem.tasks)), np.zeros(len(problem.workers))
+    return replace(
+        problem,
+        tasks=replace(
+            problem.tasks,
+            due=problem.deadline,
+            late_cost=np.full(len(problem.tasks), np.inf),
+            outsource_cost=free_tasks,
+        ),
+        workers=replace(problem.workers, hire_cost=free_workers, period_cost=free_workers),
+        previous=None,
+        change_cost=0.0,
+    )
+
+
+def _with_shortest_contracts(problem: Problem, plan: Plan) -> Plan:
+    contracts = []
+    for worker, first, _ in plan.contracts:
+        if periods := plan.period[plan.worker == worker].tolist():
+            start = first if problem.workers.under_contract[worker] else min(periods)
+            contracts.append(Contract(worker, start, max(periods)))
+    return replace(plan, contracts=tuple(contracts))

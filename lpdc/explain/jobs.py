@@ -1,0 +1,145 @@
+"""Re-solves as picklable jobs, and the loop that keeps an executor busy with them."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import lpdc.solve as engine
+from lpdc.domain import Plan, Problem, check_plan
+from lpdc.explain.budget import Budget
+from lpdc.explain.constraints import DueDate, Easing, SkillGoal, ease
+from lpdc.solve.result import Result, SolveOptions
+
+_log = logging.getLogger(__name__)
+_POLL_SECONDS = 0.1
+_GRACE_SECONDS = 1.0  # for jobs that are due at the very end of the budget
+_LIFT_SHARE = 0.6  # of a search job's effort; putting the constraint back takes the rest
+
+
+class Finding(NamedTuple):
+    plans: tuple[Plan, ...] = ()
+    lower_bound: float = 0.0  # for the problem that the job was about
+    result: Result | None = None
+
+
+Job = Callable[[threading.Event | None], Finding]
+Order = tuple[Job, Callable[[Finding], None]]
+
+
+@dataclass(frozen=True)
+class Search:
+    """Search around the eased constraints, then put them back and see what the saving survives."""
+
+    problem: Problem
+    easing: Easing
+    start: Plan
+    base_objective: float
+    options: SolveOptions
+
+    def __call__(self, stop: threading.Event | None) -> Finding:
+        eased = ease(self.problem, self.easing)
+        plan = self._improve(eased, self.start, _LIFT_SHARE, stop)
+        if plan is None or plan.cost(eased).objective >= self.base_objective:
+            return Finding()
+        if not check_plan(self.problem, plan) and not plan.cost(self.problem).lateness:
+            return Finding((plan,))
+        restored = self._improve(self.problem, plan, 1 - _LIFT_SHARE, stop)
+        return Finding((plan,) if restored is None else (restored, plan))
+
+    def _improve(
+        self, problem: Problem, start: Plan, share: float, stop: threading.Event | None
+    ) -> Plan | None:
+        iterations = self.options.iterations
+        goals = (self.problem.goals[c.index] for c in self.easing if isinstance(c, SkillGoal))
+        return engine.improve(
+            problem,
+            start,
+            seconds=share * self.options.time_limit if iterations is None else None,
+            iterations=None if iterations is None else round(share * iterations),
+            seed=self.options.seed,
+            tasks=tuple(c.index for c in self.easing if isinstance(c, DueDate)),
+            workers=tuple(goal.worker for goal in goals),
+            stop=stop,
+        )
+
+
+@dataclass(frozen=True)
+class Solve:
+    """The whole engine, which ends early once it has a proof."""
+
+    problem: Problem
+    start: Plan
+    options: SolveOptions
+
+    def __call__(self, stop: threading.Event | None) -> Finding:
+        result = engine.solve(self.problem, self.options, start=self.start, stop=stop)
+        return Finding(() if result.plan is None else (result.plan,), result.lower_bound, result)
+
+
+@dataclass(frozen=True)
+class Bound:
+    problem: Problem
+    options: SolveOptions
+
+    def __call__(self, stop: threading.Event | None) -> Finding:
+        return Finding()
+
+
+class Runner:
+    """Takes each order only when a slot is free, so that it starts from the latest plans."""
+
+    def __init__(
+        self, executor: Executor, slots: int, budget: Budget, halt: threading.Event | None
+    ) -> None:
+        self.slots, self.budget = slots, budget
+        self._executor, self._halt = executor, halt
+
+    def run(self, orders: Iterable[Order]) -> None:
+        """Return when all are done or the time is up. A job that is cut off counts for nothing."""
+        waiting = iter(orders)
+        running: dict[Future[Finding], Callable[[Finding], None]] = {}
+        while not self._cut_off():
+            while len(running) < self.slots and self.budget.remaining:
+                if (order := next(waiting, None)) is None:
+                    break
+                running[self._executor.submit(order[0], self._halt)] = order[1]
+            if not running:
+                return
+            # A repeatable run takes results in the order of their jobs.
+            watched = list(running)[:1] if self.budget.repeatable else running
+            done, _ = wait(watched, _POLL_SECONDS, FIRST_COMPLETED)
+            for future in done:
+                _deliver(future, running.pop(future))
+        for future in running:
+            future.cancel()
+
+    def _cut_off(self) -> bool:
+        return self.budget.stopped or self.budget.elapsed > self.budget.seconds + _GRACE_SECONDS
+
+
+def _deliver(future: Future[Finding], receive: Callable[[Finding], None]) -> None:
+    try:
+        finding = future.result()
+    except Exception:
+        # A lost worker of a cluster must not cost the plan; the next round asks again.
+        _log.warning("A re-solve failed and is left out.", exc_info=True)
+    else:
+        receive(finding)
+
+
+@contextmanager
+def running(executor: Executor | None, slots: int, budget: Budget) -> Iterator[Runner]:
+    """A runner on the executor, or on threads of its own, which end with it."""
+    if executor is not None:
+        yield Runner(executor, slots, budget, None)
+        return
+    halt = threading.Event()
+    with ThreadPoolExecutor(slots, thread_name_prefix="lpdc-costs") as threads:
+        try:
+            yield Runner(threads, slots, budget, halt)
+        finally:
+            halt.set()

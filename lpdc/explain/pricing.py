@@ -1,0 +1,153 @@
+"""How the time for constraint costs is spent."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+
+from lpdc.domain import Problem
+from lpdc.explain.constraints import ease
+from lpdc.explain.jobs import Bound, Finding, Order, Runner, Search, Solve
+from lpdc.explain.pool import Pool
+from lpdc.explain.questions import Question, curve
+from lpdc.solve.result import OPTIMALITY_GAP
+
+_FIRST_SECONDS_A_TASK = 0.006  # of one search in the first round
+_FIRST_ROUND_SHARE = 0.25  # of the budget, at most
+_GROWTH = 1.5  # of the effort, from round to round
+_DEAR_EFFORT = 2.0  # for a constraint that costs money
+_GROUP_EFFORT = 4.0
+_SETTLED = 0.0025  # of the plan's cost: a round that moves no figure more is a quiet one
+_QUIET_ROUNDS = 2
+_BOUND_SHARE = 0.08
+_BOUND_SECONDS_A_TASK = 0.15
+
+
+class Pricing:
+    """Rounds of re-solves, until all is proven, the figures have settled or the time is up."""
+
+    def __init__(
+        self,
+        pool: Pool,
+        base_bound: float,
+        lifts: list[Question],
+        curves: int,
+        report: Callable[[str], None],
+    ) -> None:
+        self.pool, self.lifts = pool, lifts
+        self.curves: dict[Question, list[Question]] = {}
+        self._base_bound, self._curve_count, self._report = base_bound, curves, report
+        self._points: dict[frozenset, Question] = {}
+
+    @property
+    def problem(self) -> Problem:
+        return self.pool.problem
+
+    @property
+    def base_bound(self) -> float:
+        """A bound with a constraint lifted holds with it too."""
+        bounds = (self._base_bound, *(question.own_bound for question in self.lifts))
+        return min(max(bounds), self.pool.base.objective)
+
+    def is_proven(self, question: Question) -> bool:
+        """Whether the eased problem is solved to optimality, or its answer is known anyway."""
+        if question.free_because:
+            return True
+        best = self.pool.best(question.easing).objective
+        return best - question.lower_bound <= OPTIMALITY_GAP * best
+
+    def run(self, runner: Runner) -> None:
+        base, budget = self.pool.base.objective, runner.budget
+        exact = base - self.base_bound <= OPTIMALITY_GAP * base
+        seconds = _FIRST_SECONDS_A_TASK * len(self.problem.tasks)
+        seconds = min(seconds, self._affordable(runner, _FIRST_ROUND_SHARE))
+        self._search_round(runner, seconds)
+        if exact:
+            self._prove(runner)
+            return
+        runner.run(self._bound_orders(runner))
+        quiet = 0
+        while quiet < _QUIET_ROUNDS and budget.remaining and self._open():
+            seconds = min(seconds * _GROWTH, self._affordable(runner, 0.9))
+            quiet = 0 if self._search_round(runner, seconds) else quiet + 1
+
+    def _open(self) -> list[Question]:
+        """Unreached ones first, then the dearest."""
+        questions = (*self.lifts, *(point for points in self.curves.values() for point in points))
+        unproven = (question for question in questions if not self.is_proven(question))
+        return sorted(unproven, key=lambda q: (q.visits > 0, -self.pool.saving(q.easing)))
+
+    def _effort(self, question: Question) -> float:
+        if question.constraint is None:
+            return _GROUP_EFFORT
+        dear = self.pool.saving(question.easing) > _SETTLED * self.pool.base.objective
+        return _DEAR_EFFORT if dear and not question.step else 1.0
+
+    def _affordable(self, runner: Runner, share: float) -> float:
+        """The seconds of one search at which a round takes this share of the remaining time."""
+        effort = sum(map(self._effort, self._open()))
+        return share * runner.budget.remaining * runner.slots / max(effort, runner.slots)
+
+    def _search_round(self, runner: Runner, seconds: float) -> bool:
+        """Whether it moved a figure."""
+        before = self._figures()
+        runner.run(self._search_orders(runner, self._open(), seconds))
+        self._draw_curves()
+        moved = max(abs(new - old) for new, old in zip(self._figures(), before, strict=True))
+        return moved > _SETTLED * self.pool.base.objective
+
+    def _figures(self) -> list[float]:
+        return [self.pool.base.objective, *(self.pool.saving(q.easing) for q in self.lifts)]
+
+    def _search_orders(
+        self, runner: Runner, questions: Iterable[Question], seconds: float
+    ) -> Iterator[Order]:
+        for question in questions:
+            options = runner.budget.take(seconds * self._effort(question), runner.slots)
+            start = self.pool.best(question.easing).plan
+            job = Search(self.problem, question.easing, start, self.pool.base.objective, options)
+            yield job, partial(self._receive, question)
+
+    def _bound_orders(self, runner: Runner) -> Iterator[Order]:
+        """One bound for each group serves all its members."""
+        seconds = _BOUND_SECONDS_A_TASK * len(self.problem.tasks)
+        seconds = min(seconds, _BOUND_SHARE * runner.budget.seconds)
+        for group in (question for question in self._open() if question.constraint is None):
+            options = runner.budget.take(seconds, runner.slots)
+            yield Bound(ease(self.problem, group.easing), options), partial(self._receive, group)
+
+    def _prove(self, runner: Runner) -> None:
+        """The base case was solved exactly, so these likely can be. Groups may settle members."""
+        while runner.budget.remaining and (questions := self._open()):
+            questions.sort(
+                key=lambda question: (question.constraint is not None, question.step > 0)
+            )
+            runner.run(self._solve_orders(runner, questions))
+            self._draw_curves()
+
+    def _solve_orders(self, runner: Runner, questions: list[Question]) -> Iterator[Order]:
+        for done, question in enumerate(questions):
+            if not self.is_proven(question):
+                share = runner.slots / max((len(questions) - done) / 2, runner.slots)
+                options = runner.budget.take(share * runner.budget.remaining, runner.slots)
+                start = self.pool.best(question.easing).plan
+                job = Solve(ease(self.problem, question.easing), start, options)
+                yield job, partial(self._receive, question)
+
+    def _receive(self, question: Question, finding: Finding) -> None:
+        for plan in finding.plans:
+            self.pool.add(plan)
+        question.own_bound = max(question.own_bound, finding.lower_bound)
+        question.visits += 1
+        reached = sum(bool(lift.visits or lift.free_because) for lift in self.lifts)
+        self._report(f"{reached} of {len(self.lifts)} constraints priced")
+
+    def _draw_curves(self) -> None:
+        """Follow the dearest constraints, which change as the figures do."""
+        savings = {q: self.pool.saving(q.easing) for q in self.lifts if q.constraint and q.visits}
+        dearest = sorted((q for q in savings if savings[q] > 0), key=lambda q: -savings[q])
+        self.curves = {
+            lift: [
+                self._points.setdefault(frozenset(point.easing.items()), point)
+                for point in curve(self.problem, lift, self.pool.best(lift.easing).plan)
+            ]
+            for lift in dearest[: self._curve_count]
+        }

@@ -1,0 +1,30 @@
+"""Periods, sums of money and lists, as a planner would say them."""
+
+from collections.abc import Callable, Sequence
+
+Label = Callable[[int], str]  # words a period, with its date where the horizon has dates
+
+
+def numbered(period: int) -> str:
+    return f"period {period}"
+
+
+def span(first: int, last: int, label: Label) -> str:
+    return f"in {label(first)}" if first == last else f"from {label(first)} to {label(last)}"
+
+
+def amount(value: float) -> str:
+    """Money or hours: whole units, unless the decimals matter."""
+    if abs(value) >= 100:
+        return f"{value:,.0f}"
+    return f"{value:.2f}".rstrip("0").rstrip(".")
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
+
+
+def listing(items: Sequence[str], most: int = 6) -> str:
+    """'A, B and C', cut short after `most` items."""
+    shown = [*items[:most], f"{len(items) - most} more"] if len(items) > most else list(items)
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
