@@ -90,7 +90,7 @@ def make_problem(
         qualified=qualified,
         precedences=tuple(Precedence(j[a], j[b], *lag) for a, b, *lag in precedences),
         transfers=tuple(Transfer(k[a], k[b], share) for a, b, share in transfers),
-        goals=tuple(Goal(w[worker], k[skill], level) for worker, skill, level in goals),
+        goals=tuple(Goal(w[worker], k[skill], *rest) for worker, skill, *rest in goals),
         absences=tuple(Absence(w[worker], *rest) for worker, *rest in absences),
         pins=tuple(Pin(w[worker], j[task], first, last) for worker, task, first, last in pins),
     )

@@ -42,6 +42,7 @@ class Goal(NamedTuple):
     worker: int
     skill: int
     efficiency: float
+    due: int | None = None  # reached by the end of this period; default: of the horizon
 
 
 class Absence(NamedTuple):

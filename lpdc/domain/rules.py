@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from lpdc.domain.arrays import Floats
 from lpdc.domain.plan import Plan
 from lpdc.domain.problem import Outsourcing, Problem
 
@@ -49,11 +50,10 @@ class _Replay:
         self.efficiencies = []
         for row in self.rows:
             skill = int(problem.tasks.skill[row.task])
-            self.efficiencies.append(self.efficiency_now(row.worker, skill))
+            self.efficiencies.append(self.efficiency(self.experience[row.worker], skill))
             self.experience[row.worker, skill] += row.work
 
-    def efficiency_now(self, worker: int, skill: int) -> float:
-        own = self.experience[worker]
+    def efficiency(self, own: Floats, skill: int) -> float:
         moved = sum(transfer.share * own[transfer.from_skill] for transfer in self.sources[skill])
         capped = min(moved, self.problem.skills.transfer_cap[skill])
         return float(self.problem.skills.curves[skill].at(own[skill] + capped))
@@ -175,8 +175,13 @@ def _work_within_contracts(replay: _Replay) -> Iterator[Breach]:
 
 def _goals_are_reached(replay: _Replay) -> Iterator[Breach]:
     """Rule 9; equations 19 and 35."""
-    for worker, skill, goal in replay.problem.goals:
-        reached = replay.efficiency_now(worker, skill)
+    for worker, skill, goal, due in replay.problem.goals:
+        own = replay.experience[worker].copy()
+        if due is not None:
+            for row in replay.rows:
+                if row.worker == worker and row.period > due:
+                    own[replay.problem.tasks.skill[row.task]] -= row.work
+        reached = replay.efficiency(own, skill)
         if reached < goal - TOLERANCE:
             message = (
                 f"{replay.worker_names[worker]} reaches {reached:.4g} in "
