@@ -1,3 +1,36 @@
 """A workforce planner that knows that people learn."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from lpdc.domain import Fault, InputError
+    from lpdc.ingest import Case
+    from lpdc.pipeline.api import Solution, check, compare, fit, load_case, plan
+    from lpdc.pipeline.judging import Verdict
+
 __version__ = "0.1.0"
+__all__ = [
+    "Case",
+    "Fault",
+    "InputError",
+    "Solution",
+    "Verdict",
+    "check",
+    "compare",
+    "fit",
+    "load_case",
+    "plan",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """The API is imported on first use, so that `lpdc --help` answers at once."""
+    if name not in __all__:
+        raise AttributeError(f"module 'lpdc' has no attribute {name!r}")
+    home = "lpdc.domain" if name in ("Fault", "InputError") else "lpdc.pipeline.api"
+    return getattr(import_module(home), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -33,14 +33,18 @@ class Hooks:
     on_note: Callable[[str], None] = _ignore  # news that cannot wait, such as a queue
     secrets: Callable[[str], str] | None = None  # the value of a Prefect block, by name
     executor: Executor | None = None  # for re-solves; by default the machine's cores
+    slots: int | None = None  # how many re-solves the executor runs at once
     stop: threading.Event = field(default_factory=threading.Event)  # publish what there is
     cancel: threading.Event = field(default_factory=threading.Event)  # publish nothing
 
     def stage(self, name: str, work: Callable[[], T]) -> T:
-        if self.cancel.is_set():
-            raise Cancelled(f"The run was cancelled before its {name} stage.")
+        self.raise_if_cancelled()
         self.on_stage(name)
         return self.run_stage(name, work)
+
+    def raise_if_cancelled(self) -> None:
+        if self.cancel.is_set():
+            raise Cancelled("The run was cancelled; nothing was published.")
 
 
 class Cancelled(Exception):

@@ -1,6 +1,6 @@
 """What a job hands back."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
@@ -30,6 +30,7 @@ class Outcome:
     tables: Mapping[str, "pl.DataFrame"]
     text: str  # the summary for a manager
     warnings: tuple["Fault", ...] = ()
+    picture: Callable[[], bytes] | None = None  # draws the schedule as a PNG
 
     @property
     def headline(self) -> str:

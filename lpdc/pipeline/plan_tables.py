@@ -6,25 +6,37 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from lpdc.domain import Breach, Plan, Problem, check_plan
+from lpdc.domain import Breach, Cost, Plan, Problem, check_plan
 from lpdc.domain.arrays import Floats, Ints
 from lpdc.domain.rules import TOLERANCE
 from lpdc.schemas.outputs import conform
 
 
 def plan_tables(
-    problem: Problem, plan: Plan, periods: pl.DataFrame | None = None
+    problem: Problem,
+    plan: Plan,
+    periods: pl.DataFrame | None = None,
+    judged_by: Problem | None = None,
 ) -> dict[str, pl.DataFrame]:
-    """`periods` is the published table of that name; without it the dates are left empty."""
+    """`periods` is the published table of that name; without it the dates are left empty.
+
+    Where `problem` is a relaxed one, the breaches are those of the original, `judged_by`.
+    """
     dates = _Dates(periods)
     tables = {
         "schedule": _schedule(problem, plan, dates),
         "task_outcomes": _task_outcomes(problem, plan, dates),
         "contracts": _contracts(problem, plan, dates),
         "skill_growth": _skill_growth(problem, plan),
-        "breaches": breach_table(problem, check_plan(problem, plan)),
+        "breaches": breach_table(problem, check_plan(judged_by or problem, plan)),
     }
     return {name: conform(name, frame) for name, frame in tables.items()}
+
+
+def cost_columns(cost: Cost | None) -> dict[str, float | None]:
+    """The cost by kind, as the summary names it."""
+    columns = ("outsourcing_cost", "hiring_cost", "wage_cost", "late_cost", "change_cost")
+    return dict(zip(columns, cost, strict=True)) if cost else dict.fromkeys(columns)
 
 
 def breach_table(problem: Problem, breaches: Sequence[Breach]) -> pl.DataFrame:

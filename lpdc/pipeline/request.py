@@ -8,15 +8,12 @@ from typing import Literal
 from lpdc.solve.result import SolveOptions
 
 
-@dataclass(frozen=True)
-class Request:
-    case: Path
-    out: Path
+@dataclass(frozen=True, kw_only=True)
+class Options:
     time_limit: float = 60.0
     costs: Literal["none", "all"] | None = None  # None: as in lpdc.toml
     costs_time_limit: float | None = None
     seed: int = 0
-    as_of: date | None = None
     afresh: bool = False
     solver: str = "SCIP"
     iterations: int | None = None
@@ -26,3 +23,10 @@ class Request:
     @property
     def solve_options(self) -> SolveOptions:
         return SolveOptions(self.time_limit, self.seed, self.iterations, self.threads, self.solver)
+
+
+@dataclass(frozen=True)
+class Request(Options):
+    case: Path
+    out: Path
+    as_of: date | None = None

@@ -78,7 +78,15 @@ def add_run(connection: Connection, layout: Layout, run: Manifest) -> None:
             _create_views(connection, file.stem)
     connection.execute(
         "INSERT INTO runs VALUES (?, ?, ?, ?, ?::TIMESTAMP, ?, ?, false)",
-        [run.run_id, run.job, run.status, run.succeeded, run.started_at, run.case, run.lpdc_version],
+        [
+            run.run_id,
+            run.job,
+            run.status,
+            run.succeeded,
+            run.started_at,
+            run.case,
+            run.lpdc_version,
+        ],
     )
     connection.commit()
 

@@ -92,7 +92,9 @@ class RunWriter:
                 database.mark_latest(connection, latest.run_id if latest else None)
                 if keep_runs is not None:
                     needed = {self.run_id, layout.last_plan()}
-                    _prune(connection, layout, {*database.run_ids(connection)[:-keep_runs]} - needed)
+                    _prune(
+                        connection, layout, {*database.run_ids(connection)[:-keep_runs]} - needed
+                    )
         except database.Unavailable as cause:
             message = f"The database was not updated: {cause}."
             remedy = "The run's folder is whole, and the next run adds it to the database."

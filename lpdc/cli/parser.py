@@ -1,0 +1,204 @@
+"""The commands and their arguments."""
+
+import argparse
+import math
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+
+from lpdc import __version__
+from lpdc.cli import serve
+
+_EPILOG = """\
+To begin:  lpdc init demo && lpdc plan demo --out out
+
+exit codes:
+  0  done
+  1  any other failure, such as a checked plan that breaks a rule
+  2  invalid input or usage
+  3  proven that no plan meets the case
+  4  no plan found in time"""
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="lpdc",
+        description="A workforce planner that knows that people learn.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"lpdc {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, (purpose, groups) in _COMMANDS.items():
+        description = f"{purpose[0].upper()}{purpose[1:]}."
+        command = commands.add_parser(
+            name, help=purpose, description=description, allow_abbrev=False
+        )
+        for add_arguments in groups:
+            add_arguments(command)
+    return parser
+
+
+def _case(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "case", type=_path, metavar="CASE", help="a folder of tables, or one workbook"
+    )
+
+
+def _out(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--out",
+        type=_path,
+        required=True,
+        metavar="OUT",
+        help="the folder that holds runs/, latest/ and lpdc.duckdb",
+    )
+
+
+def _as_of(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--as-of",
+        type=_date,
+        metavar="DATE",
+        help="pick up on this day, such as 2027-03-01, from the output logged before it",
+    )
+
+
+def _no_prefect(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--no-prefect", action="store_true", help="run the same stages without Prefect"
+    )
+
+
+def _solving(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("solving")
+    group.add_argument(
+        "--time-limit",
+        type=_seconds,
+        default=60.0,
+        metavar="S",
+        help="seconds for building and solving a plan (default: 60)",
+    )
+    group.add_argument(
+        "--seed", type=_whole(0, 2**31 - 1), default=0, metavar="N", help="(default: 0)"
+    )
+    group.add_argument(
+        "--iterations",
+        type=_whole(1, 10**15),
+        metavar="N",
+        help="stop after this many search moves instead of by the clock, so that a run repeats",
+    )
+    group.add_argument(
+        "--threads", type=_whole(1, 1024), metavar="N", help="cores to use (default: all)"
+    )
+    group.add_argument(
+        "--solver",
+        type=str.upper,
+        default="SCIP",
+        metavar="NAME",
+        help="CVXPY's back end for the MILP, such as HIGHS (default: SCIP)",
+    )
+
+
+def _pricing(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("pricing due dates and goals")
+    group.add_argument(
+        "--costs", choices=("none", "all"), help="which to price (default: all, or as in lpdc.toml)"
+    )
+    group.add_argument(
+        "--costs-time-limit",
+        type=_seconds,
+        metavar="S",
+        help="seconds for all of them together (default: 120, or as in lpdc.toml)",
+    )
+    group.add_argument(
+        "--dask", metavar="ADDRESS", help="re-solve on this Dask scheduler; needs lpdc[dask]"
+    )
+
+
+def _one_plan(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--afresh",
+        action="store_true",
+        help="ignore the previous schedule; contracts begun and work sent out still count",
+    )
+    parser.add_argument(
+        "--export-mps", type=_path, metavar="FILE", help="also write the whole MILP as an MPS file"
+    )
+
+
+def _edited_plan(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "plan",
+        type=_path,
+        metavar="PLAN",
+        help="an edited plan.xlsx, or a folder with schedule, task_outcomes and contracts",
+    )
+
+
+def _new_case(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=_path, metavar="FOLDER", help="a new or empty folder")
+    parser.add_argument(
+        "--excel", action="store_true", help="as one workbook, with notes and drop-downs"
+    )
+
+
+def _path(text: str) -> Path:
+    if not text.strip():
+        raise argparse.ArgumentTypeError("the path is empty")
+    try:
+        return Path(text).expanduser()
+    except RuntimeError:  # no such user, so the tilde is part of the name
+        return Path(text)
+
+
+def _date(text: str) -> date:
+    try:
+        return date.today() if text == "today" else date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is no date like 2027-03-01") from None
+
+
+def _seconds(text: str) -> float:
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = math.nan
+    if not 0 <= seconds <= 1e7:
+        raise argparse.ArgumentTypeError(f"{text!r} is no number of seconds from 0 to 10,000,000")
+    return seconds
+
+
+def _whole(least: int, most: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not (text.isdecimal() and least <= int(text) <= most):
+            raise argparse.ArgumentTypeError(
+                f"{text!r} is no whole number from {least} to {most:,}"
+            )
+        return int(text)
+
+    return parse
+
+
+_COMMANDS = {
+    "plan": (
+        "decide who does what, what to outsource and whom to hire, and publish it",
+        (_case, _out, _as_of, _no_prefect, _one_plan, _solving, _pricing),
+    ),
+    "validate": ("report every fault in the input at once", (_case, _as_of)),
+    "fit": (
+        "fit learning curves to the history, and publish them with diagnostics",
+        (_case, _out, _as_of, _no_prefect),
+    ),
+    "check": ("judge and price a plan that someone edited", (_case, _edited_plan, _as_of)),
+    "compare": (
+        "plan each named scenario and set them side by side",
+        (_case, _out, _as_of, _no_prefect, _solving),
+    ),
+    "init": ("write the example case", (_new_case,)),
+    "serve": (
+        "replan on a schedule, with the Prefect UI",
+        (_case, _out, serve.add_arguments, _solving, _pricing),
+    ),
+}

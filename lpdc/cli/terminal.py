@@ -1,0 +1,112 @@
+"""Shows a job's progress, and gives Ctrl-C its meaning."""
+
+import math
+import signal
+import time
+from contextlib import ExitStack
+from typing import Self
+
+from rich.console import Console
+from rich.live import Live
+from rich.spinner import Spinner
+from rich.text import Text
+
+from lpdc.cli.output import complain, printable
+from lpdc.pipeline.hooks import Hooks
+from lpdc.solve.result import Progress, relative_gap
+
+_ACTIVITIES = {
+    "ingest": "Reading the case",
+    "validate": "Validating",
+    "fit": "Fitting curves",
+    "replan": "Picking up",
+    "solve": "Solving",
+    "check": "Checking the plan",
+    "explain": "Explaining",
+    "publish": "Publishing",
+}
+_WORTH_PUBLISHING = ("solve", "check", "explain", "publish")
+_LOG_SECONDS = 5.0  # between lines of progress where there is no terminal to redraw
+
+
+class Terminal:
+    """One line that is redrawn on a terminal, and an occasional line in a log."""
+
+    def __init__(self) -> None:
+        self.hooks = Hooks(
+            on_stage=self._on_stage, on_progress=self._on_progress, on_note=self._on_note
+        )
+        self._console = Console(stderr=True)
+        self._spinner = Spinner("line")
+        self._stage = self._detail = ""
+        self._stage_began = time.monotonic()
+        self._logged_at = -math.inf
+        self._cleanup = ExitStack()
+
+    def __enter__(self) -> Self:
+        # A job that a shell put in the background has Ctrl-C ignored, but `kill -INT` means it.
+        previous = signal.signal(signal.SIGINT, self._on_interrupt)
+        self._cleanup.callback(signal.signal, signal.SIGINT, previous)
+        if self._console.is_interactive:
+            live = Live(console=self._console, get_renderable=self._line, transient=True)
+            self._cleanup.enter_context(live)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cleanup.close()
+
+    def _on_interrupt(self, *_: object) -> None:
+        if self._stage in _WORTH_PUBLISHING and not self.hooks.stop.is_set():
+            self.hooks.stop.set()
+            return
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # should the unwinding hang
+        self.hooks.cancel.set()
+        self.hooks.stop.set()
+        raise KeyboardInterrupt
+
+    def _on_stage(self, stage: str) -> None:
+        self._stage, self._detail, self._stage_began = stage, "", time.monotonic()
+        self._logged_at = -math.inf
+        if stage == "solve":
+            self._log("Solving. Ctrl-C publishes the best plan so far.")
+
+    def _on_progress(self, progress: Progress) -> None:
+        self._detail = _standing(progress)
+        if progress.objective is not None:
+            self._log_now_and_then(f"{progress.seconds:6.1f} s  {self._detail}")
+
+    def _on_note(self, text: str) -> None:
+        self._detail = text
+        if self._stage in ("solve", "explain"):
+            self._log_now_and_then(text)
+        else:
+            self._log(text)
+
+    def _log_now_and_then(self, text: str) -> None:
+        if time.monotonic() - self._logged_at >= _LOG_SECONDS:
+            self._logged_at = time.monotonic()
+            self._log(text)
+
+    def _log(self, text: str) -> None:
+        if not self._console.is_interactive:
+            complain(text)
+
+    def _line(self) -> Spinner:
+        activity = _ACTIVITIES.get(self._stage, "Starting")
+        line = Text(f"{activity}, {time.monotonic() - self._stage_began:.0f} s")
+        if self._detail:
+            line.append(f": {printable(self._detail)}")
+        if self.hooks.stop.is_set():
+            line.append("  Stopping; Ctrl-C again publishes nothing.", style="bold")
+        elif self._stage in ("solve", "explain"):
+            line.append("  (Ctrl-C: publish now)", style="dim")
+        self._spinner.update(text=line)
+        return self._spinner
+
+
+def _standing(progress: Progress) -> str:
+    bound = f"bound {progress.lower_bound:,.0f}"
+    if progress.objective is None:
+        return f"no plan yet, {bound}"
+    gap = relative_gap(progress.objective, progress.lower_bound)
+    return f"best {progress.objective:,.0f}, {bound}, gap {gap:.1%}"

@@ -1,0 +1,226 @@
+"""A run's result in a screenful of plain text. The first line can stand alone."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import polars as pl
+
+from lpdc.pipeline.planning import Planned
+from lpdc.report.wording import Wording, count, listing, percent
+from lpdc.schemas.settings.report import ReportSettings
+
+Tables = Mapping[str, pl.DataFrame]
+Row = dict[str, Any]
+
+_MOST_ROWS = 6
+_WIDTH = 100
+_COST_KINDS = {
+    "outsourcing_cost": "outsourcing",
+    "hiring_cost": "hiring",
+    "wage_cost": "temporary wages",
+    "late_cost": "lateness",
+}
+
+
+def of_plan(planned: Planned, tables: Tables, settings: ReportSettings) -> str:
+    if not planned.succeeded:
+        return planned.diagnosis
+    say, outcomes = Wording(settings.currency, planned.calendar), tables["task_outcomes"]
+    return _paragraphs(
+        _overview(tables["summary"].row(0, named=True), say),
+        _section("Hire", _hires(tables["contracts"], say)),
+        _section("Outsource", _orders(outcomes, say)),
+        _section("Late", _late_tasks(outcomes, say)),
+        _section("Train", _goals(tables["skill_growth"])),
+        _section("What due dates and goals cost", _prices(tables["constraint_costs"], say)),
+        _section("What learning is worth", _worth(tables["learning_worth"])),
+        _section("At risk", _risks(tables, settings.at_risk_below)),
+        _section("Changes from the previous plan", [[m] for m in tables["changes"]["message"]]),
+    )
+
+
+def of_fit(tables: Tables) -> str:
+    diagnostics = tables["fit_diagnostics"]
+    learning = int((diagnostics["finding"] == "learning").sum())
+    verdicts = [
+        _wrapped(f"{skill}: {verdict}")
+        for skill, verdict in diagnostics.select("skill", "verdict").rows()
+    ]
+    shares = [
+        [f"{source} to {target}", percent(share)]
+        for source, target, share in tables["transfer"].sort("share", descending=True).rows()
+    ]
+    return _paragraphs(
+        f"Curves for {count(len(diagnostics), 'skill')}, of which {learning} show learning.",
+        "\n".join(verdicts),
+        _section("Experience that transfers", shares),
+    )
+
+
+def of_comparison(tables: Tables, say: Wording) -> str:
+    scenarios = tables["scenarios"].to_dicts()
+    rows = [
+        [
+            row["scenario"],
+            row["status"],
+            "no plan" if row["cost"] is None else say.money(row["cost"]),
+            "" if row["difference"] is None or not position else say.difference(row["difference"]),
+        ]
+        for position, row in enumerate(scenarios)
+    ]
+    reasons = [
+        _wrapped(f"{row['scenario']}: {row['explanation']}")
+        for position, row in enumerate(scenarios)
+        if position or row["cost"] is None
+    ]
+    return _paragraphs(
+        f"{count(len(scenarios) - 1, 'scenario')} beside the base case.",
+        _columns(rows),
+        "\n".join(reasons),
+    )
+
+
+def cost_parts(costs: Mapping[str, Any], say: Wording) -> str:
+    parts = [f"{word} {say.money(costs[key])}" for key, word in _COST_KINDS.items() if costs[key]]
+    return listing(parts)
+
+
+def _overview(summary: Row, say: Wording) -> str:
+    cost, bound = summary["cost"], summary["lower_bound"]
+    quality = (
+        "which is proven to be the least possible"
+        if summary["status"] == "optimal"
+        else f"and a better one could save at most {say.money(cost - bound)} "
+        f"({percent(summary['gap'])})"
+    )
+    lines = [
+        f"The plan costs {say.money(cost)}, {quality}.",
+        f"It covers {count(summary['tasks'], 'task')} and {count(summary['workers'], 'worker')} "
+        f"over {say.span(1, summary['periods'])}.",
+    ]
+    if parts := cost_parts(summary, say):
+        lines.append(f"The money goes to {parts}.")
+    if summary["interrupted"]:
+        lines.append("The run was stopped early; this is the best plan that it had found.")
+    return "\n".join(lines)
+
+
+def _hires(contracts: pl.DataFrame, say: Wording) -> list[list[str]]:
+    return [
+        [
+            row["worker"] + (" (keep on)" if row["running"] else ""),
+            say.span(row["first_period"], row["last_period"]),
+            say.money(row["cost"]),
+        ]
+        for row in contracts.sort("first_period", maintain_order=True).to_dicts()
+    ]
+
+
+def _orders(outcomes: pl.DataFrame, say: Wording) -> list[list[str]]:
+    bought = outcomes.filter(pl.col("outsourced_share") > 0)
+    return [
+        [
+            row["task"],
+            percent(row["outsourced_share"]),
+            say.span(row["release_period"], row["delivery_period"]),
+            say.money(row["outsourcing_cost"]),
+        ]
+        for row in bought.sort("outsourcing_cost", descending=True, maintain_order=True).to_dicts()
+    ]
+
+
+def _late_tasks(outcomes: pl.DataFrame, say: Wording) -> list[list[str]]:
+    late = outcomes.filter(pl.col("periods_late") > 0)
+    return [
+        [
+            row["task"],
+            f"{say.duration(row['periods_late'])} late",
+            f"ends in {say.end_of(row['finish_period'])}",
+            say.money(row["late_cost"]),
+        ]
+        for row in late.sort("late_cost", descending=True, maintain_order=True).to_dicts()
+    ]
+
+
+def _goals(growth: pl.DataFrame) -> list[list[str]]:
+    return [
+        [
+            f"{row['worker']} in {row['skill']}",
+            f"from {percent(row['start_efficiency'])} to {percent(row['end_efficiency'])}",
+            f"goal {percent(row['goal'])}",
+        ]
+        for row in growth.filter(pl.col("goal") > pl.col("start_efficiency")).to_dicts()
+    ]
+
+
+def _prices(costs: pl.DataFrame, say: Wording) -> list[list[str]]:
+    if costs.is_empty():
+        return []
+    dear = costs.filter(pl.col("cost") > 0).sort("cost", descending=True, maintain_order=True)
+    rows = [
+        [
+            _constraint_name(row),
+            say.money(row["cost"]),
+            "proven"
+            if row["status"] == "proven"
+            else f"estimate; between {say.money(row['cost_low'])} and {say.money(row['cost_high'])}",
+        ]
+        for row in dear.to_dicts()
+    ]
+    if unpriced := costs["cost"].null_count():
+        return [[f"{unpriced} of {len(costs)} were not priced in the time given."], *rows]
+    if rows:
+        return rows
+    proven = (costs["status"] == "proven").all()
+    return [["Nothing: lifting them saves no money." if proven else "No saving was found."]]
+
+
+def _constraint_name(row: Row) -> str:
+    return {
+        "due_date": f"The due date of {row['task']}",
+        "goal": f"{row['worker']}'s goal in {row['skill']}",
+        "all_due_dates": "All due dates together",
+        "all_goals": "All goals together",
+    }[row["kind"]]
+
+
+def _worth(worth: pl.DataFrame) -> list[list[str]]:
+    telling = (pl.col("extra_cost") > 0) | (pl.col("status") == "infeasible")
+    return [[explanation] for explanation in worth.filter(telling)["explanation"]]
+
+
+def _risks(tables: Tables, threshold: float) -> list[list[str]]:
+    risks = [
+        (row["chance"], _constraint_name({"task": None, "worker": None, "skill": None} | row))
+        for table, kind in (("task_risk", "due_date"), ("goal_risk", "goal"))
+        for row in tables[table].with_columns(kind=pl.lit(kind)).to_dicts()
+        if row["chance"] < threshold and row.get("planned_finish", 0) <= row.get("due", 0)
+    ]
+    return [[name, f"{percent(chance)} chance of being met"] for chance, name in sorted(risks)]
+
+
+def _section(title: str, rows: Sequence[Sequence[str]]) -> str:
+    if not rows:
+        return ""
+    shown = rows if len(rows) <= _MOST_ROWS + 1 else rows[:_MOST_ROWS]
+    more = [[f"and {len(rows) - len(shown):,} more"]] if len(shown) < len(rows) else []
+    return f"{title}\n{_columns([*shown, *more])}"
+
+
+def _columns(rows: Sequence[Sequence[str]]) -> str:
+    """Cells line up; a row of one cell is a sentence, and takes no part in that."""
+    table = [row for row in rows if len(row) > 1]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    return "\n".join(
+        "  " + "  ".join(map(str.ljust, row, widths)).rstrip() if len(row) > 1 else _wrapped(row[0])
+        for row in rows
+    )
+
+
+def _wrapped(sentence: str) -> str:
+    return textwrap.fill(sentence, _WIDTH, initial_indent="  ", subsequent_indent="    ")
+
+
+def _paragraphs(*paragraphs: str) -> str:
+    return "\n\n".join(filter(None, paragraphs))

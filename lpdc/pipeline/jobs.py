@@ -1,0 +1,163 @@
+"""The jobs that publish a run. The command line and the Prefect flows both call these."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import polars as pl
+
+from lpdc import report
+from lpdc.domain import Fault
+from lpdc.ingest import Case, RawCase, read_settings, validate, write_case
+from lpdc.pipeline import briefing
+from lpdc.pipeline.comparing import compare
+from lpdc.pipeline.hooks import Hooks
+from lpdc.pipeline.loading import Purpose, fit_curves, ingest
+from lpdc.pipeline.outcome import ExitCode, Outcome
+from lpdc.pipeline.planning import make_plan
+from lpdc.pipeline.request import Request
+from lpdc.pipeline.run_tables import fit_tables, run_tables
+from lpdc.report.wording import Wording
+from lpdc.solve.result import Status
+from lpdc.warehouse.remote import deliver_run
+from lpdc.warehouse.store import RunWriter, open_run
+
+_FAILURES: dict[str, ExitCode] = {
+    Status.INFEASIBLE: ExitCode.INFEASIBLE,
+    Status.UNKNOWN: ExitCode.NO_PLAN,
+}
+
+
+def run_plan(request: Request, hooks: Hooks | None = None) -> Outcome:
+    hooks = hooks or Hooks()
+    with _begin("plan", request, hooks) as job:
+        case, run = job.case, job.run
+        planned = make_plan(case, request, hooks, run.previous_plan)
+
+        def publish() -> Outcome:
+            tables = run_tables(planned, request, job.seconds(), hooks.stop.is_set())
+            problem = planned.relaxed or planned.problem
+            documents = report.Run(
+                job.name, run.run_id, problem, tables, planned.calendar, case.settings.report
+            )
+
+            def add_files(folder: Path) -> None:
+                write_case(planned.problem, folder / "case", planned.calendar)
+                report.write_documents(folder, documents)
+                if planned.record:
+                    planned.record.save(folder)
+
+            text = briefing.of_plan(planned, tables, case.settings.report)
+            outcome = job.publish(planned.status, tables, text, planned.warnings, add_files)
+            picture = partial(report.schedule_picture, documents) if planned.plan else None
+            return replace(outcome, picture=picture)
+
+        return hooks.stage("publish", publish)
+
+
+def run_fit(request: Request, hooks: Hooks | None = None) -> Outcome:
+    hooks = hooks or Hooks()
+    with _begin("fit", request, hooks) as job:
+        fit = hooks.stage("fit", lambda: fit_curves(job.case, "fit"))
+        warnings = (*job.case.warnings, *fit.warnings)
+
+        def publish() -> Outcome:
+            tables = fit_tables(fit, warnings)
+            return job.publish("fitted", tables, briefing.of_fit(tables), warnings)
+
+        return hooks.stage("publish", publish)
+
+
+def run_compare(request: Request, hooks: Hooks | None = None) -> Outcome:
+    hooks = hooks or Hooks()
+    with _begin("compare", request, hooks) as job:
+        compared = compare(job.case, request, hooks, job.run.previous_plan)
+        tables, settings = compared.tables, job.case.settings.report
+
+        def add_report(folder: Path) -> None:
+            report.write_comparison(
+                folder, name=job.name, run_id=job.run.run_id, tables=tables, settings=settings
+            )
+
+        text = briefing.of_comparison(tables, Wording(settings.currency))
+        return hooks.stage(
+            "publish",
+            lambda: job.publish(compared.status, tables, text, compared.warnings, add_report),
+        )
+
+
+JOBS = {"plan": run_plan, "fit": run_fit, "compare": run_compare}
+
+
+@dataclass(frozen=True)
+class _Job:
+    name: str
+    case: Case
+    run: RunWriter
+    hooks: Hooks
+    started: float
+
+    def seconds(self) -> float:
+        return time.monotonic() - self.started
+
+    def publish(
+        self,
+        status: str,
+        tables: dict[str, pl.DataFrame],
+        text: str,
+        warnings: tuple[Fault, ...],
+        add_files: Callable[[Path], None] = lambda folder: None,
+    ) -> Outcome:
+        """`latest` moves last, so only a run that has reached every destination becomes it."""
+        run, settings = self.run, self.case.settings
+        exit_code = _FAILURES.get(status, ExitCode.OK)
+        succeeded = exit_code is ExitCode.OK
+        run.write(tables, add_files, status=str(status), succeeded=succeeded)
+        if succeeded:
+            self._deliver()
+            run.make_latest()
+        warnings += tuple(run.update_database(settings.storage.keep_runs if succeeded else None))
+        return Outcome(run.run_id, run.folder, exit_code, tables, text, warnings)
+
+    def _deliver(self) -> None:
+        warehouse, folder, hooks = self.case.settings.warehouse, self.run.folder, self.hooks
+        if warehouse.results:
+            hooks.on_note(f"The run is saved in {folder}; sending it to the warehouse.")
+            hooks.run_remote("deliver", lambda: deliver_run(warehouse, folder, hooks.secrets))
+
+
+@contextmanager
+def _begin(job: str, request: Request, hooks: Hooks) -> Iterator[_Job]:
+    """Take the output folder, then ingest and validate the case."""
+    purpose: Purpose = "fit" if job == "fit" else "plan"
+    queued = False
+
+    def on_wait() -> None:
+        nonlocal queued
+        hooks.raise_if_cancelled()
+        if not queued:
+            hooks.on_note(f"Another run is using {request.out}; waiting for it to end.")
+        queued = True
+
+    def ingest_and_keep() -> RawCase:
+        raw = ingest(request.case, hooks)
+        run.keep_layer("raw", raw.frames())
+        return raw
+
+    def validate_and_keep(raw: RawCase) -> Case:
+        case = validate(raw, as_of=request.as_of, purpose=purpose)
+        run.keep_layer("validated", case.tables)
+        return case
+
+    def load() -> Case:
+        raw = hooks.stage("ingest", ingest_and_keep)
+        return hooks.stage("validate", lambda: validate_and_keep(raw))
+
+    wait_seconds = read_settings(request.case).storage.wait_seconds
+    with open_run(request.out, job, request.case, wait_seconds, on_wait) as run:
+        started = time.monotonic()
+        path = request.case.resolve()
+        yield _Job(path.name if path.is_dir() else path.stem, load(), run, hooks, started)

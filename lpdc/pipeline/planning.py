@@ -1,0 +1,164 @@
+"""From a validated case to a checked and explained plan. Nothing here touches the store."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import polars as pl
+
+from lpdc import explain, replan
+from lpdc.domain import Fault, Plan, Problem, check_plan
+from lpdc.explain.risk import assess_risk
+from lpdc.ingest import Case
+from lpdc.ingest.calendar import Calendar
+from lpdc.learning import Fit
+from lpdc.pipeline.hooks import Hooks
+from lpdc.pipeline.loading import fit_curves
+from lpdc.pipeline.request import Options
+from lpdc.report.wording import Wording
+from lpdc.solve.result import OPTIMALITY_GAP, Result, Status, relative_gap
+from lpdc.warehouse.errors import writing_to
+
+# A proof of infeasibility is of little use without its cause, however short the time limit.
+_LEAST_DIAGNOSIS_SECONDS = {Status.INFEASIBLE: 10.0, Status.UNKNOWN: 1.0}
+
+
+class RejectedPlan(RuntimeError):
+    """The rule checker refused a solver's plan: a defect in lpdc, and never published."""
+
+
+@dataclass(frozen=True, eq=False)
+class Planned:
+    """Without a plan that meets the case, `plan` is the relaxed or the nearest one, if any."""
+
+    status: Status
+    problem: Problem
+    calendar: Calendar
+    result: Result
+    plan: Plan | None
+    lower_bound: float  # on the cost alone, without the price of changes
+    tables: Mapping[str, pl.DataFrame] = field(default_factory=dict)
+    warnings: tuple[Fault, ...] = ()
+    record: replan.Record | None = None  # what the next run picks up from
+    relaxed: Problem | None = None  # the problem that a relaxed plan solves
+    diagnosis: str = ""
+
+    @property
+    def succeeded(self) -> bool:
+        return self.status in (Status.OPTIMAL, Status.FEASIBLE)
+
+
+def make_plan(case: Case, options: Options, hooks: Hooks, previous: Path | None = None) -> Planned:
+    """`previous` is the folder of the run to pick up from."""
+    fit = hooks.stage("fit", lambda: fit_curves(case))
+    situation = hooks.stage(
+        "replan", lambda: replan.pick_up(case, fit, previous, afresh=options.afresh)
+    )
+    solved = hooks.stage("solve", lambda: solve(case, situation, options, hooks))
+    if (plan := solved.result.plan) is None:
+        planned = hooks.stage("explain", lambda: explain_failure(solved, options, hooks))
+    else:
+        hooks.stage("check", lambda: check(solved.problem, plan))
+        planned = hooks.stage(
+            "explain", lambda: explain_plan(case, fit, situation, solved, options, hooks)
+        )
+    earlier = (*case.warnings, *fit.warnings, *situation.warnings, *solved.warnings)
+    warnings = tuple(dict.fromkeys(earlier + planned.warnings))
+    return replace(planned, tables={**fit.tables, **planned.tables}, warnings=warnings)
+
+
+def solve(case: Case, situation: replan.Situation, options: Options, hooks: Hooks) -> replan.Solved:
+    started = time.monotonic()
+    problem = situation.problem
+    if options.export_mps:
+        _export_mps(problem, options.export_mps)
+    # A run that picks up lets dates slip that can no longer be met, so it is never refused here.
+    if case.as_of is None and explain.plain_causes(problem):
+        proof = Result(Status.INFEASIBLE, None, None, float("inf"), time.monotonic() - started)
+        return replan.Solved(problem, situation.calendar, proof, proof.lower_bound)
+    return replan.solve_from(situation, options.solve_options, hooks.on_progress, hooks.stop)
+
+
+def check(problem: Problem, plan: Plan) -> None:
+    if breaches := check_plan(problem, plan):
+        raise RejectedPlan(f"The plan breaks rule {breaches[0].rule}: {breaches[0].message}.")
+
+
+def explain_plan(
+    case: Case,
+    fit: Fit,
+    situation: replan.Situation,
+    solved: replan.Solved,
+    options: Options,
+    hooks: Hooks,
+) -> Planned:
+    problem = solved.problem
+    flags = {"price": options.costs, "time_limit": options.costs_time_limit}
+    settings = case.settings.costs.model_copy(
+        update={name: value for name, value in flags.items() if value is not None}
+    )
+    costs = explain.price_constraints(
+        problem,
+        solved.result,
+        options.solve_options,
+        settings,
+        label=Wording(calendar=solved.calendar).end_of,
+        executor=hooks.executor,
+        slots=hooks.slots,
+        stop=hooks.stop,
+        on_progress=hooks.on_note,
+    )
+    plan = costs.result.plan
+    assert plan is not None
+    check(problem, plan)  # a re-solve may have found a cheaper one
+    risk = assess_risk(problem, plan, fit, case.settings.risk, options.solve_options)
+    record = replan.record(situation, solved, plan)
+
+    cost = plan.cost(problem).total
+    bound = solved.cost_bound
+    if problem.previous is None or problem.change_cost == 0:
+        bound = max(bound, costs.result.lower_bound)
+    bound = min(max(bound, 0.0), cost)
+    proven = relative_gap(cost, bound) <= OPTIMALITY_GAP
+    return Planned(
+        Status.OPTIMAL if proven else Status.FEASIBLE,
+        problem,
+        solved.calendar,
+        solved.result,
+        plan,
+        bound,
+        tables={**costs.tables, **risk, **record.tables},
+        warnings=record.warnings,
+        record=record,
+    )
+
+
+def explain_failure(solved: replan.Solved, options: Options, hooks: Hooks) -> Planned:
+    result = solved.result
+    seconds = max(options.time_limit - result.seconds, _LEAST_DIAGNOSIS_SECONDS[result.status])
+    diagnosis = explain.diagnose(
+        solved.problem,
+        result,
+        replace(options.solve_options, time_limit=seconds),
+        label=Wording(calendar=solved.calendar).end_of,
+        stop=hooks.stop,
+    )
+    return Planned(
+        diagnosis.status,
+        solved.problem,
+        solved.calendar,
+        result,
+        diagnosis.plan,
+        solved.cost_bound,
+        tables={"conflicts": diagnosis.conflicts},
+        relaxed=diagnosis.problem,
+        diagnosis=diagnosis.summary,
+    )
+
+
+def _export_mps(problem: Problem, path: Path) -> None:
+    from lpdc.solve.milp import write_mps  # CVXPY takes a second to import
+
+    with writing_to(path):
+        write_mps(problem, path)

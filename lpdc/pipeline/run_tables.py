@@ -1,0 +1,93 @@
+"""Every table of a run, gathered and checked."""
+
+import math
+import platform
+from collections.abc import Iterable
+from dataclasses import asdict, replace
+from importlib.metadata import version
+
+import polars as pl
+
+from lpdc import __version__
+from lpdc.domain import Fault
+from lpdc.learning import Fit
+from lpdc.pipeline.plan_tables import cost_columns, plan_tables
+from lpdc.pipeline.planning import Planned
+from lpdc.pipeline.request import Options
+from lpdc.schemas.outputs import checked_tables
+from lpdc.solve.result import Status, relative_gap
+
+_LIBRARIES = ("numba", "cvxpy", "pyscipopt", "highspy", "numpy", "polars")
+
+
+def run_tables(
+    planned: Planned, options: Options, seconds: float, interrupted: bool
+) -> dict[str, pl.DataFrame]:
+    problem = planned.relaxed or planned.problem
+    calendar = replace(planned.calendar, periods=problem.periods)
+    periods = calendar.frame().rename({"first_day": "start_date", "last_day": "end_date"})
+    costs = cost_columns(planned.plan.cost(problem) if planned.plan else None)
+    facts = {
+        "start_date": periods["start_date"][0],
+        "seed": options.seed,
+        "solver": options.solver,
+        "interrupted": interrupted,
+        "seconds": seconds,
+    }
+    frames = {
+        **planned.tables,
+        "summary": pl.DataFrame([_verdict(planned) | costs | _versions() | facts]),
+        "periods": periods,
+        "solve_progress": _solve_progress(planned),
+        "warnings": warning_table(planned.warnings),
+    }
+    if planned.plan is not None:
+        frames |= plan_tables(problem, planned.plan, periods, judged_by=planned.problem)
+    return checked_tables("plan", frames)
+
+
+def fit_tables(fit: Fit, warnings: Iterable[Fault]) -> dict[str, pl.DataFrame]:
+    return checked_tables("fit", {**fit.tables, "warnings": warning_table(warnings)})
+
+
+def warning_table(warnings: Iterable[Fault]) -> pl.DataFrame:
+    return pl.DataFrame([asdict(warning) for warning in warnings], infer_schema_length=None)
+
+
+def _verdict(planned: Planned) -> dict[str, object]:
+    problem, bound = planned.problem, planned.lower_bound
+    cost = gap = None
+    if planned.plan is None:
+        kind = "none"
+    elif planned.succeeded:
+        kind, cost = "best", planned.plan.cost(problem).total
+        gap = relative_gap(cost, bound)
+    else:
+        kind = "relaxed" if planned.status is Status.INFEASIBLE else "nearest"
+    return {
+        "status": planned.status.value,
+        "cost": cost,
+        "lower_bound": None if planned.status is Status.INFEASIBLE else max(bound, 0.0),
+        "gap": gap,
+        "plan": kind,
+        "tasks": len(problem.tasks),
+        "workers": len(problem.workers),
+        "periods": problem.periods,
+        "solve_seconds": planned.result.seconds,
+    }
+
+
+def _versions() -> dict[str, object]:
+    libraries = ", ".join(f"{name} {version(name)}" for name in _LIBRARIES)
+    return {
+        "lpdc_version": __version__,
+        "versions": f"python {platform.python_version()}, {libraries}",
+    }
+
+
+def _solve_progress(planned: Planned) -> pl.DataFrame:
+    steps = [
+        step._asdict() | ({} if math.isfinite(step.lower_bound) else {"lower_bound": None})
+        for step in planned.result.trace
+    ]
+    return pl.DataFrame(steps, infer_schema_length=None)
