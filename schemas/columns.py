@@ -18,7 +18,6 @@ class Kind(Enum):
     TEXT = auto()
     CHOICE = auto()  # one of a few words
     FLAG = auto()  # yes or no
-    NUMBER = auto()
     MONEY = auto()
     FRACTION = auto()  # 0.8 or 80%
     HOURS = auto()  # 1.25, 1h 15m or 01:15:00
@@ -30,14 +29,20 @@ class Kind(Enum):
     WITHIN = auto()  # a period, or a date within it
 
 
+NAMES = (Kind.WORKER, Kind.TASK, Kind.SKILL, Kind.TEXT)
+WHENS = (Kind.READY, Kind.DUE, Kind.WITHIN)
+
+
 @dataclass(frozen=True)
 class ColumnSpec:
     kind: Kind
     description: str
     required: bool = False
+    may_be_empty: bool = False  # though required: a later check decides, row by row
     default: object = None  # of an empty cell
     synonyms: tuple[str, ...] = ()  # other headings for it
     choices: Mapping[str, str] = field(default_factory=dict)  # spelling -> meaning
+    rare: bool = False  # left out of the template
     transient: bool = False  # resolved while the case is validated, and then dropped
 
 

@@ -13,6 +13,8 @@ POSITIVE = {"gt": 0}
 NOT_NEGATIVE = {"ge": 0}
 EFFICIENCY = {"gt": 0, "le": 1}
 
+NOBODY = "(nobody)"
+
 PERSON = ("employee", "person")
 FIRST = ("from", "start", "start date", "first day", "first period")
 LAST = ("to", "until", "end", "end date", "last day", "last period")
@@ -42,6 +44,12 @@ class Workers(pa.DataFrameModel):
     hours_per_period: float = column(
         Kind.HOURS, "The worker's own hours in a period. Default: the horizon's.", POSITIVE
     )
+    under_contract: bool = column(
+        Kind.FLAG,
+        "A temporary worker's contract is running: if it goes on, it does so from period 1.",
+        default=False,
+        rare=True,
+    )
 
     _key = ("worker",)
 
@@ -55,6 +63,7 @@ class Tasks(pa.DataFrameModel):
         "The work to do, in standard hours. 0 makes the task a milestone.",
         NOT_NEGATIVE,
         required=True,
+        may_be_empty=True,
     )
     skill: str = column(Kind.SKILL, "The skill it takes. Default: a skill of its own.")
     ready: int = column(
@@ -86,20 +95,33 @@ class Tasks(pa.DataFrameModel):
     late_cost: float = column(
         Kind.MONEY, "The price of each period late. Default: it may not be late.", NOT_NEGATIVE
     )
+    must_outsource: bool = column(
+        Kind.FLAG, "All of it goes to the supplier.", default=False, rare=True
+    )
+    earliest_finish: int = column(
+        Kind.WITHIN, "It cannot finish before this period or date.", default=1, rare=True
+    )
     predecessors: str = column(
         Kind.TEXT,
         "Tasks that must finish first, with any lag: `Cut, Drill+2` or `3FS+1 day`.",
         transient=True,
     )
-    link_id: str = column(Kind.TEXT, "A second name, by which links may call it.", transient=True)
+    link_id: str = column(
+        Kind.TEXT, "A second name, by which `predecessors` may call it.", transient=True, rare=True
+    )
     outline_level: int = column(
         Kind.COUNT,
         "Its depth in an outline. A row with deeper rows under it is a summary, not work.",
         NOT_NEGATIVE,
         transient=True,
+        rare=True,
     )
     planned: bool = column(
-        Kind.FLAG, "`no` leaves the task out, with its links.", default=True, transient=True
+        Kind.FLAG,
+        "`no` leaves the task out, with its links.",
+        default=True,
+        transient=True,
+        rare=True,
     )
     finished: bool = column(
         Kind.FLAG,
@@ -112,6 +134,7 @@ class Tasks(pa.DataFrameModel):
         "The whole size of a finished task, where `volume` holds only what is left.",
         NOT_NEGATIVE,
         transient=True,
+        rare=True,
     )
 
     _key = ("task",)
@@ -209,6 +232,10 @@ class Goals(pa.DataFrameModel):
     efficiency: float = column(
         Kind.FRACTION, "The least efficiency to reach.", EFFICIENCY, required=True
     )
+    due: int = column(
+        Kind.DUE,
+        "When replanning, the period or date at which the goal stays as the horizon rolls.",
+    )
 
     _key = ("worker", "skill")
 
@@ -224,12 +251,17 @@ class Absences(pa.DataFrameModel):
         "The hours lost in each period. Default: all, or with dates those of the working days.",
         NOT_NEGATIVE,
     )
+    holiday: bool = column(
+        Kind.FLAG, "Everybody is off, so it is never proposed to move it.", default=False, rare=True
+    )
 
 
 class Qualifications(pa.DataFrameModel):
     """Who may do a skill. A skill that is not listed is open to all."""
 
-    worker: str = column(Kind.WORKER, "The qualified worker.", required=True, synonyms=PERSON)
+    worker: str = column(
+        Kind.WORKER, f"The qualified worker, or `{NOBODY}`.", required=True, synonyms=PERSON
+    )
     skill: str = column(Kind.SKILL, "The skill.", required=True)
 
 
@@ -240,6 +272,27 @@ class Pins(pa.DataFrameModel):
     task: str = column(Kind.TASK, "The task.", required=True)
     first: int = column(Kind.WITHIN, "The first period or day.", required=True, synonyms=FIRST)
     last: int = column(Kind.WITHIN, "The last period or day.", required=True, synonyms=LAST)
+
+
+class ContractsBegun(pa.DataFrameModel):
+    """Corrects what replanning assumes about who is under contract when period 1 begins."""
+
+    worker: str = column(Kind.WORKER, "The temporary worker.", required=True, synonyms=PERSON)
+    running: bool = column(Kind.FLAG, "Whether the contract runs. Default: yes.", default=True)
+
+    _key = ("worker",)
+
+
+class WorkSent(pa.DataFrameModel):
+    """Corrects what replanning assumes has gone to suppliers."""
+
+    task: str = column(Kind.TASK, "The task.", required=True)
+    share: float = column(
+        Kind.FRACTION, "The part that was sent. Default: all.", {"ge": 0, "le": 1}, default=1.0
+    )
+    back: int = column(Kind.WITHIN, "The period or date in which it is delivered.")
+
+    _key = ("task",)
 
 
 INPUTS: dict[str, type[pa.DataFrameModel]] = {
@@ -255,4 +308,6 @@ INPUTS: dict[str, type[pa.DataFrameModel]] = {
     "absences": Absences,
     "qualifications": Qualifications,
     "pins": Pins,
+    "contracts_begun": ContractsBegun,
+    "work_sent": WorkSent,
 }

@@ -1,0 +1,1 @@
+"""The values in cells, however people spell them."""

@@ -1,0 +1,1 @@
+"""Files of any format, read as grids of text."""

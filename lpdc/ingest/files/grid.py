@@ -1,0 +1,81 @@
+"""The one form that every source takes once it is open."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import islice, zip_longest
+from pathlib import Path
+
+import polars as pl
+
+from lpdc.domain import Fault, InputError
+from lpdc.ingest import limits
+
+# Stands before a number that its source stored as one, so that 1.250 is never taken for 1250.
+EXACT = "\N{WORD JOINER}"
+
+_BATCH_ROWS = 2_000
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`cells` has `row`, then the text of each column under its position: "0", "1", ..."""
+
+    origin: str
+    cells: pl.DataFrame
+    headings: tuple[str, ...] | None = None  # None while they are still among the cells
+    point_is_decimal: bool = True
+    ragged: bool = False  # a null cell then lies beyond the end of its row
+
+
+def stack_rows(rows: Iterable[Sequence[str | None]], origin: str) -> pl.DataFrame:
+    """Rows of any length as the cells of a Grid, stopping as soon as they exceed a limit."""
+    rows = iter(rows)
+    batches: list[pl.DataFrame] = []
+    height = width = 0
+    while batch := list(islice(rows, _BATCH_ROWS)):
+        first, height = height + 1, height + len(batch)
+        width = max(width, *map(len, batch))
+        limits.refuse_large_table(height, width, origin)
+        columns = [pl.Series(str(i), c, pl.String) for i, c in enumerate(zip_longest(*batch))]
+        numbers = pl.int_range(first, height + 1, dtype=pl.Int32, eager=True).alias("row")
+        batches.append(pl.DataFrame([numbers, *columns]))
+    if not batches:
+        return pl.DataFrame(schema={"row": pl.Int32})
+    return pl.concat(batches, how="diagonal", rechunk=True)
+
+
+def read_parquet(path: Path, origin: str) -> Grid:
+    try:
+        scan = pl.scan_parquet(path, glob=False)
+        rows = scan.select(pl.len()).collect().item()
+        limits.refuse_large_table(rows, len(scan.collect_schema()), origin)
+        return typed_grid(scan.collect(), origin)
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
+        message = f"It is not a whole Parquet file ({str(error).splitlines()[0]})."
+        raise InputError([Fault(message, "Export it again.", origin)]) from None
+
+
+def typed_grid(frame: pl.DataFrame, origin: str) -> Grid:
+    """A frame with typed columns. Its rows count from 1."""
+    limits.refuse_large_table(frame.height, frame.width, origin)
+    columns = [_as_text(column).alias(str(i)) for i, column in enumerate(frame.iter_columns())]
+    numbers = pl.int_range(1, frame.height + 1, dtype=pl.Int32, eager=True).alias("row")
+    return Grid(origin, pl.DataFrame([numbers, *columns]), tuple(frame.columns))
+
+
+def _as_text(column: pl.Series) -> pl.Series:
+    kind = column.dtype
+    if kind.is_float() or kind.is_decimal():
+        number = column.fill_nan(None) if kind.is_float() else column
+        return EXACT + number.cast(pl.String).str.replace(r"\.0+$", "")
+    if kind == pl.Datetime:
+        return column.dt.date().cast(pl.String)
+    if kind == pl.Duration:
+        return column.dt.total_seconds().cast(pl.String) + " s"
+    if kind == pl.List and not kind.inner.is_nested():  # type: ignore[attr-defined]
+        return column.cast(pl.List(pl.String)).list.join("; ")
+    if kind.is_nested() or kind in (pl.Binary, pl.Object):
+        return pl.Series(
+            [None if value is None else str(value) for value in column], dtype=pl.String
+        )
+    return column.cast(pl.String)

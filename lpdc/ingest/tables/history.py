@@ -1,0 +1,108 @@
+"""Gives each record of the history a skill and an output."""
+
+from datetime import date
+
+import polars as pl
+
+from lpdc.ingest.findings import Findings, listing
+from lpdc.ingest.names import MISSPELT, closest, did_you_mean
+from lpdc.ingest.tables.references import names_in
+
+_MOST_COMPARED = 200  # unknown names that are searched for a near miss
+
+
+def with_skills(history: pl.DataFrame, tasks: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+    """A record without a skill takes its task's, and a task that is not listed is its own."""
+    if not history["skill"].has_nulls():
+        return history
+    unnamed = pl.col("skill").is_null() & pl.col("task").is_null()
+    message = "The record has neither a skill nor a task."
+    findings.errors.each(history.filter(unnamed, ~pl.col("imported")), "skill", message, "Add one.")
+    message = "Left out, since no task is named: {rows}."
+    findings.warnings.once(history.filter(unnamed, pl.col("imported")), "task", message)
+    known = tasks.drop_nulls("task")
+    history = history.filter(~unnamed)
+    strangers = history.select("file", "row", "task").filter(
+        history["skill"].is_null() & history["output"].is_not_null(),
+        ~pl.col("task").is_in(known["task"].implode()),
+    )
+    if known.filter(pl.col("skill") != pl.col("task")).height:
+        message = "These are not in tasks, so each counts as a skill of its own: {names}."
+        findings.warnings.once(strangers, "task", message, "Give their records a skill.")
+    skill = pl.coalesce("skill", pl.col("task").replace(known["task"], known["skill"]))
+    return history.with_columns(skill=skill)
+
+
+def with_outputs(
+    history: pl.DataFrame, tasks: pl.DataFrame, timesheets: list[str], findings: Findings
+) -> pl.DataFrame:
+    """`timesheets` are the files that have no column for the output."""
+    history = _without_empty_records(history, findings)
+    if not history["output"].has_nulls():
+        return history
+    history = _without_entries_seen_before(history, findings)
+    done = tasks.filter("finished").drop_nulls("task")
+    sizes = done.select(pl.coalesce("original_estimate", "volume").replace(0, None)).to_series()
+    size = pl.col("task").replace_strict(done["task"], sizes, default=None, return_dtype=pl.Float64)
+    left = (size - pl.col("output").sum().over("task")).clip(lower_bound=0)
+    hours = pl.when(pl.col("output").is_null()).then("hours")
+    history = history.with_columns(pl.coalesce("output", left * hours / hours.sum().over("task")))
+    unknown = history.filter(pl.col("output").is_null(), ~pl.col("flawed"))
+    in_timesheet = pl.col("file").cast(pl.String).is_in(timesheets) & pl.col("task").is_not_null()
+    findings.warnings.once(
+        unknown.filter(in_timesheet),
+        "task",
+        "Left out of the history, since hours show no output until their task is finished and "
+        "has an estimate: {rows}, of {names}.",
+        "Mark finished tasks under `finished` in tasks, or add a column `output`.",
+    )
+    remedy = "Give the standard hours that were done, or name a finished task."
+    findings.errors.each(unknown.filter(~in_timesheet), "output", "There is no output.", remedy)
+    return history.drop_nulls("output")
+
+
+def _without_empty_records(history: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+    timeless = history["hours"].eq_missing(0)
+    if not timeless.any():
+        return history
+    rows, has_output = history.filter(timeless), pl.col("output").fill_null(0) > 0
+    message = "An output of {output:g} cannot have taken 0 hours."
+    findings.errors.each(rows.filter(has_output), "hours", message, "Give the time it took.")
+    findings.warnings.once(rows.filter(~has_output), "hours", "Left out, with 0 hours: {rows}.")
+    return history.filter(~timeless)
+
+
+def _without_entries_seen_before(history: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+    """Tempo keeps its entries as Jira's work logs, so that two exports may hold the same ones."""
+    if history["file"].n_unique() == 1:
+        return history
+    day = ["worker", "task", "date", pl.col("hours").round(2)]
+    again = pl.col("output").is_null() & (pl.col("file") != pl.col("file").first().over(day))
+    message = "Counted once, since another file has the same entries: {rows}."
+    findings.warnings.once(history.filter(again), "task", message)
+    return history.filter(~again)
+
+
+def before(history: pl.DataFrame, day: date, findings: Findings) -> pl.DataFrame:
+    later = history["date"].ge(day).fill_null(False)
+    message = f"Left out, since the run picks up on {day}: {{rows}} of that day or later."
+    findings.warnings.once(history.filter(later), "date", message)
+    return history.filter(~later) if later.any() else history
+
+
+def warn_of_strangers(history: pl.DataFrame, staff: list[str], findings: Findings) -> None:
+    """People who have left are no fault, but a misspelt name would lose someone's experience."""
+    firsts = history.select("file", "row", "worker").filter(pl.col("worker").is_first_distinct())
+    strangers = firsts.filter(~pl.col("worker").is_in(staff))
+    names = names_in(strangers, "worker")
+    if not names:
+        return
+    message = f"These are not in workers, so they only inform the curves: {listing(names)}."
+    findings.warnings.add(message, "", strangers["file"][0], strangers["row"][0], "worker")
+    slips = [name for name in names[:_MOST_COMPARED] if closest(name, staff, MISSPELT)]
+    findings.warnings.each(
+        strangers.filter(pl.col("worker").is_in(slips)),
+        "worker",
+        "The records of {worker} add to no worker's experience.",
+        lambda row: did_you_mean(row["worker"], staff),
+    )

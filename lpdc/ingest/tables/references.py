@@ -1,0 +1,87 @@
+"""Names across tables: one spelling for each, none twice, and none that is unknown."""
+
+from collections.abc import Iterable, Iterator
+
+import polars as pl
+
+from lpdc.ingest.case import Tables
+from lpdc.ingest.findings import Findings, Log, Row, quoted
+from lpdc.ingest.names import did_you_mean, name_key
+from lpdc.schemas.columns import Kind, column_specs, table_key
+from lpdc.schemas.inputs import INPUTS, NOBODY
+
+_DEFINED_IN = {Kind.WORKER: "workers", Kind.TASK: "tasks", Kind.SKILL: "curves"}
+_CORRECTIONS = ("contracts_begun", "work_sent")  # they may outlive what they name
+
+
+def columns_of(kind: Kind) -> Iterator[tuple[str, str]]:
+    """(table, column) of each column of the kind, the defining table first."""
+    for table in sorted(INPUTS, key=lambda table: table != _DEFINED_IN[kind]):
+        yield from (
+            (table, n) for n, spec in column_specs(INPUTS[table]).items() if spec.kind is kind
+        )
+
+
+def names_in(frame: pl.DataFrame, column: str) -> list[str]:
+    return frame[column].drop_nulls().unique(maintain_order=True).to_list()
+
+
+def unify_spellings(tables: Tables, kind: Kind, preferred: Iterable[str] = ()) -> None:
+    """Spells each name everywhere as it is spelt first."""
+    spellings = {name_key(name): name for name in preferred}
+    for table, column in columns_of(kind):
+        names = names_in(tables[table], column)
+        unified = {name: spellings.setdefault(name_key(name), name) for name in names}
+        if changed := {name: first for name, first in unified.items() if name != first}:
+            tables[table] = tables[table].with_columns(pl.col(column).replace(changed))
+
+
+def drop_duplicates(tables: Tables, findings: Findings) -> None:
+    for table, model in INPUTS.items():
+        if key := table_key(model):
+            tables[table] = without_repeats(tables[table], key, findings.errors)
+    qualifications = tables["qualifications"]
+    tables["qualifications"] = without_repeats(
+        qualifications, ("worker", "skill"), findings.warnings
+    )
+
+
+def without_repeats(frame: pl.DataFrame, key: tuple[str, ...], log: Log) -> pl.DataFrame:
+    whole = pl.all_horizontal(pl.col(key).is_not_null())
+    repeat = whole & ~pl.struct(key).is_first_distinct()
+    first = {f"first_{place}": pl.col(place).first().over(key) for place in ("file", "row")}
+
+    def message(row: Row) -> str:
+        where = "" if row["first_file"] == row["file"] else f" of {row['first_file']}"
+        what = " with ".join(f"{column} {quoted(row[column])}" for column in key)
+        return f"This is a duplicate: {what} is in row {row['first_row']}{where} already."
+
+    log.each(frame.with_columns(**first).filter(repeat), key[-1], message, "Keep one of them.")
+    return frame.filter(~repeat)
+
+
+def drop_unknown(tables: Tables, kind: Kind, known: list[str], findings: Findings) -> None:
+    """The history is exempt: it reaches back to people, tasks and skills that are gone."""
+    noun = kind.name.lower()
+    where = "tasks, curves or history" if kind is Kind.SKILL else _DEFINED_IN[kind]
+    for table, column in columns_of(kind):
+        if table == "history":
+            continue
+        allowed = list(known)
+        if (table, kind) == ("experience", Kind.WORKER):
+            allowed += names_in(tables["history"], "worker")
+        if (table, kind) == ("qualifications", Kind.WORKER):
+            allowed.append(NOBODY)
+        unknown = ~pl.col(column).is_in(allowed).fill_null(True)
+        rows = tables[table].filter(unknown).with_columns(name=pl.col(column))
+        excused = pl.col("imported") | (table in _CORRECTIONS)
+
+        def remedy(row: Row) -> str:
+            return did_you_mean(row["name"], known, f"Correct the name, or add it to {where}.")
+
+        message = f"The {noun} {{name}} is unknown"
+        findings.errors.each(rows.filter(~excused), column, f"{message}.", remedy)
+        findings.warnings.each(
+            rows.filter(excused), column, f"{message}, so this is left out.", remedy
+        )
+        tables[table] = tables[table].filter(~unknown)

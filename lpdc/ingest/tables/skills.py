@@ -1,0 +1,105 @@
+"""Checks of curves, experience and transfer."""
+
+from collections.abc import Collection
+
+import polars as pl
+
+from lpdc.ingest.case import Tables
+from lpdc.ingest.findings import Findings, Row, quoted
+from lpdc.ingest.names import did_you_mean
+from lpdc.ingest.tables.references import names_in
+from lpdc.ingest.tables.tasks import IS_WORK
+
+_ROUNDING = 1e-6  # of an efficiency
+
+
+def check_curves(tables: Tables, findings: Findings) -> None:
+    """Puts the points of each curve in order, and checks its shape."""
+    curves = tables["curves"].with_row_index("place")
+    tables["curves"] = curves.sort(pl.col("place").min().over("skill"), "experience").drop("place")
+    x, y = pl.col("experience"), pl.col("efficiency")
+    chord = y.shift(1) + (y.shift(-1) - y.shift(1)) * (x - x.shift(1)) / (x.shift(-1) - x.shift(1))
+    points = tables["curves"].filter(~pl.col("flawed").any().over("skill"))
+    points = points.with_columns(before=y.shift(1).over("skill"), chord=chord.over("skill"))
+    falls = y < pl.col("before")
+    findings.errors.each(
+        points.filter(pl.col("before").is_null(), x > 0),
+        "experience",
+        "The curve of {skill} begins at {experience:g}, not at 0.",
+        "Add a point for a beginner, with experience 0.",
+    )
+    findings.errors.each(
+        points.filter(falls),
+        "efficiency",
+        "The curve of {skill} falls from {before:g} to {efficiency:g}.",
+        "Efficiency may only rise or stay with experience.",
+    )
+    findings.errors.each(
+        points.filter(y < pl.col("chord") - _ROUNDING, ~falls),
+        "efficiency",
+        "The curve of {skill} is not concave: it rises faster after this point than before it.",
+        "Raise the point to {chord:.6g} or more, or remove it.",
+    )
+
+
+def check_experience(tables: Tables, findings: Findings) -> None:
+    rows = tables["experience"].filter(~pl.col("flawed"))
+    has_hours, has_level = pl.col("experience").is_not_null(), pl.col("efficiency").is_not_null()
+    message = "There is neither an experience nor an efficiency."
+    findings.errors.each(rows.filter(~has_hours, ~has_level), "experience", message, "Give one.")
+    message = "Where both are given, the experience counts and the efficiency does not: {rows}."
+    findings.warnings.once(rows.filter(has_hours, has_level), "efficiency", message)
+    tables["experience"] = tables["experience"].with_columns(pl.when(~has_hours).then("efficiency"))
+
+
+def check_transfer(tables: Tables, findings: Findings) -> None:
+    circular = tables["transfer"].filter(pl.col("from_skill") == pl.col("to_skill"))
+    message = "{to_skill} cannot transfer to itself."
+    findings.errors.each(circular, "to_skill", message, "Delete the row.")
+
+
+def check_each_skill_has_a_curve(
+    tables: Tables, stated: Collection[str], findings: Findings
+) -> None:
+    given = [*names_in(tables["curves"], "skill"), *stated]
+    available = [*given, *names_in(tables["history"], "skill")]
+
+    def remedy(row: Row) -> str:
+        hint = did_you_mean(row["name"], available)
+        return (
+            f"{f'{hint} If not, give' if hint else 'Give'} its records in history, its points in "
+            f"curves, or start_efficiency and hours_to_proficiency under "
+            f"[learning.curves.{quoted(row['name'])}] in lpdc.toml."
+        )
+
+    uses = [
+        (tables["tasks"].filter(IS_WORK), "skill"),
+        (tables["goals"], "skill"),
+        (tables["transfer"], "from_skill"),
+    ]
+    needed: list[str] = []
+    for frame, column in uses:
+        rows = frame.with_columns(name=pl.col(column)).filter(pl.col("name").is_first_distinct())
+        lacking = rows.filter(~pl.col("name").is_in([*available, *needed]))
+        findings.errors.each(
+            lacking, column, "The skill {name} has no curve and no history.", remedy
+        )
+        needed += names_in(frame, column)
+    _warn_of_idle_curves(tables, stated, needed, given, findings)
+
+
+def _warn_of_idle_curves(
+    tables: Tables, stated: Collection[str], needed: list[str], given: list[str], findings: Findings
+) -> None:
+    """A curve under a misspelt skill would give way to a fitted one without a word."""
+    fitted = set(needed) - set(given)
+    idle = tables["curves"].filter(
+        pl.col("skill").is_first_distinct(), ~pl.col("skill").is_in(needed)
+    )
+    hint = next(filter(None, (did_you_mean(skill, fitted) for skill in idle["skill"].head(50))), "")
+    if hint:
+        findings.warnings.once(idle, "skill", "No task or goal uses the curves of {names}.", hint)
+    for skill in stated:
+        if skill not in needed:
+            message = f"No task or goal uses the curve stated for {quoted(skill)}."
+            findings.warnings.add(message, did_you_mean(skill, needed), "lpdc.toml")

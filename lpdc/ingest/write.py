@@ -1,0 +1,110 @@
+"""Writes a Problem as a case in the clean form: CSV, period numbers, given curves, no history."""
+
+import csv
+import json
+import math
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from lpdc.domain import Outsourcing, Problem
+from lpdc.ingest.calendar import WEEKDAYS, Calendar
+from lpdc.schemas.inputs import NOBODY
+
+Table = tuple[str, Iterable[Sequence[object]]]  # headings, rows
+
+
+def write_case(problem: Problem, folder: Path, calendar: Calendar | None = None) -> None:
+    """Reading the folder gives the Problem again, without its previous plan and change cost."""
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "lpdc.toml").write_text(_settings(problem, calendar), encoding="utf-8")
+    for name, (headings, rows) in _tables(problem).items():
+        with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
+            writer = csv.writer(file, lineterminator="\n")
+            writer.writerow(headings.split())
+            writer.writerows(map(_cell, row) for row in rows)
+
+
+def _settings(problem: Problem, calendar: Calendar | None) -> str:
+    lines = [
+        f"periods = {problem.periods}",
+        f"hours_per_period = {_cell(problem.hours_per_period)}",
+    ]
+    if calendar and calendar.start:  # holidays are among the absences
+        days = json.dumps([WEEKDAYS[day] for day in sorted(calendar.weekdays)])
+        lines += [f"start = {calendar.start}", f'period = "{calendar.period}"']
+        lines += [f"working_days = {days}"]
+    return "\n".join(["[horizon]", *lines, ""])
+
+
+def _tables(problem: Problem) -> dict[str, Table]:
+    worker, task, skill = problem.workers.names, problem.tasks.names, problem.skills.names
+    return {
+        "workers": _columns(problem.workers, worker=worker),
+        "tasks": _columns(
+            problem.tasks,
+            task=task,
+            skill=[skill[s] for s in problem.tasks.skill],
+            outsourcing=[Outsourcing(kind).name.lower() for kind in problem.tasks.outsourcing],
+        ),
+        "precedence": (
+            "predecessor successor lag",
+            [(task[a], task[b], lag) for a, b, lag in problem.precedences],
+        ),
+        "curves": (
+            "skill experience efficiency",
+            [
+                (name, *point)
+                for name, curve in zip(skill, problem.skills.curves, strict=True)
+                for point in zip(curve.experience, curve.efficiency, strict=True)
+            ],
+        ),
+        "skills": ("skill transfer_cap", zip(skill, problem.skills.transfer_cap, strict=True)),
+        "experience": (
+            "worker skill experience",
+            [
+                (worker[w], skill[s], problem.experience[w, s])
+                for w, s in np.argwhere(problem.experience)
+            ],
+        ),
+        "transfer": (
+            "from_skill to_skill share",
+            [(skill[a], skill[b], share) for a, b, share in problem.transfers],
+        ),
+        "goals": (
+            "worker skill efficiency",
+            [(worker[w], skill[s], efficiency) for w, s, efficiency in problem.goals],
+        ),
+        "absences": (
+            "worker first last hours holiday",
+            [(worker[w], *rest) for w, *rest in problem.absences],
+        ),
+        "qualifications": (
+            "worker skill",
+            [
+                (name, skill[s])
+                for s in np.flatnonzero(~problem.qualified.all(axis=0))
+                for name in [worker[w] for w in np.flatnonzero(problem.qualified[:, s])] or [NOBODY]
+            ],
+        ),
+        "pins": (
+            "worker task first last",
+            [(worker[w], task[t], first, last) for w, t, first, last in problem.pins],
+        ),
+    }
+
+
+def _columns(arrays: object, **named: Sequence[str]) -> Table:
+    """The arrays of Workers and Tasks bear the names of the input columns."""
+    others = {name: array for name, array in vars(arrays).items() if name not in ("names", *named)}
+    columns = named | others
+    return " ".join(columns), zip(*columns.values(), strict=True)
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    if isinstance(value, float):
+        return "" if math.isinf(value) else repr(float(value)).removesuffix(".0")
+    return value
