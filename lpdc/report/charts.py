@@ -1,0 +1,220 @@
+"""The charts, as Vega-Lite specifications without data. The page feeds each its `rows`.
+
+Names are only ever drawn, never used as fields or scale values, so no name can break a chart.
+"""
+
+from typing import Any
+
+import altair as alt
+
+from lpdc.report import palette
+
+VEGA_LITE = ".".join(alt.SCHEMA_VERSION.split(".")[:2])
+ROW_HEIGHT = 26
+
+Spec = dict[str, Any]
+
+_ROWS = alt.NamedData("rows")
+_TIP = alt.ExprRef("datum.tip")
+_MARK_FIELDS = ("kind", "start", "end", "tip", "shade")
+
+
+def _y(offset: float) -> alt.ExprRef:
+    """Pixels below the top of the datum's row."""
+    return alt.ExprRef(f"(datum.row - 1) * {ROW_HEIGHT} + {offset}")
+
+
+def _finish(chart: Any, width: int, height: int, **padding: int) -> Spec:
+    spec: Spec = (
+        chart.properties(
+            width=width - padding["left"] - padding["right"],
+            height=height,
+            padding=padding,
+            autosize=alt.AutoSizeParams(type="none", contains="content"),
+        )
+        .configure(font=palette.FONT, aria=False, background="transparent")
+        .configure_view(stroke=None)
+        .configure_text(fontSize=12, color=palette.INK, baseline="middle", align="left")
+        .configure_axis(
+            domain=False,
+            ticks=False,
+            gridColor=palette.RULE,
+            labelColor=palette.MUTED,
+            labelFontSize=11,
+            labelPadding=6,
+            titleColor=palette.MUTED,
+            titleFontSize=11,
+            titleFontWeight="normal",
+        )
+        .to_dict()
+    )
+    return spec
+
+
+def _row_labels(rows: alt.Chart, margin: int, aside: int) -> list[alt.Chart]:
+    """Each row's name in the left margin, and `aside` pixels of that for its second label."""
+    middle, room = _y(ROW_HEIGHT / 2), f"{margin - 12} - (datum.aside ? {aside} : 0)"
+    tip = alt.ExprRef("datum.label + '\\n' + datum.aside")
+    return [
+        rows.mark_rule(
+            x=-margin, x2=alt.ExprRef("width"), y=_y(ROW_HEIGHT), color=palette.RULE, opacity=0.7
+        ),
+        rows.mark_text(
+            x=-margin, y=middle, limit=alt.ExprRef(room), fontWeight=500, tooltip=tip
+        ).encode(text="label:N"),
+        rows.mark_text(
+            x=-10, y=middle, align="right", limit=aside - 6, color=palette.MUTED, fontSize=11
+        ).encode(text="aside:N"),
+    ]
+
+
+def gantt(labels: list[list[str]], width: int, margin: int, away: str = "url(#hatch)") -> Spec:
+    """Periods `first` to `last` are shown. `away` is the fill of absences."""
+    rows = alt.Chart().transform_window(row="row_number()")
+    marks = (
+        rows.transform_flatten(["marks"], ["mark"])
+        .transform_calculate(**{field: f"datum.mark.{field}" for field in _MARK_FIELDS})
+        .encode(x=_period_axis(labels))
+    )
+
+    def spans(*kinds: str) -> alt.Chart:
+        chosen = f"indexof({list(kinds)}, datum.kind) >= 0"
+        visible = "datum.end > first && datum.start <= last"
+        return marks.transform_filter(f"{chosen} && {visible}").encode(x2="end:Q")
+
+    def bar(kind: str, top: float, bottom: float, **look: Any) -> alt.Chart:
+        return spans(kind).mark_rect(y=_y(top), y2=_y(bottom), **look)
+
+    shades = alt.Scale(
+        domain=palette.SHADE_STOPS, range=palette.SHADES, interpolate="rgb", clamp=True
+    )
+    gap = {"stroke": "white", "strokeWidth": 2, "cornerRadius": 4, "tooltip": _TIP}
+    layers = [
+        *_row_labels(rows, margin, aside=72),
+        bar("window", 12, 14, fill=palette.FAINT, opacity=0.55),
+        bar("away", 3, 23, fill=away, **gap),
+        bar("shade", 3, 23).encode(fill=alt.Fill("shade:Q", scale=shades, legend=None)),
+        bar("work", 3, 23, fill="transparent", **gap),
+        bar("supplier", 3, 23, fill=palette.ORANGE, **gap),
+        bar("part", 20, 25, fill=palette.ORANGE, cornerRadius=2, tooltip=_TIP),
+        bar("short", 21, 25, fill=away, tooltip=_TIP),
+        bar("late", 0.5, 3.5, fill=palette.VERMILLION, tooltip=_TIP),
+        bar("contract", 2, 24, filled=False, stroke=palette.GREEN, **_CONTRACT),
+        _bar_labels(spans("work", "supplier")),
+        _due_dates(marks),
+    ]
+    chart = alt.layer(*layers, data=_ROWS).add_params(
+        alt.param("first", 1), alt.param("last", len(labels)), alt.param("labels", labels)
+    )
+    top = 22 + 13 * (len(labels[0]) - 1)
+    return _finish(chart, width, ROW_HEIGHT, left=margin, right=10, top=top, bottom=2)
+
+
+_CONTRACT: dict[str, Any] = {"strokeWidth": 1.5, "cornerRadius": 5, "tooltip": _TIP}
+
+
+def _period_axis(labels: list[list[str]]) -> alt.X:
+    dated = len(labels[0]) > 1
+    stride = f"ceil((last - first + 1) * {46 if dated else 8 * len(labels[-1][0]) + 12} / width)"
+    return alt.X(
+        "start:Q",
+        scale=alt.Scale(
+            domain=alt.ExprRef("[first, last + 1]"), nice=False, zero=False, clamp=True
+        ),
+        axis=alt.Axis(
+            title=None,
+            orient="top",
+            values=alt.ExprRef(f"sequence(first, last + 1, {stride})"),
+            labelExpr="labels[datum.value - 1]",
+            labelAlign="left",
+            labelBaseline="bottom",
+            labelFlush=False,
+            labelOffset=3,
+            labelLineHeight=13,
+            labelPadding=18 if dated else 5,
+        ),
+    )
+
+
+def _bar_labels(bars: alt.Chart) -> alt.Chart:
+    room = "scale('x', datum.end) - scale('x', datum.start) - 10"
+    colour = f"datum.shade >= {palette.WHITE_TEXT_FROM} ? 'white' : '{palette.INK}'"
+    return bars.mark_text(
+        y=_y(13.5),
+        dx=6,
+        fontSize=11,
+        color=alt.ExprRef(colour),
+        limit=alt.ExprRef(f"max({room}, 1)"),
+        text=alt.ExprRef(
+            f"{room} < min(26, 6.5 * length(datum.mark.label)) ? '' : datum.mark.label"
+        ),
+        tooltip=_TIP,
+    )
+
+
+def _due_dates(marks: alt.Chart) -> alt.Chart:
+    """A doubtful date differs in shape as well as in colour."""
+    visible = "inrange(datum.start, [first, last + 1])"
+    risky = "datum.kind == 'risk'"
+    return marks.transform_filter(f"(datum.kind == 'due' || {risky}) && {visible}").mark_point(
+        y=_y(13),
+        filled=True,
+        opacity=1,
+        stroke="white",
+        strokeWidth=1,
+        size=alt.ExprRef(f"{risky} ? 170 : 120"),
+        shape=alt.ExprRef(f"{risky} ? 'triangle-up' : 'diamond'"),
+        fill=alt.ExprRef(f"{risky} ? '{palette.VERMILLION}' : '{palette.INK}'"),
+        tooltip=_TIP,
+    )
+
+
+def growth(lowest: float) -> Spec:
+    """From each worker's efficiency now to that at the end, against the goal."""
+    rows = alt.Chart().transform_window(row="row_number()")
+    scale = alt.Scale(domain=[lowest, 1], nice=False)
+    axis = alt.Axis(title=None, orient="top", format="%", tickCount=5)
+    look: dict[str, Any] = {"y": _y(13), "opacity": 1, "tooltip": _TIP}
+
+    def at(field: str) -> alt.Chart:
+        return rows.encode(x=alt.X(f"{field}:Q", scale=scale, axis=axis))
+
+    goals = at("goal").transform_filter("datum.goal > 0")
+    change = "format(datum.start, '.0%') + ' \N{RIGHTWARDS ARROW} ' + format(datum.end, '.0%')"
+    layers = [
+        *_row_labels(rows, margin=190, aside=80),
+        at("start").mark_rule(color=palette.SHADES[1], strokeWidth=4, **look).encode(x2="end:Q"),
+        goals.mark_rule(
+            color=palette.VERMILLION, strokeWidth=2.5, **look | {"y": _y(3)}, y2=_y(23)
+        ),
+        at("start").mark_point(fill="white", stroke=palette.BLUE, strokeWidth=1.5, size=55, **look),
+        at("end").mark_point(filled=True, color=palette.BLUE, size=85, **look),
+        rows.mark_text(
+            x=alt.ExprRef("width + 92"),
+            align="right",
+            text=alt.ExprRef(change),
+            fontSize=11,
+            **look,
+        ),
+    ]
+    chart = alt.layer(*layers, data=_ROWS)
+    return _finish(chart, 620, ROW_HEIGHT, left=190, right=93, top=22, bottom=2)
+
+
+def curve() -> Spec:
+    x_axis = alt.Axis(title="Experience, standard hours", tickCount=4, grid=False, format="~s")
+    y_axis = alt.Axis(title=None, format="%", values=[0, 0.25, 0.5, 0.75, 1])
+    base = alt.Chart().encode(
+        x=alt.X("x:Q", axis=x_axis, scale=alt.Scale(nice=False, zero=True)),
+        y=alt.Y("y:Q", axis=y_axis, scale=alt.Scale(domain=[0, 1.2], nice=False)),
+    )
+
+    def only(kind: str) -> alt.Chart:
+        return base.transform_filter(f"datum.kind == '{kind}'")
+
+    layers = [
+        only("point").mark_circle(color=palette.MUTED, opacity=0.35, size=16, tooltip=_TIP),
+        only("band").mark_area(color=palette.SHADES[2], opacity=0.45).encode(y2="high:Q"),
+        only("curve").mark_line(color=palette.BLUE, strokeWidth=2.25, strokeJoin="round"),
+    ]
+    return _finish(alt.layer(*layers, data=_ROWS), 320, 150, left=38, right=8, top=4, bottom=38)

@@ -1,0 +1,97 @@
+"""The report of `lpdc compare`: the scenarios side by side."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from pathlib import Path
+
+import polars as pl
+
+from lpdc.report.render import render
+from lpdc.report.run import Row
+from lpdc.report.sections.parts import Item, Panel, cost_parts
+from lpdc.report.wording import Wording, count, listing
+from lpdc.schemas.settings.report import ReportSettings
+
+_NOTHING = 0.005  # of money
+
+
+def write_comparison(
+    folder: Path,
+    name: str,
+    run_id: str,
+    tables: Mapping[str, pl.DataFrame],
+    settings: ReportSettings,
+) -> None:
+    """Write report.html from `scenarios`, whose first row is the base case."""
+    say = Wording(settings.currency)
+    scenarios = [
+        row | {"parts": cost_parts(row), "certainty": _certainty(row, say)}
+        for row in tables["scenarios"].to_dicts()
+    ]
+    base, *others = scenarios
+    render(
+        folder / "report.html",
+        "comparison.html",
+        title=settings.title or name,
+        run_id=run_id,
+        say=say,
+        base=base,
+        others=others,
+        dearest=max(row["cost"] or 0 for row in scenarios),
+        headline=_headline(base, others, say),
+        outlook=_outlook(base, others, say),
+        panels=_differences(others, tables["scenario_differences"].to_dicts(), say),
+    )
+
+
+def _headline(base: Row, others: list[Row], say: Wording) -> str:
+    planned = [row for row in others if row["cost"] is not None]
+    if not planned:
+        return "No scenario has a plan."
+    best = min(planned, key=lambda row: row["cost"])
+    if base["cost"] is None:
+        return (
+            f"The base case has no plan; {best['scenario']} has one, at {say.money(best['cost'])}."
+        )
+    if best["difference"] < -_NOTHING:
+        return f"The cheapest scenario, {best['scenario']}, saves {say.money(-best['difference'])}."
+    return "No scenario was found to be cheaper than the base case."
+
+
+def _outlook(base: Row, others: list[Row], say: Wording) -> str:
+    findings = []
+    if base["cost"] is not None:
+        findings.append(f"The base case costs {say.money(base['cost'])}.")
+    if dearer := [row for row in others if (row["difference"] or 0) > _NOTHING]:
+        worst = max(dearer, key=lambda row: row["difference"])
+        findings.append(f"The dearest, {worst['scenario']}, adds {say.money(worst['difference'])}.")
+    if impossible := [row["scenario"] for row in others if row["status"] == "infeasible"]:
+        findings.append(f"No plan can meet {listing(impossible)}.")
+    return " ".join(findings)
+
+
+def _certainty(row: Row, say: Wording) -> str:
+    low, high = row["difference_low"], row["difference_high"]
+    if row["difference"] is None:
+        return ""
+    if low is None or high is None:
+        return "an estimate"
+    if row["status"] == "optimal" and high - low <= 2e-4 * (row["cost"] + abs(low)) + _NOTHING:
+        return "proven"
+    return f"an estimate; proven to lie between {say.difference(low)} and {say.difference(high)}"
+
+
+def _differences(scenarios: list[Row], differences: list[Row], say: Wording) -> list[Panel]:
+    items = defaultdict(list)
+    for row in differences:
+        figure = say.difference(row["cost_difference"]) if row["cost_difference"] else ""
+        items[row["scenario"]].append(Item("", row["message"], figure))
+    return [
+        Panel(
+            row["scenario"],
+            items[row["scenario"]],
+            row["explanation"],
+            count(len(items[row["scenario"]]), "difference") if items[row["scenario"]] else "",
+        )
+        for row in scenarios
+    ]

@@ -1,0 +1,24 @@
+"""Colours that stay apart for colour-blind readers: one blue scale and Okabe and Ito's accents."""
+
+import numpy as np
+
+FONT = "Inter, 'Segoe UI', system-ui, -apple-system, 'Liberation Sans', Arial, sans-serif"
+
+INK = "#16202c"
+MUTED = "#5b6776"
+RULE = "#e3e7ec"
+FAINT = "#aeb7c2"
+BLUE = "#17599c"
+ORANGE = "#e69f00"
+GREEN = "#00795a"
+VERMILLION = "#c24e00"
+
+# Efficiency, from novice to expert. It is told by lightness alone, so it survives a grey print.
+SHADE_STOPS = (0.2, 0.6, 0.8, 1.0)
+SHADES = ("#e6f0fa", "#a3c8ea", "#5b9bd3", "#17599c")
+WHITE_TEXT_FROM = 0.87
+
+
+def shade(efficiency: float) -> str:
+    channels = zip(*(bytes.fromhex(colour[1:]) for colour in SHADES), strict=True)
+    return "#" + bytes(round(np.interp(efficiency, SHADE_STOPS, each)) for each in channels).hex()

@@ -1,0 +1,76 @@
+"""What the documents of a run are made from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import polars as pl
+
+from lpdc.domain import Problem
+from lpdc.ingest.calendar import Calendar
+from lpdc.report.wording import Wording
+from lpdc.schemas.settings.report import ReportSettings
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """`tables` holds the published tables by name. One that is missing counts as empty."""
+
+    name: str
+    run_id: str
+    problem: Problem
+    tables: Mapping[str, pl.DataFrame]
+    calendar: Calendar
+    settings: ReportSettings = field(default_factory=ReportSettings)
+
+    def rows(self, table: str) -> list[Row]:
+        frame = self.tables.get(table)
+        return [] if frame is None else frame.drop("run_id", strict=False).to_dicts()
+
+    @property
+    def title(self) -> str:
+        return self.settings.title or self.name
+
+    @cached_property
+    def summary(self) -> Row:
+        return self.rows("summary")[0]
+
+    @property
+    def has_plan(self) -> bool:
+        return bool(self.summary["plan"] != "none")
+
+    @property
+    def succeeded(self) -> bool:
+        return bool(self.summary["plan"] == "best")
+
+    @cached_property
+    def say(self) -> Wording:
+        return Wording(self.settings.currency, self.calendar)
+
+    @cached_property
+    def task_index(self) -> dict[str, int]:
+        return {name: task for task, name in enumerate(self.problem.tasks.names)}
+
+    @cached_property
+    def stints(self) -> list[Row]:
+        """Each unbroken run of periods that a worker spends on a task, in order of time."""
+        if not self.has_plan:
+            return []
+        period = pl.col("period")
+        return (
+            self.tables["schedule"]
+            .sort("period", maintain_order=True)
+            .with_columns(offset=period - period.cum_count().over("worker", "task"))
+            .group_by("worker", "task", "offset", maintain_order=True)
+            .agg(
+                pl.col("skill").first(),
+                "work",
+                "efficiency",
+                first=period.min(),
+                last=period.max(),
+            )
+            .to_dicts()
+        )

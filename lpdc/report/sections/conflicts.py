@@ -1,0 +1,46 @@
+"""The lead of a run that found no plan: what clashes, and what would mend it."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from lpdc.report.run import Row, Run
+from lpdc.report.wording import count
+
+
+class Clash(NamedTuple):
+    cause: str
+    members: list[Row]
+    minimal: bool
+
+
+class Failure(NamedTuple):
+    headline: str
+    outlook: str
+    clashes: list[Clash]
+    plan_title: str
+    plan_caveat: str
+
+
+def failure(run: Run) -> Failure:
+    members = defaultdict(list)
+    for row in run.rows("conflicts"):
+        members[row["conflict"]].append(row)
+    clashes = [Clash(rows[0]["cause"], rows, rows[0]["minimal"]) for rows in members.values()]
+    if run.summary["status"] == "infeasible":
+        headline = "No plan can meet this case."
+        outlook = "That is proven: more time would not help."
+        if clashes:
+            outlook += f" It has {count(len(clashes), 'conflict')} to settle first."
+    else:
+        headline = "No plan was found in the time allowed."
+        outlook = (
+            "That does not prove that there is none. Run again with a longer --time-limit, "
+            "or ease the case."
+        )
+    if run.summary["plan"] == "relaxed":
+        title = "The plan that the remedies allow"
+        caveat = "From here on, the report shows the case with the marked remedies applied."
+    else:
+        title = "The nearest plan"
+        caveat = "From here on, the report shows the attempt that misses least. It breaks rules."
+    return Failure(headline, outlook, clashes, title, caveat)

@@ -1,0 +1,107 @@
+"""Section 4: how skills grow against goals, and which rest on one person."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lpdc.domain.arrays import Bools, Floats
+from lpdc.domain.rules import TOLERANCE
+from lpdc.report.run import Row, Run
+from lpdc.report.wording import count, listing, number, percent
+
+_LEAST_GROWTH = 0.005
+_MOST_ROWS = 3000
+
+
+class Cover(NamedTuple):
+    skill: str
+    now: int
+    then: int  # at the horizon's end
+    people: str
+
+
+class Skills(NamedTuple):
+    finding: str
+    cover: list[Cover]
+
+
+def growth_rows(run: Run) -> list[Row]:
+    """Goals first, then the largest gains by workers who stay."""
+    workers = run.problem.workers
+    temporary = {name for name, flag in zip(workers.names, workers.temporary, strict=True) if flag}
+    chances = {(row["worker"], row["skill"]): row["chance"] for row in run.rows("goal_risk")}
+    rows = [r for r in run.rows("skill_growth") if r["goal"] or _gain(r) >= _LEAST_GROWTH]
+    rows.sort(key=lambda row: (not row["goal"], row["worker"] in temporary, -_gain(row)))
+    return [_growth(row, chances.get((row["worker"], row["skill"]))) for row in rows[:_MOST_ROWS]]
+
+
+def _gain(row: Row) -> float:
+    return float(row["end_efficiency"] - row["start_efficiency"])
+
+
+def _growth(row: Row, chance: float | None) -> Row:
+    start, end, goal = row["start_efficiency"], row["end_efficiency"], row["goal"]
+    practice = row["end_experience"] - row["start_experience"]
+    tip = [
+        f"{row['worker']}, {row['skill']}",
+        f"From {percent(start)} to {percent(end)} efficiency",
+        f"{number(practice)} standard hours of practice" if practice else "No practice of its own",
+    ]
+    if goal:
+        odds = f", with a chance of {percent(chance)}" if chance is not None else ""
+        tip.append(f"Goal: {percent(goal)}{', missed' if end < goal - TOLERANCE else odds}")
+    return {
+        "label": row["worker"],
+        "aside": row["skill"],
+        "terms": f"{row['worker']}\n{row['skill']}",
+        "start": round(start, 3),
+        "end": round(end, 3),
+        "goal": goal,
+        "tip": "\n".join(tip),
+    }
+
+
+def skills(run: Run) -> Skills:
+    """Covers the skills that a task or a goal needs, the thinnest first."""
+    problem = run.problem
+    now, then = _proficient(run, problem.experience), _proficient(run, _final_experience(run))
+    needed = {*problem.tasks.skill.tolist(), *(goal.skill for goal in problem.goals)}
+    cover = []
+    for skill in sorted(needed):
+        people = [problem.workers.names[worker] for worker in np.flatnonzero(then[:, skill])]
+        name = problem.skills.names[skill]
+        cover.append(Cover(name, int(now[:, skill].sum()), len(people), listing(people, 3)))
+    cover.sort(key=lambda each: (each.then != 1, each.then))
+    return Skills(_finding(cover), cover)
+
+
+def _final_experience(run: Run) -> Floats:
+    problem = run.problem
+    workers = {name: index for index, name in enumerate(problem.workers.names)}
+    experience = problem.experience.copy()
+    for stint in run.stints:
+        skill = problem.tasks.skill[run.task_index[stint["task"]]]
+        experience[workers[stint["worker"]], skill] += sum(stint["work"])
+    return experience
+
+
+def _proficient(run: Run, experience: Floats) -> Bools:
+    problem = run.problem
+    level = run.settings.proficiency * np.array([c.ceiling for c in problem.skills.curves])
+    able = problem.efficiency(experience) >= level - TOLERANCE
+    return able & problem.qualified & ~problem.workers.temporary[:, None]
+
+
+def _finding(cover: list[Cover]) -> str:
+    single = [each for each in cover if each.then == 1]
+    bare = [each.skill for each in cover if each.then == 0]
+    findings = []
+    if len(single) == 1:
+        findings.append(f"{single[0].skill} rests on {single[0].people} alone")
+    elif single:
+        findings.append(f"{count(len(single), 'skill')} rest on one person each")
+    if bare:
+        which = listing(bare) if len(bare) <= 3 else count(len(bare), "skill")
+        findings.append(f"nobody on the staff is proficient in {which}")
+    finding = ", and ".join(findings) or "every skill has two proficient people or more"
+    return f"When the plan ends, {finding}."

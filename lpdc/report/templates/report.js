@@ -1,0 +1,129 @@
+// Draws the charts that lpdc.report.charts specifies, a block of rows at a time.
+
+const { specs, rows, curves, rowHeight } = JSON.parse(document.getElementById("charts").textContent);
+const BLOCK = 25; // rows under one axis; a block is never split over two printed pages
+const tooltip = document.getElementById("tooltip");
+const runtimes = new Map();
+
+function showTip(_handler, event, _item, text) {
+  tooltip.hidden = !text;
+  if (!text) return;
+  tooltip.textContent = text;
+  const { offsetWidth: width, offsetHeight: height } = tooltip;
+  const below = event.clientY + 16 + height < innerHeight;
+  tooltip.style.left = `${Math.max(8, Math.min(event.clientX + 12, innerWidth - width - 24))}px`;
+  tooltip.style.top = `${below ? event.clientY + 16 : event.clientY - height - 8}px`;
+}
+
+function chart(name, container, data) {
+  if (!runtimes.has(name)) runtimes.set(name, vega.parse(vegaLite.compile(specs[name]).spec));
+  return new vega.View(runtimes.get(name), { renderer: "svg" })
+    .tooltip(showTip)
+    .initialize(container)
+    .data("rows", structuredClone(data));
+}
+
+// The page is marked busy while it draws, for screen readers and for tests.
+let drawing = 0;
+async function busy(work) {
+  drawing += 1;
+  document.body.ariaBusy = true;
+  await work();
+  drawing -= 1;
+  document.body.ariaBusy = drawing > 0;
+}
+
+const comparable = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+
+class RowChart {
+  constructor(element) {
+    this.element = element;
+    this.name = element.dataset.rows;
+    this.limit = this.page = Number(element.dataset.page);
+    this.query = "";
+    this.signals = {};
+    this.views = [];
+    element.querySelector(".more").onclick = () => this.show({ limit: this.limit + this.page });
+    element.querySelector(".all").onclick = () => this.show({ limit: Infinity });
+  }
+
+  show(settings = {}) {
+    Object.assign(this, settings);
+    const query = comparable(this.query.trim());
+    const matching = rows[this.name].filter((row) => comparable(row.terms).includes(query));
+    const shown = matching.slice(0, this.limit);
+    this.report(shown.length, matching.length);
+    return busy(() => this.draw(shown));
+  }
+
+  report(shown, matching) {
+    const { noun } = this.element.dataset;
+    const total = rows[this.name].length;
+    const filtered = this.query.trim() && `${matching} of ${total} ${noun} match “${this.query.trim()}”.`;
+    const cut = shown < matching && `Showing ${shown} of ${matching}${filtered ? "" : ` ${noun}`}.`;
+    const status = total ? [filtered, cut].filter(Boolean).join(" ") : `There are no ${noun}.`;
+    this.element.querySelector("[role=status]").textContent = status;
+    for (const button of this.element.querySelectorAll("button")) button.hidden = !cut;
+  }
+
+  async draw(shown) {
+    const previous = this.views;
+    const views = (this.views = []);
+    const size = shown.length <= 1.4 * BLOCK ? shown.length : BLOCK;
+    const blocks = [];
+    for (let start = 0; start < shown.length && views === this.views; start += size) {
+      const part = shown.slice(start, start + size);
+      blocks.push(document.createElement("div"));
+      const view = chart(this.name, blocks.at(-1), part).height(part.length * rowHeight);
+      for (const [signal, value] of Object.entries(this.signals)) view.signal(signal, value);
+      views.push(view);
+      await view.runAsync();
+    }
+    // A later call may have taken over meanwhile.
+    if (views === this.views) this.element.querySelector(".blocks").replaceChildren(...blocks);
+    for (const view of previous) view.finalize();
+  }
+}
+
+const rowCharts = new Map();
+for (const element of document.querySelectorAll(".row-chart")) {
+  rowCharts.set(element.dataset.rows, new RowChart(element));
+}
+
+function onceTypingPauses(input, action) {
+  let timer;
+  input.addEventListener("input", () => {
+    clearTimeout(timer);
+    timer = setTimeout(action, 150);
+  });
+}
+
+for (const input of document.querySelectorAll("[data-filters]")) {
+  const filtered = input.dataset.filters.split(" ").map((name) => rowCharts.get(name));
+  onceTypingPauses(input, () => {
+    for (const each of filtered) each.show({ query: input.value, limit: each.page });
+  });
+}
+
+const range = [...document.querySelectorAll("#first, #last")];
+for (const input of range) {
+  onceTypingPauses(input, () => {
+    const [first, last] = range.map((each) => each.valueAsNumber);
+    if (!range.every((each) => each.validity.valid) || !(first <= last)) return;
+    for (const name of ["workers", "tasks"]) rowCharts.get(name).show({ signals: { first, last } });
+  });
+}
+
+async function drawOpenCurves() {
+  for (const [index, element] of document.querySelectorAll(".curve").entries()) {
+    if (element.hasChildNodes() || element.closest("details:not([open])")) continue;
+    await chart("curve", element, curves[index]).runAsync();
+  }
+}
+document.querySelector("#curves details")?.addEventListener("toggle", () => busy(drawOpenCurves));
+addEventListener("scroll", () => (tooltip.hidden = true));
+
+busy(async () => {
+  for (const each of rowCharts.values()) await each.show();
+  await drawOpenCurves();
+});

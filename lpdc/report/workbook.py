@@ -1,0 +1,169 @@
+"""plan.xlsx: a grid to edit, and the published tables."""
+
+from collections.abc import Callable
+from datetime import date
+from functools import cache
+from math import isfinite
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+from xlsxwriter import Workbook
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
+
+from lpdc.domain import Problem
+from lpdc.report import palette
+from lpdc.report.run import Run
+
+GRID = "grid"
+CORNER = "worker"  # heads the grid's first column, in the row of period numbers
+DATES = "begins"  # heads the row of dates above it
+
+_FIRST_SHEETS = ("summary", "schedule", "task_outcomes", "contracts", "constraint_costs")
+_LONGEST_EXTRA_TABLE = 20_000
+_HEADER_ROW = 4
+_HELP = (
+    "Type or pick a task in any cell, or clear it. Then run: lpdc check CASE plan.xlsx. "
+    "Output, outsourcing and contracts follow from this sheet; leave the others as they are."
+)
+_HEADING = {"bold": True, "font_color": "white", "bg_color": palette.INK, "valign": "vcenter"}
+# "@" keeps Excel from turning 007 into 7 or =1+1 into a formula when the cell is edited.
+_CELL = {"num_format": "@", "align": "left", "border": 1, "border_color": palette.RULE}
+_AWAY = {**_CELL, "pattern": 14, "fg_color": palette.FAINT, "bg_color": "white"}
+_NOT_HIRED = {**_CELL, "bg_color": "#f2f4f6"}
+_SHARES = ("efficiency", "share", "chance", "gap", "goal")
+
+_Style = Callable[..., Format]
+
+
+def write_workbook(path: Path, run: Run) -> None:
+    with Workbook(path, {"in_memory": True}) as book:
+        book.set_properties({"title": run.title, "comments": f"lpdc run {run.run_id}"})
+        style = cache(lambda **properties: book.add_format(properties))
+        if run.has_plan:
+            _write_grid(book.add_worksheet(GRID), style, run)
+        first = ("conflicts", *_FIRST_SHEETS)
+        for name in dict.fromkeys([*(name for name in first if name in run.tables), *run.tables]):
+            table = run.tables[name].drop("run_id", strict=False)
+            if table.height or name in _FIRST_SHEETS:
+                _write_table(book.add_worksheet(name), style, table)
+
+
+def _write_text(sheet: Worksheet, row: int, column: int, text: str, look: Format) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter takes this for its own XML
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], look)
+    else:
+        sheet.write_string(row, column, text, look)
+
+
+def _write_grid(sheet: Worksheet, style: _Style, run: Run) -> None:
+    problem = run.problem
+    _write_grid_heading(sheet, style, run)
+    top, bottom = _HEADER_ROW + 1, _HEADER_ROW + len(problem.workers)
+    row_of = {name: row for row, name in enumerate(problem.workers.names, top)}
+    hired = {
+        c["worker"]: range(c["first_period"], c["last_period"] + 1) for c in run.rows("contracts")
+    }
+    free, away, not_hired = style(**_CELL), style(**_AWAY), style(**_NOT_HIRED)
+    for worker, (name, row) in enumerate(row_of.items()):
+        temporary = bool(problem.workers.temporary[worker])
+        _write_text(sheet, row, 0, name, style(**_CELL, bold=True, italic=temporary))
+        for period, hours in enumerate(problem.hours[worker].tolist(), 1):
+            employed = not temporary or period in hired.get(name, ())
+            look = away if hours == 0 else free if employed else not_hired
+            sheet.write_blank(row, period, None, look)
+
+    shaded = cache(lambda efficiency: style(**_shaded(efficiency)))
+    cells = run.tables["schedule"].select("worker", "period", "task", "efficiency")
+    for name, period, task, efficiency in cells.iter_rows():
+        _write_text(sheet, row_of[name], period, task, shaded(round(efficiency * 20) / 20))
+
+    if len(problem.tasks):
+        choices = {
+            "validate": "list",
+            "source": f"=task_outcomes!$A$2:$A${len(problem.tasks) + 1}",
+            "error_title": "No such task",
+            "error_message": "Pick a task from the list, or clear the cell.",
+        }
+        sheet.data_validation(top, 1, bottom, problem.periods, choices)
+    _lay_out_grid(sheet, problem)
+
+
+def _shaded(efficiency: float) -> dict[str, object]:
+    text = "white" if efficiency >= palette.WHITE_TEXT_FROM else palette.INK
+    return {**_CELL, "bg_color": palette.shade(efficiency), "font_color": text}
+
+
+def _write_grid_heading(sheet: Worksheet, style: _Style, run: Run) -> None:
+    periods = run.problem.periods
+    title = run.title if run.succeeded else f"{run.title}: this plan does not meet the case"
+    _write_text(sheet, 0, 0, title, style(bold=True, font_size=15, font_color=palette.INK))
+    sheet.write_string(1, 0, _HELP, style(font_color=palette.MUTED))
+    key = {f"{level:.0%} efficient": _shaded(level) for level in (0.4, 0.7, 1.0)}
+    for column, (text, look) in enumerate({**key, "away": _AWAY, "not hired": _NOT_HIRED}.items()):
+        sheet.write_string(2, column + 1, text, style(**look, font_size=9))
+
+    heading = style(**_HEADING, align="left")
+    sheet.write_row(_HEADER_ROW, 0, [CORNER, *range(1, periods + 1)], heading)
+    if run.calendar.start:
+        days = [run.calendar.first_day(period) for period in range(1, periods + 1)]
+        look = style(num_format="d mmm yyyy", font_color=palette.MUTED, align="left")
+        sheet.write_row(_HEADER_ROW - 1, 0, [DATES, *days], look)
+
+
+def _lay_out_grid(sheet: Worksheet, problem: Problem) -> None:
+    periods = problem.periods
+    sheet.set_column(0, 0, _width(max(map(len, problem.workers.names), default=0), 12, 30))
+    sheet.set_column(1, periods, _width(max(map(len, problem.tasks.names), default=0), 12, 26))
+    sheet.set_default_row(19)
+    sheet.set_row(0, 26)
+    sheet.hide_gridlines(2)
+    sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+    sheet.freeze_panes(_HEADER_ROW + 1, 1)
+    sheet.set_landscape()
+    sheet.repeat_rows(_HEADER_ROW - 1, _HEADER_ROW)
+    sheet.repeat_columns(0)
+    sheet.fit_to_pages(-(-periods // 13), 0)
+
+
+def _width(characters: int, least: int, most: int) -> int:
+    return min(max(characters + 2, least), most)
+
+
+def _write_table(sheet: Worksheet, style: _Style, table: pl.DataFrame) -> None:
+    if table.height > _LONGEST_EXTRA_TABLE and sheet.name not in _FIRST_SHEETS:
+        sheet.write_string(0, 0, f"{table.height:,} rows: see {sheet.name}.parquet.")
+        return
+    for column, series in enumerate(table.iter_columns()):
+        sheet.write_string(0, column, series.name, style(**_HEADING))
+        look = style(num_format=_number_format(series))
+        for row, value in enumerate(series.to_list(), 1):
+            _write_value(sheet, row, column, value, look)
+        longest = series.str.len_chars().max() if series.dtype == pl.String else None
+        room = max(len(series.name) + 3, longest if isinstance(longest, int) else 0)
+        sheet.set_column(column, column, _width(room, 11, 70))
+    sheet.autofilter(0, 0, table.height, table.width - 1)
+    sheet.freeze_panes(1, 0)
+    sheet.set_landscape()
+    sheet.repeat_rows(0)
+    sheet.fit_to_pages(1, 0)
+
+
+def _write_value(sheet: Worksheet, row: int, column: int, value: Any, look: Format) -> None:
+    if isinstance(value, bool):
+        sheet.write_boolean(row, column, value)
+    elif isinstance(value, date):
+        sheet.write_datetime(row, column, value, look)
+    elif isinstance(value, int | float) and isfinite(value):
+        sheet.write_number(row, column, value, look)
+    elif value is not None:
+        _write_text(sheet, row, column, str(value), look)
+
+
+def _number_format(series: pl.Series) -> str:
+    if series.dtype == pl.Date:
+        return "yyyy-mm-dd"
+    if series.dtype.is_float():
+        return "0.0%" if any(word in series.name.split("_") for word in _SHARES) else "#,##0.00"
+    return "0" if series.dtype.is_integer() else "@"
