@@ -1,1 +1,8 @@
-"""The tightened MILP."""
+"""The paper's model, corrected and tightened, in CVXPY. docs/model.md has the formulation."""
+
+from lpdc.solve.milp.backends import check_solver
+from lpdc.solve.milp.export import write_mps
+from lpdc.solve.milp.scope import model_size
+from lpdc.solve.milp.solving import Answer, settle, solve_model
+
+__all__ = ["Answer", "check_solver", "model_size", "settle", "solve_model", "write_mps"]

@@ -1,0 +1,57 @@
+"""The whole model as an MPS file, for any other solver to read."""
+
+import shutil
+import tempfile
+from itertools import product
+from pathlib import Path
+
+import highspy
+from cvxpy.constraints import Equality
+
+from lpdc.domain import Problem
+from lpdc.solve.milp.backends import load_highs
+from lpdc.solve.milp.model import Model
+from lpdc.solve.milp.program import compile_program
+from lpdc.solve.milp.rules import RULES
+from lpdc.solve.milp.scope import whole_scope
+
+
+def write_mps(problem: Problem, path: Path) -> None:
+    """Rows are named after their rule; columns as docs/model.md describes."""
+    model = Model(problem, whole_scope(problem))
+    named = [(rule.__name__, row) for rule in RULES for row in rule(model)]
+    program = compile_program(model.objective(), (row for _, row in named))
+    highs = load_highs(program)
+    named.sort(key=lambda pair: not isinstance(pair[1], Equality))  # as CVXPY orders them
+    for index, name in enumerate(name for name, row in named for _ in range(row.size)):
+        highs.passRowName(index, f"{name}_{index}")
+    labels = _labels(model)
+    for variable in {v.id: v for _, row in named for v in row.variables()}.values():
+        suffixes = labels.get(variable.name(), range(variable.size))
+        for index, suffix in enumerate(suffixes, program.columns(variable).start):
+            highs.passColName(index, f"{variable.name()}_{suffix}")
+    # HiGHS picks the format by the file's suffix, and does not say why a write failed.
+    with tempfile.TemporaryDirectory() as folder:
+        draft = Path(folder, "model.mps")
+        if highs.writeModel(str(draft)) == highspy.HighsStatus.kError:
+            raise OSError(f"The model could not be written to {folder}.")
+        shutil.copyfile(draft, path)
+
+
+def _labels(model: Model) -> dict[str, list[str]]:
+    """Workers and tasks are numbered from 1, in the order of their tables."""
+    slots, periods = model.slots, range(model.problem.periods + 1)
+    tasks = [f"j{task + 1}" for task in range(len(model.problem.tasks))]
+    temps = [f"w{worker + 1}" for worker in model.temps]
+    by_slot = [f"w{w + 1}_j{j + 1}_t{t}" for w, j, t in zip(*slots[:3], strict=True)]
+    by_temp_period = [f"{temp}_t{period}" for temp, period in product(temps, periods[1:])]
+    return {
+        "assigned": by_slot,
+        "work": by_slot,
+        "done": [f"{task}_t{period}" for task, period in product(tasks, periods)],
+        "share": tasks,
+        "bought": [tasks[task] for task in model.whole],
+        "employed": by_temp_period,
+        "starts": by_temp_period,
+        "hired": temps,
+    }

@@ -1,0 +1,116 @@
+"""Solving the model: whole, in a neighbourhood, or only for the amounts of work."""
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lpdc.domain import Outsourcing, Plan, Problem, check_plan
+from lpdc.domain.arrays import Bools, Floats
+from lpdc.solve.deadline import Deadline
+from lpdc.solve.milp.backends import Job, check_solver, solve_program
+from lpdc.solve.milp.model import Model, variable
+from lpdc.solve.milp.plans import is_pinned, read_plan, repeats_previous, tidy, with_decisions_of
+from lpdc.solve.milp.program import Program, compile_program
+from lpdc.solve.milp.rules import RULES
+from lpdc.solve.milp.scope import amounts_scope, neighbourhood_scope, whole_scope
+
+FAIR_PART = 0.25  # of a period: what an assignment that has to stay gets, if that costs nothing
+SETTLING_SECONDS = 1.0  # granted after a limit, so that the best solution is not lost
+
+
+class Answer(NamedTuple):
+    plan: Plan | None  # the rule checker accepts it
+    bound: float  # on the whole problem's objective; infinite when it has no plan
+
+    @property
+    def infeasible(self) -> bool:
+        return self.bound == math.inf
+
+
+def solve_model(
+    problem: Problem,
+    *,
+    seconds: float,
+    start: Plan | None = None,
+    free: Bools | None = None,
+    nodes: int | None = None,
+    solver: str = "SCIP",
+    seed: int = 0,
+    stop: threading.Event | None = None,
+    on_bound: Callable[[float], None] | None = None,
+) -> Answer:
+    """Solve the MILP from the start plan, which is ignored unless it is valid.
+
+    With `free`, a worker x period mask, the start's other assignments stay. That proves nothing
+    about the whole problem, so the bound is then 0.
+    """
+    check_solver(solver)
+    deadline = Deadline(seconds, stop)
+    if start is not None and check_plan(problem, start):
+        start = None
+    if deadline.passed or (free is not None and start is None):
+        return Answer(start, 0.0)
+    whole = free is None
+    model = Model(
+        problem, whole_scope(problem) if whole else neighbourhood_scope(problem, start, free)
+    )
+    if whole and model.windows.impossible.any():
+        return Answer(start, math.inf if start is None else 0.0)
+    program = compile_program(model.objective(), (row for rule in RULES for row in rule(model)))
+    job = Job(deadline, None, nodes, seed, _priorities(model, program), on_bound if whole else None)
+    if start is not None:
+        completed = solve_program(with_decisions_of(start, model, program), "HIGHS", Job(deadline))
+        job = replace(job, start=completed.values)
+    values, bound = solve_program(program, solver, job)
+    found = None
+    if values is not None:
+        grace = max(deadline.seconds_left, SETTLING_SECONDS)
+        found = settle(problem, read_plan(model, program, values), seconds=grace)
+    plans = [plan for plan in (start, found) if plan is not None]
+    best = min(plans, key=lambda plan: round(plan.cost(problem).objective, 6), default=None)
+    if best is not None:
+        bound = min(bound, best.cost(problem).objective)
+    return Answer(best, max(bound, 0.0) if whole else 0.0)
+
+
+def settle(
+    problem: Problem, plan: Plan, *, seconds: float, stop: threading.Event | None = None
+) -> Plan | None:
+    """The cheapest amounts of work and outsourcing for the plan's assignments and finishes.
+
+    At that cost, work is done as early as it can be. The plan's own amounts do not matter. None
+    if no amounts keep the rules, or time runs out.
+    """
+    job = Job(Deadline(seconds, stop))
+    model = Model(problem, amounts_scope(problem, plan))
+    held = np.flatnonzero(is_pinned(problem, plan) | repeats_previous(problem, plan))
+    part = variable("part", 0, FAIR_PART * model.most_work[held])
+    constraints = [row for rule in RULES for row in rule(model)] + [part <= model.work[held]]
+    program = with_decisions_of(plan, model, compile_program(model.cost(), constraints))
+    program = replace(program, integer=np.zeros_like(program.integer))
+    share = program.columns(model.share)
+    if np.any(problem.tasks.outsourcing == Outsourcing.PARTIAL):
+        if (cheapest := solve_program(program, "HIGHS", job).values) is None:
+            return None
+        high = program.high.copy()
+        high[share] = np.clip(cheapest[share], program.low[share], high[share])
+        program = replace(program, high=high)
+    reward = np.zeros_like(program.cost)
+    reward[program.columns(model.work)] = problem.periods + 1 - plan.period
+    reward[program.columns(part)] = 2 * problem.periods
+    if (values := solve_program(replace(program, cost=-reward), "HIGHS", job).values) is None:
+        return None
+    settled = tidy(problem, read_plan(model, program, values))
+    return None if check_plan(problem, settled) else settled
+
+
+def _priorities(model: Model, program: Program) -> Floats:
+    """Branching on what costs money moves the bound; assignments can wait."""
+    priority = np.zeros_like(program.cost)
+    for rank, decisions in enumerate((model.done, model.employed, model.bought, model.hired), 1):
+        priority[program.columns(decisions)] = rank
+    return priority
