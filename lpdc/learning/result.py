@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from lpdc.domain import Curve, Fault
-from lpdc.domain.arrays import Floats
+from lpdc.domain.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +22,13 @@ class Uncertainty:
     form: float = 0.0  # the relative deviation that lasts for weeks, and so does not average out
     experience_error: Mapping[str, float] = field(default_factory=dict)  # hours, by worker
 
+    def drawn_at(self, draw: Ints, experience: Floats) -> Floats:
+        """Efficiency on the drawn curves; `draw` names one for each column of `experience`."""
+        place = np.interp(experience, self.grid, np.arange(len(self.grid)))
+        below = np.minimum(place.astype(int), len(self.grid) - 2)
+        low, high = self.draws[draw, below], self.draws[draw, below + 1]
+        return low + (place - below) * (high - low)
+
     def noise_over(self, hours: float) -> float:
         """The relative deviation of the output of so many clock hours."""
         averaged = self.noise**2 * min(1.0, self.record_hours / hours)
@@ -30,7 +37,7 @@ class Uncertainty:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """Curves, transfer and experience to plan with; lpdc.schemas.learning_outputs has the columns."""
+    """Curves, transfer and experience to plan with, as the tables of `FIT_TABLES`."""
 
     tables: Mapping[str, pl.DataFrame]
     warnings: tuple[Fault, ...] = ()
