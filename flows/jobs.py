@@ -14,7 +14,7 @@ from lpdc.flows.running import run_job
 from lpdc.pipeline.jobs import run_compare, run_fit, run_plan
 from lpdc.pipeline.request import Request
 
-Seconds = Annotated[float, Field(gt=0)]
+Seconds = Annotated[float, Field(ge=0)]
 Count = Annotated[int, Field(ge=1)]
 
 
@@ -37,8 +37,8 @@ def plan(
     case: Path,
     out: Path,
     time_limit: Seconds = Request.time_limit,
-    costs: Literal["none", "all"] = Request.costs,
-    costs_time_limit: Seconds = Request.costs_time_limit,
+    costs: Literal["none", "all"] | None = None,
+    costs_time_limit: Seconds | None = None,
     seed: int = Request.seed,
     as_of: date | None = None,
     afresh: bool = False,
@@ -55,8 +55,8 @@ def plan(
         case: The case's folder or workbook, on the machine that runs the flow.
         out: The folder that holds the runs.
         time_limit: Seconds for building and solving the plan.
-        costs: Whether to price each due date and goal.
-        costs_time_limit: Seconds for all those prices together.
+        costs: Whether to price each due date and goal. Default: as lpdc.toml says.
+        costs_time_limit: Seconds for all those prices together. Default: as lpdc.toml says.
         seed: The search's random seed.
         as_of: Replan from this day.
         afresh: Ignore the previous plan.
@@ -83,7 +83,6 @@ def compare(
     time_limit: Seconds = Request.time_limit,
     seed: int = Request.seed,
     as_of: date | None = None,
-    afresh: bool = False,
     solver: str = Request.solver,
     iterations: Count | None = None,
     threads: Count | None = None,
@@ -99,7 +98,7 @@ FLOWS: dict[str, Flow] = {"plan": plan, "fit": fit, "compare": compare}
 def parameters_of(job: Flow, request: Request, **others: str | None) -> dict[str, Any]:
     """The request as the flow's parameters. Paths are whole, as a run may start elsewhere."""
     return {
-        name: value.absolute() if isinstance(value, Path) else value
+        name: value.resolve() if isinstance(value, Path) else value
         for name, value in (asdict(request) | others).items()
         if name in job.parameters.properties and value is not None
     }

@@ -17,6 +17,7 @@ from lpdc.pipeline.request import Request
 _TEMPORARY_SERVER = {
     "PREFECT__SERVER_EPHEMERAL": "1",
     "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+    "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",  # or the next would skip them too
 }
 
 

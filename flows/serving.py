@@ -20,6 +20,7 @@ from lpdc.flows.errors import ServiceError
 from lpdc.flows.jobs import parameters_of, plan
 from lpdc.flows.notifying import load_notifier
 from lpdc.flows.server import Server, check_configured_api, is_loopback, own_server
+from lpdc.ingest import read_settings
 from lpdc.pipeline.request import Request
 
 
@@ -36,6 +37,7 @@ class Service:
 
 def serve(service: Service, request: Request, say: Callable[[str], None]) -> None:
     first_run = _first_run(service)
+    read_settings(request.case)  # a mistyped path should not wait for the first run
     # Runs inherit this, so "today" is the schedule's day and not the machine's.
     os.environ["TZ"] = service.timezone
     with _api(service, say) as server:
