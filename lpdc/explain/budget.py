@@ -4,7 +4,9 @@ import threading
 import time
 from dataclasses import replace
 
-from lpdc.solve.result import SolveOptions
+import lpdc.solve as engine
+from lpdc.domain import Plan, Problem
+from lpdc.solve.result import Result, SolveOptions, Status
 
 _FEWEST_ITERATIONS = 2000
 
@@ -48,3 +50,16 @@ class Budget:
             seed=(options.seed * 7919 + self._solves) % 2**31,
             threads=1 if slots else options.threads,
         )
+
+    def give_back(self, options: SolveOptions, result: Result, slots: int = 1) -> None:
+        """A solve that ends with a proof did not need the seconds that it was given."""
+        if result.status in (Status.OPTIMAL, Status.INFEASIBLE):
+            self._handed_out -= options.time_limit / slots
+
+    def solve(self, problem: Problem, seconds: float, start: Plan | None) -> Result:
+        if not self.remaining:
+            return Result(Status.UNKNOWN, None, None, 0.0)
+        options = self.take(seconds)
+        result = engine.solve(problem, options, start=start, stop=self.stop)
+        self.give_back(options, result)
+        return result

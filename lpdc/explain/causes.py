@@ -1,12 +1,13 @@
 """Plain reasons why a case has no plan, found without a solver."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from lpdc.domain import Outsourcing, Problem
-from lpdc.domain.arrays import Bools
+from lpdc.domain.arrays import Bools, Floats, Ints
 from lpdc.domain.rules import TOLERANCE
 from lpdc.explain.constraints import (
     Constraint,
@@ -17,9 +18,10 @@ from lpdc.explain.constraints import (
     SkillGoal,
     ease,
     leaves,
+    no_due_dates,
 )
-from lpdc.explain.reach import NEVER, Reach
 from lpdc.explain.wording import Label, amount, count, listing, numbered, span
+from lpdc.solve.reach import Windows, best_final_efficiency, time_windows
 
 
 @dataclass(frozen=True)
@@ -44,108 +46,123 @@ def plain_causes(problem: Problem, label: Label = numbered) -> list[Cause]:
     return single or list(finder.overloads())
 
 
+def undated_windows(problem: Problem) -> Windows:
+    """The time windows that hold whichever due dates are lifted."""
+    return time_windows(ease(problem, no_due_dates(problem)))
+
+
 class _Finder:
     def __init__(self, problem: Problem, label: Label) -> None:
-        self.problem, self.label = problem, label
-        self.reach = Reach(problem)
+        self.problem, self.label, tasks = problem, label, problem.tasks
+        self.windows = undated_windows(problem)
         self.leaves = leaves(problem)
-        # What fails even with everybody present cannot be blamed on an absence.
-        self.all_present = Reach(ease(problem, dict.fromkeys(self.leaves, range(0))))
-        tasks = problem.tasks
+        self.able: Bools = problem.qualified & (problem.workers.hours_per_period > 0)[:, None]
         self.in_house: Bools = (tasks.outsourcing == Outsourcing.NO) & ~tasks.must_outsource
 
-    def _leaves(self, workers: Bools, first: int, last: int) -> tuple[Leave, ...]:
+    @cached_property
+    def _finish_with_all_present(self) -> Ints:
+        """What fails even so cannot be blamed on an absence."""
+        if not self.leaves:
+            return self.windows.earliest_finish
+        present = ease(self.problem, dict.fromkeys(self.leaves, range(0)))
+        return undated_windows(present).earliest_finish
+
+    def _leaves_until(self, last: int, workers: Container[int] | None = None) -> list[Leave]:
         rows = ((leave, leave.row(self.problem)) for leave in self.leaves)
-        return tuple(
+        return [
             leave
             for leave, row in rows
-            if workers[row.worker] and row.first <= last and row.last >= first
-        )
-
-    def _only(self, worker: int) -> Bools:
-        return np.arange(len(self.problem.workers)) == worker
+            if row.first <= last and (workers is None or row.worker in workers)
+        ]
 
     def nobody_qualified(self) -> Iterator[Cause]:
         tasks = self.problem.tasks
-        for task in np.flatnonzero(self.in_house & ~self.reach.able.any(axis=0)[tasks.skill]):
-            skill = int(tasks.skill[task])
+        for task in np.flatnonzero(self.in_house & ~self.able.any(axis=0)[tasks.skill]).tolist():
+            closed = Qualification(int(tasks.skill[task]))
             message = (
                 f"Nobody can do {tasks.names[task]}: it may not be outsourced, and "
-                f"{Qualification(skill).statement(self.problem, self.label)}."
+                f"{closed.statement(self.problem, self.label)}."
             )
-            yield Cause(message, (Qualification(skill),), int(task))
+            yield Cause(message, (closed,), task)
 
     def late_tasks(self) -> Iterator[Cause]:
-        problem = self.problem
-        for task, timing in self.reach.timings.items():
-            deadline = int(problem.deadline[task])
-            if timing.finish <= deadline:
-                continue
-            if self.all_present.timings[task].finish > deadline:
+        deadline = self.problem.deadline
+        for task in np.flatnonzero(self.windows.earliest_finish > deadline).tolist():
+            if self._finish_with_all_present[task] > deadline[task]:
                 yield Cause(self._too_long(task), (DueDate(task),), task)
             elif unattended := self._nobody_available(task):
                 yield unattended
             else:
-                away = self._leaves(np.ones(len(problem.workers), dtype=bool), 1, deadline)
-                yield Cause(self._too_long(task), (DueDate(task), *away), task)
+                suspects = (DueDate(task), *self._leaves_until(deadline[task]))
+                yield Cause(self._too_long(task), suspects, task)
 
     def _nobody_available(self, task: int) -> Cause | None:
         problem = self.problem
-        able = self.reach.able[:, problem.tasks.skill[task]]
+        able = np.flatnonzero(self.able[:, problem.tasks.skill[task]])
         ready = max(int(problem.tasks.ready[task]), 1)
         if not self.in_house[task] or problem.hours[able, ready - 1 :].any():
             return None
-        away = self._leaves(able, ready, problem.periods)
-        reasons = listing([leave.statement(problem, self.label) for leave in away])
+        away = self._leaves_until(problem.periods, able)
+        away = [leave for leave in away if leave.row(problem).last >= ready]
         message = (
-            f"Nobody can do {problem.tasks.names[task]}, which may not be outsourced: {reasons}."
+            f"Nobody can do {problem.tasks.names[task]}, which may not be outsourced: "
+            f"{listing([leave.statement(problem, self.label) for leave in away])}."
         )
-        return Cause(message, away, task, nobody_available=True)
+        return Cause(message, tuple(away), task, nobody_available=True)
+
+    @cached_property
+    def _held_by(self) -> dict[int, int]:
+        """For each task that waits, the predecessor that decides its release."""
+        release, finish = self.windows.release, self.windows.earliest_finish
+        links = self.problem.precedences
+        return {b: a for a, b, lag in links if finish[a] + 1 + lag == release[b]}
 
     def _too_long(self, task: int) -> str:
-        problem, timings, label = self.problem, self.reach.timings, self.label
+        problem, label, names = self.problem, self.label, self.problem.tasks.names
         chain = [task]
-        while (before := timings[chain[0]].held_by) is not None:
-            chain.insert(0, before)
-        lengths = [
-            f"{problem.tasks.names[each]} "
-            f"({count(timings[each].finish - timings[each].release + 1, 'period')})"
-            for each in chain
-        ]
-        start = label(timings[chain[0]].release)
+        while chain[0] in self._held_by:
+            chain.insert(0, self._held_by[chain[0]])
+        start = label(int(self.windows.release[chain[0]]))
         if len(chain) > 1:
-            why = f"at best the chain {', then '.join(lengths)} starts in {start}"
+            steps = (f"{names[each]} ({self._length(each)})" for each in chain)
+            why = f"at best the chain {', then '.join(steps)} starts in {start}"
         else:
-            length = count(timings[task].finish - timings[task].release + 1, "period")
             volume = amount(problem.tasks.volume[task])
-            why = f"it is ready in {start}, and its {volume} hours take at least {length}"
-        finish = timings[task].finish
-        ending = "ever finish" if finish == NEVER else f"finish before {label(finish)}"
-        return f"{DueDate(task).statement(problem, label)} but cannot {ending}: {why}."
+            why = f"it is ready in {start}, and its {volume} hours take {self._length(task)}"
+        finish = int(self.windows.earliest_finish[task])
+        when = "within the horizon" if finish > problem.periods else f"before {label(finish)}"
+        return f"{DueDate(task).statement(problem, label)} but cannot finish {when}: {why}."
+
+    def _length(self, task: int) -> str:
+        release, finish = self.windows.release[task], self.windows.earliest_finish[task]
+        periods = count(int(finish - release + 1), "period")
+        return periods if finish <= self.problem.periods else f"{periods} or more"
 
     def goals_out_of_reach(self) -> Iterator[Cause]:
         problem = self.problem
         for index, goal in enumerate(problem.goals):
-            best = self.reach.efficiency(goal.skill)[goal.worker, -1]
+            best = self._best_efficiency[goal.worker, goal.skill]
             if best >= goal.efficiency - TOLERANCE:
                 continue
-            away: tuple[Leave, ...] = ()
-            if self.all_present.efficiency(goal.skill)[goal.worker, -1] > best:
-                away = self._leaves(self._only(goal.worker), 1, problem.periods)
-            if problem.skills.curves[goal.skill].ceiling < goal.efficiency:
-                why = f"the curve ends at {problem.skills.curves[goal.skill].ceiling:.3g}"
+            if (ceiling := problem.skills.curves[goal.skill].ceiling) < goal.efficiency:
+                why = f"the curve ends at {ceiling:.3g}"
             elif not problem.qualified[goal.worker, goal.skill]:
                 why = f"is not qualified in it, and so gets no further than {best:.3g}"
             else:
                 why = f"gets no further than {best:.3g} with all the work and hours that there are"
             message = f"{SkillGoal(index).statement(problem, self.label)} but {why}."
+            away = self._leaves_until(problem.periods, [goal.worker])
             yield Cause(message, (SkillGoal(index), *away))
+
+    @cached_property
+    def _best_efficiency(self) -> Floats:
+        return best_final_efficiency(self.problem)
 
     def impossible_pins(self) -> Iterator[Cause]:
         problem, label = self.problem, self.label
         for index, pin in enumerate(problem.pins):
-            timing, periods = self.reach.timings[pin.task], Pinning(index).periods(problem)
-            binding = [period for period in periods if period <= timing.finish]
+            release, finish = self.windows.release[pin.task], self.windows.earliest_finish[pin.task]
+            binding = [period for period in Pinning(index).periods(problem) if period <= finish]
             if not binding:
                 continue
             away = [period for period in binding if problem.hours[pin.worker, period - 1] == 0]
@@ -153,34 +170,36 @@ class _Finder:
                 why = "is not qualified for it"
             elif problem.tasks.must_outsource[pin.task]:
                 why = "it is with a supplier"
-            elif binding[0] < timing.release:
-                why = f"it cannot start before {label(timing.release)}"
+            elif binding[0] < release:
+                why = f"it cannot start before {label(int(release))}"
             elif away:
                 why = f"has no hours in {label(away[0])}"
             else:
                 continue
-            everybody = np.ones(len(problem.workers), dtype=bool)
-            suspects = (Pinning(index), *self._leaves(everybody, 1, binding[-1]))
             message = f"{Pinning(index).statement(problem, label)} but {why}."
-            yield Cause(message, suspects, pin.task)
+            yield Cause(message, (Pinning(index), *self._leaves_until(binding[-1])), pin.task)
 
     def overloads(self) -> Iterator[Cause]:
-        """The first team, smallest first, whose tasks need more periods than its members have."""
-        able = self.reach.able
-        teams = {column.tobytes(): column for column in (*able.T, able.any(axis=1))}
+        """The smallest team whose tasks need more periods than its members have."""
+        teams = {column.tobytes(): column for column in (*self.able.T, self.able.any(axis=1))}
         for team in sorted(teams.values(), key=np.count_nonzero):
-            theirs = self.in_house & ~able[~team].any(axis=0)[self.problem.tasks.skill]
-            if theirs.any() and (overload := self._overload(team, theirs)):
+            theirs = self.in_house & ~self.able[~team].any(axis=0)[self.problem.tasks.skill]
+            if theirs.any() and (overload := self._overload(team, np.flatnonzero(theirs))):
                 yield overload
                 return
 
-    def _overload(self, team: Bools, theirs: Bools) -> Cause | None:
+    def _fewest_periods(self, tasks: Ints) -> Ints:
+        problem = self.problem
+        output = problem.workers.hours_per_period[:, None] * self._best_efficiency * self.able
+        fastest = output.max(axis=0)[problem.tasks.skill[tasks]]
+        return np.ceil(problem.tasks.volume[tasks] / fastest - TOLERANCE).astype(np.int64)
+
+    def _overload(self, team: Bools, tasks: Ints) -> Cause | None:
         """The shortest run of periods that holds more of their work than it can."""
         problem, size = self.problem, self.problem.periods
-        release = np.array([self.reach.timings[task].release for task in range(len(theirs))])
-        needed = np.zeros((size, size), dtype=np.int64)  # first x last
-        window = (release[theirs] - 1, problem.deadline[theirs] - 1)
-        np.add.at(needed, window, self.reach.shortest[theirs])
+        release, deadline = np.maximum(self.windows.release[tasks], 1), problem.deadline[tasks]
+        needed = np.zeros((size, size), dtype=np.int64)  # first period x last period
+        np.add.at(needed, (release - 1, deadline - 1), self._fewest_periods(tasks))
         needed = needed[::-1].cumsum(axis=0)[::-1].cumsum(axis=1)
         present = np.r_[0, np.count_nonzero(problem.hours[team], axis=0).cumsum()]
         offered = present[None, 1:] - present[:-1, None]
@@ -189,12 +208,11 @@ class _Finder:
             return None
         at = tuple(short[np.argmin(short[:, 1] - short[:, 0])])
         first, last = int(at[0]) + 1, int(at[1]) + 1
-        tasks = np.flatnonzero(theirs & (release >= first) & (problem.deadline <= last)).tolist()
+        inside = tasks[(release >= first) & (deadline <= last)].tolist()
         workers = [problem.workers.names[worker] for worker in np.flatnonzero(team)]
         message = (
-            f"{listing([problem.tasks.names[task] for task in tasks])} may not be outsourced and "
+            f"{listing([problem.tasks.names[task] for task in inside])} may not be outsourced and "
             f"need at least {count(needed[at], 'period')} of work {span(first, last, self.label)}"
             f", but the staff who can do it ({listing(workers)}) have {offered[at]}."
         )
-        away = self._leaves(np.ones(len(team), dtype=bool), 1, last)
-        return Cause(message, (*map(DueDate, tasks), *away))
+        return Cause(message, (*map(DueDate, inside), *self._leaves_until(last)))

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-import lpdc.solve as engine
 from lpdc.domain import Contract, Plan, Problem, check_plan
 from lpdc.explain.budget import Budget
 from lpdc.explain.causes import plain_causes
@@ -103,9 +102,7 @@ def _places(names: tuple[str, ...], others: tuple[str, ...]) -> np.ndarray:
 def _solve(problem: Problem, start: Plan | None, budget: Budget, seconds: float) -> Result:
     if plain_causes(problem):
         return Result(Status.INFEASIBLE, None, None, math.inf)
-    if not budget.remaining:
-        return Result(Status.UNKNOWN, None, None, 0.0)
-    return engine.solve(problem, budget.take(seconds), start=start, stop=budget.stop)
+    return budget.solve(problem, seconds, start)
 
 
 def _trade_plans(

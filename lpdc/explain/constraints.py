@@ -239,6 +239,12 @@ def ease(problem: Problem, easing: Easing) -> Problem:
     )
 
 
+def no_due_dates(problem: Problem) -> dict[Constraint, Level]:
+    """The easing that moves every due date to the end of the horizon."""
+    early = np.flatnonzero(problem.tasks.due < problem.periods).tolist()
+    return dict.fromkeys(map(DueDate, early), problem.periods)
+
+
 def leaves(problem: Problem) -> list[Leave]:
     """The absences that a planner could cancel: not holidays, and within the horizon."""
     own = (Leave(n) for n, absence in enumerate(problem.absences) if not absence.holiday)

@@ -7,7 +7,6 @@ from typing import Any
 
 import polars as pl
 
-import lpdc.solve as engine
 from lpdc.domain import Breach, Plan, Problem, check_plan
 from lpdc.explain.budget import Budget
 from lpdc.explain.causes import Cause, plain_causes
@@ -84,9 +83,8 @@ def _levels(relaxer: Relaxer, clash: Clash, applied: Easing) -> Easing:
 
 def _cheapen(problem: Problem, plan: Plan, budget: Budget) -> Plan | None:
     """The plan was found with all prices at 0."""
-    if budget.remaining:
-        options = budget.take(max(_PRICING_SECONDS_A_TASK * len(problem.tasks), 1.0))
-        plan = engine.solve(problem, options, start=plan, stop=budget.stop).plan or plan
+    seconds = max(_PRICING_SECONDS_A_TASK * len(problem.tasks), 1.0)
+    plan = budget.solve(problem, seconds, plan).plan or plan
     return None if check_plan(problem, plan) else plan
 
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-import lpdc.solve as engine
 from lpdc.domain import Contract, Plan, Problem, check_plan
 from lpdc.explain.budget import Budget
 from lpdc.explain.causes import plain_causes
@@ -50,8 +49,7 @@ class Judge:
 
     def solve(self, problem: Problem, seconds: float) -> Verdict:
         fitting = (plan for plan in reversed(self._plans) if (plan.finish <= problem.periods).all())
-        options = self.budget.take(seconds)
-        result = engine.solve(problem, options, start=next(fitting, None), stop=self.budget.stop)
+        result = self.budget.solve(problem, seconds, next(fitting, None))
         if result.plan is None:
             return Verdict(infeasible=result.status == Status.INFEASIBLE)
         self._plans.append(_with_shortest_contracts(problem, result.plan))

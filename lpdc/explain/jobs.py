@@ -17,6 +17,7 @@ from lpdc.solve.result import Result, SolveOptions
 _log = logging.getLogger(__name__)
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 1.0  # for jobs that are due at the very end of the budget
+_FAILURES_IN_A_ROW = 20  # after so many the executor is taken to be gone
 _LIFT_SHARE = 0.6  # of a search job's effort; putting the constraint back takes the rest
 
 
@@ -24,10 +25,6 @@ class Finding(NamedTuple):
     plans: tuple[Plan, ...] = ()
     lower_bound: float = 0.0  # for the problem that the job was about
     result: Result | None = None
-
-
-Job = Callable[[threading.Event | None], Finding]
-Order = tuple[Job, Callable[[Finding], None]]
 
 
 @dataclass(frozen=True)
@@ -89,6 +86,11 @@ class Bound:
         return Finding()
 
 
+class Order(NamedTuple):
+    job: Search | Solve | Bound
+    receive: Callable[[Finding], None]
+
+
 class Runner:
     """Takes each order only when a slot is free, so that it starts from the latest plans."""
 
@@ -97,38 +99,44 @@ class Runner:
     ) -> None:
         self.slots, self.budget = slots, budget
         self._executor, self._halt = executor, halt
+        self._failures = 0
 
     def run(self, orders: Iterable[Order]) -> None:
         """Return when all are done or the time is up. A job that is cut off counts for nothing."""
         waiting = iter(orders)
-        running: dict[Future[Finding], Callable[[Finding], None]] = {}
+        running: dict[Future[Finding], Order] = {}
         while not self._cut_off():
             while len(running) < self.slots and self.budget.remaining:
                 if (order := next(waiting, None)) is None:
                     break
-                running[self._executor.submit(order[0], self._halt)] = order[1]
+                running[self._executor.submit(order.job, self._halt)] = order
             if not running:
                 return
             # A repeatable run takes results in the order of their jobs.
             watched = list(running)[:1] if self.budget.repeatable else running
             done, _ = wait(watched, _POLL_SECONDS, FIRST_COMPLETED)
             for future in done:
-                _deliver(future, running.pop(future))
+                self._deliver(future, running.pop(future))
         for future in running:
             future.cancel()
 
     def _cut_off(self) -> bool:
         return self.budget.stopped or self.budget.elapsed > self.budget.seconds + _GRACE_SECONDS
 
-
-def _deliver(future: Future[Finding], receive: Callable[[Finding], None]) -> None:
-    try:
-        finding = future.result()
-    except Exception:
-        # A lost worker of a cluster must not cost the plan; the next round asks again.
-        _log.warning("A re-solve failed and is left out.", exc_info=True)
-    else:
-        receive(finding)
+    def _deliver(self, future: Future[Finding], order: Order) -> None:
+        try:
+            finding = future.result()
+        except Exception:
+            # A lost worker of a cluster must not cost the plan; the next round asks again.
+            _log.warning("A re-solve failed and is left out.", exc_info=True)
+            self._failures += 1
+            if self._failures >= _FAILURES_IN_A_ROW:
+                self.budget.seconds = 0.0
+            return
+        self._failures = 0
+        if finding.result:
+            self.budget.give_back(order.job.options, finding.result, self.slots)
+        order.receive(finding)
 
 
 @contextmanager

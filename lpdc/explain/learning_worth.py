@@ -78,7 +78,7 @@ class LearningWorth:
                         self._pool.add(plan)
 
             options = runner.budget.take(seconds, runner.slots)
-            yield Solve(assumption.problem, self._pool.base.plan, options), receive
+            yield Order(Solve(assumption.problem, self._pool.base.plan, options), receive)
 
     def _changes_nothing(self, assumption: _Assumption) -> bool:
         problem = self._pool.problem

@@ -1,13 +1,21 @@
 """Every checked plan that pricing has seen. Each constraint is priced against all of them."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from lpdc.domain import Plan, Problem, check_plan
 from lpdc.domain.rules import TOLERANCE
-from lpdc.explain.constraints import Constraint, DueDate, Easing, SkillGoal, ease, goal_levels
+from lpdc.explain.constraints import (
+    DueDate,
+    Easing,
+    SkillGoal,
+    ease,
+    goal_levels,
+    no_due_dates,
+)
 
 _ROUNDING = 1e-7  # of the plan's cost; a smaller difference is no difference
 
@@ -29,11 +37,7 @@ class Pool:
         self.problem = problem
         self.base = Priced(base, base.cost(problem).objective)
         self.tolerance = _ROUNDING * max(self.base.objective, 1.0)
-        everything: dict[Constraint, float] = {
-            **dict.fromkeys(map(DueDate, range(len(problem.tasks))), problem.periods),
-            **dict.fromkeys(map(SkillGoal, range(len(problem.goals))), 0.0),
-        }
-        self._unconstrained = ease(problem, everything)
+        self._unconstrained = replace(ease(problem, no_due_dates(problem)), goals=())
         self._entries = [self._entry(base)]
 
     def add(self, plan: Plan) -> None:

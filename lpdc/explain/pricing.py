@@ -104,7 +104,7 @@ class Pricing:
             options = runner.budget.take(seconds * self._effort(question), runner.slots)
             start = self.pool.best(question.easing).plan
             job = Search(self.problem, question.easing, start, self.pool.base.objective, options)
-            yield job, partial(self._receive, question)
+            yield Order(job, partial(self._receive, question))
 
     def _bound_orders(self, runner: Runner) -> Iterator[Order]:
         """One bound for each group serves all its members."""
@@ -112,7 +112,9 @@ class Pricing:
         seconds = min(seconds, _BOUND_SHARE * runner.budget.seconds)
         for group in (question for question in self._open() if question.constraint is None):
             options = runner.budget.take(seconds, runner.slots)
-            yield Bound(ease(self.problem, group.easing), options), partial(self._receive, group)
+            yield Order(
+                Bound(ease(self.problem, group.easing), options), partial(self._receive, group)
+            )
 
     def _prove(self, runner: Runner) -> None:
         """The base case was solved exactly, so these likely can be. Groups may settle members."""
@@ -130,7 +132,7 @@ class Pricing:
                 options = runner.budget.take(share * runner.budget.remaining, runner.slots)
                 start = self.pool.best(question.easing).plan
                 job = Solve(ease(self.problem, question.easing), start, options)
-                yield job, partial(self._receive, question)
+                yield Order(job, partial(self._receive, question))
 
     def _receive(self, question: Question, finding: Finding) -> None:
         for plan in finding.plans:

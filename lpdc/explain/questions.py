@@ -2,9 +2,19 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from lpdc.domain import Plan, Problem
-from lpdc.explain.constraints import Constraint, DueDate, Easing, SkillGoal, goal_levels
-from lpdc.explain.reach import Reach
+from lpdc.domain.arrays import Ints
+from lpdc.explain.causes import undated_windows
+from lpdc.explain.constraints import (
+    Constraint,
+    DueDate,
+    Easing,
+    SkillGoal,
+    goal_levels,
+    no_due_dates,
+)
 from lpdc.explain.wording import Label
 
 _DUE_DATE_STEPS = 6
@@ -32,14 +42,7 @@ def lifts(problem: Problem, label: Label) -> list[Question]:
     """All due dates, all goals, and then each one alone."""
     dates = {DueDate(n): why for n, why in enumerate(_why_dates_are_free(problem, label))}
     goals = {SkillGoal(n): why for n, why in enumerate(_why_goals_are_free(problem))}
-    all_dates = Question(
-        {
-            date: problem.periods
-            for date in dates
-            if problem.tasks.due[date.index] < problem.periods
-        },
-        {"kind": "all_due_dates"},
-    )
+    all_dates = Question(no_due_dates(problem), {"kind": "all_due_dates"})
     all_goals = Question({goal: 0.0 for goal in goals if not goals[goal]}, {"kind": "all_goals"})
     if not all_dates.easing:
         all_dates.free_because = "no task is due before the end of the horizon"
@@ -62,7 +65,7 @@ def lifts(problem: Problem, label: Label) -> list[Question]:
 def _why_dates_are_free(problem: Problem, label: Label) -> list[str]:
     """By task; empty where there is no proof."""
     reasons = []
-    needed = Reach(problem).needed_by_successors().tolist()
+    needed = _needed_by_successors(problem).tolist()
     for name, due, latest in zip(problem.tasks.names, problem.tasks.due, needed, strict=True):
         if due >= problem.periods:
             reasons.append(f"{name} is not due before the end of the horizon")
@@ -71,6 +74,19 @@ def _why_dates_are_free(problem: Problem, label: Label) -> list[str]:
         else:
             reasons.append("")
     return reasons
+
+
+def _needed_by_successors(problem: Problem) -> Ints:
+    """The last period in which each task can finish, even with no due date of its own."""
+    latest, shortest = (
+        np.full(len(problem.tasks), problem.periods),
+        undated_windows(problem).shortest,
+    )
+    place = {task: n for n, task in enumerate(problem.task_order)}
+    for before, after, lag in sorted(problem.precedences, key=lambda link: -place[link.successor]):
+        finish = min(latest[after], problem.deadline[after])
+        latest[before] = min(latest[before], finish - shortest[after] - lag)
+    return latest
 
 
 def _why_goals_are_free(problem: Problem) -> list[str]:

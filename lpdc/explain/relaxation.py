@@ -55,7 +55,7 @@ class Relaxer:
         eased = ease(free, current.easing)
         problem = replace(eased, tasks=replace(free.tasks, late_cost=late_cost))
         seconds = _LATENESS_SHARE * self.judge.budget.remaining
-        plan = self.judge.solve(problem, seconds).plan if seconds else None
+        plan = self.judge.solve(problem, seconds).plan
         return current._replace(plan=plan or current.plan)
 
     def _tighten_each(self, current: Relaxation, members: Iterable[Constraint]) -> Relaxation:

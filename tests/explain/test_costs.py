@@ -1,0 +1,178 @@
+import pickle
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import polars as pl
+import pytest
+
+from benchmarks.cases import generate
+from lpdc.domain import check_plan
+from lpdc.explain import price_constraints
+from lpdc.schemas.explain_outputs import TABLES
+from lpdc.schemas.settings.costs import CostSettings
+from lpdc.solve import Result, SolveOptions, Status, solve
+from lpdc.solve.milp import solve_model
+from tests.problems import LEARNING, make_problem
+from tests.random_problems import random_problem
+
+OPTIONS = SolveOptions(iterations=2000, threads=1)
+BUYABLE = {"volume": 40, "outsourcing": "whole", "outsource_periods": 1}
+# A and B both want period 1, and the cheaper is bought. Lifting either date saves that.
+TWO_WANT_ONE_PERIOD = make_problem(
+    3,
+    {"W1": {}},
+    {
+        "A": BUYABLE | {"due": 1, "outsource_cost": 300},
+        "B": BUYABLE | {"due": 1, "outsource_cost": 700},
+        "C": {"volume": 40, "ready": 3},
+    },
+)
+
+
+def priced(problem, result=None, settings=None, **hooks):
+    result = result or solve(problem, OPTIONS)
+    costs = price_constraints(problem, result, OPTIONS, settings or CostSettings(), **hooks)
+    for name, table in costs.tables.items():
+        TABLES[name].validate(table)
+    assert not check_plan(problem, costs.result.plan)
+    return costs
+
+
+def by_name(costs):
+    rows = costs.tables["constraint_costs"].iter_rows(named=True)
+    return {row["task"] or row["worker"] or row["kind"]: row for row in rows}
+
+
+def test_due_dates_do_not_add_up():
+    rows = by_name(priced(TWO_WANT_ONE_PERIOD, label=lambda period: f"week {period}"))
+    expected = {"A": 300, "B": 300, "C": 0, "all_due_dates": 300, "all_goals": 0}
+    for column in ("cost", "cost_low", "cost_high"):
+        assert {name: row[column] for name, row in rows.items()} == expected
+    assert {row["status"] for row in rows.values()} == {"proven"}
+    assert rows["A"]["explanation"] == "A is no longer outsourced (-300); A ends in week 2."
+
+
+def test_a_goal_and_its_curve():
+    # W1 could do all 80. W2 needs 20 for the goal, which takes a period: 20 are bought, at 10
+    # each. For a lower goal W2 still needs that period, until the goal is today's 0.5.
+    task = {"volume": 80, "outsourcing": "partial", "outsource_cost": 800}
+    problem = make_problem(
+        2,
+        {"W1": {}, "W2": {}},
+        {"A": task},
+        curves={"weld": LEARNING},
+        experience={("W1", "weld"): 40},
+        goals=[("W2", "weld", 0.75)],
+    )
+    costs = priced(problem)
+    assert by_name(costs)["W2"]["cost"] == by_name(costs)["all_goals"]["cost"] == 200
+    curve = costs.tables["constraint_curves"].select("efficiency", "saving")
+    assert curve.rows() == [(0.69, 0), (0.62, 0), (0.56, 0), (0.5, 200)]
+
+
+def test_the_curve_of_a_due_date_rises_period_by_period():
+    # Each period that W1 gets is a quarter less to buy.
+    task = {"volume": 160, "due": 1, "outsourcing": "partial", "outsource_cost": 400}
+    problem = make_problem(6, {"W1": {}}, {"A": task | {"outsource_periods": 1}})
+    curve = priced(problem).tables["constraint_curves"]
+    assert curve.select("step", "due", "saving").rows() == [(1, 2, 100), (2, 3, 200), (3, 4, 300)]
+
+
+def test_a_date_that_the_successors_imply_is_free_without_a_solve():
+    tasks = {"A": {"volume": 40, "due": 2}, "B": BUYABLE | {"due": 3, "outsource_cost": 9}}
+    problem = make_problem(5, {"W1": {}}, tasks, precedences=[("A", "B")])
+    row = by_name(priced(problem, settings=CostSettings(time_limit=0)))["A"]
+    assert row["explanation"] == "Free: the tasks that follow need A by period 2 anyway."
+
+
+@pytest.mark.parametrize("interrupted", [False, True])
+def test_a_row_that_was_not_reached_does_not_read_0(interrupted):
+    stop = threading.Event()
+    if interrupted:
+        stop.set()
+    settings = CostSettings(time_limit=120 if interrupted else 0)
+    row = by_name(priced(TWO_WANT_ONE_PERIOD, settings=settings, stop=stop))["A"]
+    assert (row["status"], row["cost"]) == ("not_reached", None)
+    assert (row["cost_low"], row["cost_high"]) == (0, 300)
+
+
+def test_a_poor_base_plan_is_improved_and_its_waste_is_not_blamed_on_constraints():
+    problem, planted = generate("mixed", "xs", 1)
+    waste = planted.cost(problem).objective
+    costs = priced(problem, Result(Status.FEASIBLE, planted, waste, 0.0))
+    assert costs.result.objective < waste
+    table = costs.tables["constraint_costs"]
+    assert table["cost"].max() <= costs.result.objective
+    for group, kind in (("all_due_dates", "due_date"), ("all_goals", "goal")):
+        assert by_name(costs)[group]["cost"] >= table.filter(kind=kind)["cost"].max()
+    assert table.filter(~pl.col("cost").is_between("cost_low", "cost_high")).is_empty()
+
+
+def test_costs_equal_those_of_separate_exact_solves():
+    def optimum(problem):
+        plan = solve_model(problem, seconds=60).plan
+        return plan and plan.cost(problem).objective
+
+    dear = 0
+    for problem in map(random_problem, range(14)):
+        if not (base := optimum(problem)):
+            continue
+        rows = by_name(priced(problem, settings=CostSettings(curves=0, learning=False)))
+        for task, name in enumerate(problem.tasks.names):
+            due = problem.tasks.due.copy()
+            due[task] = problem.periods
+            exact = base - optimum(replace(problem, tasks=replace(problem.tasks, due=due)))
+            assert rows[name]["cost"] == pytest.approx(exact, abs=2e-4 * base)
+            assert rows[name]["cost_low"] - 0.01 <= exact <= rows[name]["cost_high"] + 0.01
+            dear += exact > 1
+    assert dear >= 2
+
+
+class FlakyCluster(ThreadPoolExecutor):
+    """Sends every job through pickle, and loses the first two."""
+
+    submitted = 0
+
+    def submit(self, job, *arguments):
+        self.submitted += 1
+        job, arguments = pickle.loads(pickle.dumps((job, arguments)))
+        return super().submit(self.lose if self.submitted <= 2 else job, *arguments)
+
+    def lose(self, *arguments):
+        raise ConnectionError("the worker is gone")
+
+
+def test_jobs_can_be_sent_away_and_lost_ones_are_asked_again():
+    with FlakyCluster(2) as cluster:
+        rows = by_name(priced(TWO_WANT_ONE_PERIOD, executor=cluster, slots=2))
+    assert [(rows[name]["cost"], rows[name]["status"]) for name in "AB"] == [(300, "proven")] * 2
+
+
+def test_none_prices_nothing():
+    costs = priced(TWO_WANT_ONE_PERIOD, settings=CostSettings(price="none"))
+    assert all(table.is_empty() and table.columns for table in costs.tables.values())
+
+
+def test_what_learning_and_transfer_are_worth():
+    # With 20 carried over from cutting W1 does 30 + 40 + 40 of the 120, at 10 each for the rest.
+    # Staying at today's 0.75 gives 90, and learning from 0.5 gives 20 + 30 + 40 too.
+    task = {"volume": 120, "outsourcing": "partial", "outsource_cost": 1200}
+    problem = make_problem(
+        3,
+        {"W1": {}},
+        {"A": task},
+        curves={"weld": LEARNING, "cut": [(0, 1)]},
+        experience={("W1", "cut"): 40},
+        transfers=[("cut", "weld", 0.5)],
+    )
+    worth = priced(problem).tables["learning_worth"]
+    assert worth["assumption"].to_list() == ["as_planned", "no_learning", "no_transfer"]
+    assert worth["cost"].to_list() == pytest.approx([100, 300, 300], abs=0.01)
+
+
+def test_a_case_that_needs_learning_says_so():
+    problem = make_problem(3, {"W1": {}}, {"A": {"volume": 90}}, curves={"weld": LEARNING})
+    row = priced(problem).tables["learning_worth"].row(1, named=True)
+    assert (row["status"], row["cost"]) == ("infeasible", None)
+    assert row["explanation"].startswith("If nobody learnt, the case could not be met. A is due")
