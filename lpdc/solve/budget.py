@@ -1,0 +1,62 @@
+"""How much effort is left: seconds, or, where a run must repeat exactly, moves."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+_STEP_SECONDS = 0.02  # short enough to stop promptly, long enough not to wait on the GIL
+_LEAST_STEPS = 50  # so that the temperature falls smoothly
+_MOST_MOVES = 20_000
+
+
+@dataclass
+class Budget:
+    """Ends at `deadline` (of time.monotonic) or after `moves`, and whenever `is_over` says so."""
+
+    deadline: float = float("inf")
+    moves: float = float("inf")
+    is_over: Callable[[], bool] = bool
+    parent: "Budget | None" = field(default=None, repr=False)
+
+    @classmethod
+    def of(
+        cls, seconds: float | None, moves: int | None, is_over: Callable[[], bool] = bool
+    ) -> "Budget":
+        """Moves replace the clock."""
+        if moves is not None:
+            return cls(moves=moves, is_over=is_over)
+        return cls(deadline=time.monotonic() + (seconds or 0.0), is_over=is_over)
+
+    @property
+    def seconds(self) -> float:
+        return max(0.0, self.deadline - time.monotonic())
+
+    @property
+    def spent(self) -> bool:
+        return self.moves < 1 or self.seconds == 0 or self.is_over()
+
+    def part(self, share: float, most_moves: float = float("inf")) -> "Budget":
+        """A share of what is left. The moves made in it count here too."""
+        deadline = time.monotonic() + share * self.seconds
+        return Budget(deadline, min(share * self.moves, most_moves), self.is_over, self)
+
+    def steps(self) -> Iterator[tuple[float, int]]:
+        """Spend it all: yields how far along it is, from 0 to 1, and the moves to make now."""
+        seconds, moves = self.seconds, self.moves
+        timed, counted = seconds < float("inf"), moves < float("inf")
+        size = 100.0 if timed else _MOST_MOVES
+        while not self.spent:
+            by_clock = 1 - self.seconds / seconds if timed else 0.0
+            by_moves = 1 - self.moves / moves if counted else 0.0
+            step = int(max(1, min(size, moves / _LEAST_STEPS, self.moves)))
+            began = time.monotonic()
+            yield max(by_clock, by_moves), step
+            self._charge(step)
+            if timed:
+                wanted = min(_STEP_SECONDS, seconds / _LEAST_STEPS)
+                size = max(100, step * min(2, wanted / max(time.monotonic() - began, 1e-6)))
+
+    def _charge(self, moves: int) -> None:
+        self.moves -= moves
+        if self.parent:
+            self.parent._charge(moves)

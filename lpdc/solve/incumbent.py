@@ -1,0 +1,96 @@
+"""The best plan and the best bound of a solve, shared by its threads."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from lpdc.domain import IDLE, Plan, Problem, check_plan
+from lpdc.solve.result import OPTIMALITY_GAP, Progress, Result, Status, relative_gap
+from lpdc.solve.search.chain import TOKEN_WORK
+
+_SAME_COST = 1e-8  # relative
+
+
+def untidiness(problem: Problem, plan: Plan) -> tuple[int, ...]:
+    """The tie-breaks in order: changes, stretches of work on a task, finishes, token work."""
+    grid = plan.task_grid(problem)
+    begins = (np.diff(grid, axis=1, prepend=IDLE) != 0) & (grid != IDLE)
+    tokens = plan.work <= TOKEN_WORK * problem.tasks.volume[plan.task]
+    return plan.changes(problem), int(begins.sum()), int(plan.finish.sum()), int(tokens.sum())
+
+
+class Incumbent:
+    """Takes only plans that the rule checker accepts."""
+
+    def __init__(
+        self, problem: Problem, on_progress: Callable[[Progress], object] | None = None
+    ) -> None:
+        self.problem = problem
+        self.plan: Plan | None = None
+        self.objective = math.inf
+        self.bound = 0.0
+        self._nearest: tuple[int, Plan] | None = None
+        self._sighted = math.inf  # the least objective that a chain holds
+        self._on_progress = on_progress
+        self._trace: list[Progress] = []
+        self._began = time.monotonic()
+        self._lock = threading.RLock()
+
+    @property
+    def proven(self) -> bool:
+        """Nothing is left to find: the best plan seen is optimal, or there is none."""
+        if math.isinf(self._sighted):
+            return math.isinf(self.bound)
+        return relative_gap(self._sighted, self.bound) <= OPTIMALITY_GAP
+
+    def offer(self, plan: Plan | None, source: str) -> None:
+        if plan is None:
+            return
+        breaches = len(check_plan(self.problem, plan))
+        objective = math.inf if breaches else plan.cost(self.problem).objective
+        with self._lock:
+            if breaches:
+                if self._nearest is None or breaches < self._nearest[0]:
+                    self._nearest = breaches, plan
+            elif self._is_better(plan, objective):
+                self.plan, self.objective = plan, objective
+                self.sight(objective, source)
+
+    def _is_better(self, plan: Plan, objective: float) -> bool:
+        if self.plan is None or abs(objective - self.objective) > _SAME_COST * max(objective, 1):
+            return objective < self.objective
+        return untidiness(self.problem, plan) < untidiness(self.problem, self.plan)
+
+    def sight(self, objective: float, source: str) -> None:
+        """Report the objective of a plan that will be offered later."""
+        with self._lock:
+            if objective < self._sighted * (1 - _SAME_COST):
+                self._sighted = max(objective, 0.0)
+                self._report(source)
+
+    def raise_bound(self, bound: float, source: str) -> None:
+        with self._lock:
+            if bound > self.bound:
+                self.bound = bound
+                self._report(source)
+
+    def _report(self, source: str) -> None:
+        objective = None if math.isinf(self._sighted) else self._sighted
+        bound = min(self.bound, self._sighted)
+        self._trace.append(Progress(time.monotonic() - self._began, objective, bound, source))
+        if self._on_progress:
+            self._on_progress(self._trace[-1])
+
+    def result(self) -> Result:
+        seconds, trace = time.monotonic() - self._began, tuple(self._trace)
+        if self.plan is None:
+            status = Status.INFEASIBLE if math.isinf(self.bound) else Status.UNKNOWN
+            nearest = self._nearest[1] if self._nearest else None
+            return Result(status, None, None, self.bound, seconds, nearest, trace)
+        bound = min(self.bound, self.objective)  # they can cross by the solvers' rounding
+        closed = relative_gap(self.objective, bound) <= OPTIMALITY_GAP
+        status = Status.OPTIMAL if closed else Status.FEASIBLE
+        return Result(status, self.plan, self.objective, bound, seconds, None, trace)

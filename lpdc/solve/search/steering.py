@@ -1,0 +1,93 @@
+"""The annealing schedules: temperature, charges and penalties as a run goes from 0 to 1.
+
+Money is measured in the worth of one worker-period, so the same figures serve any currency.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lpdc.solve.search import moves
+from lpdc.solve.search.layout import Search
+
+MOVE_SHARES = {
+    moves.HAND_OVER: 25,
+    moves.GROW: 12,
+    moves.SQUEEZE_IN: 10,
+    moves.TRADE: 15,
+    moves.REORDER: 8,
+    moves.RELOCATE: 10,
+    moves.REPLACE: 6,
+    moves.SHRINK: 8,
+    moves.GIVE_WAY: 1,
+    moves.RESTORE: 8,
+}
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A pair is a value at the start and at the end; it changes geometrically between them."""
+
+    temperature: tuple[float, float]
+    penalty: tuple[float, float]  # the least, for a worker-period's worth of a broken rule
+    cell_charge: float = 0.5  # this and the next three are in temperatures
+    run_charge: float = 1.0
+    span_charge: float = 0.05
+    finish_charge: float = 0.0
+    change_charge: float = 0.5
+    lenient_until: float = 0.8  # from here on no penalty falls, so that the run ends valid
+
+
+HOT = Schedule(temperature=(0.3, 0.01), penalty=(0.1, 0.5))
+WARM = Schedule(temperature=(0.08, 0.01), penalty=(0.3, 0.5))
+QUENCH = Schedule(temperature=(0.01, 0.0003), penalty=(1, 5), lenient_until=0)
+# So cold that no real cost is ever accepted: only the tie-breaks anneal.
+TIDY = Schedule(
+    temperature=(2e-8, 2e-9),
+    penalty=(100, 100),
+    cell_charge=0.3,
+    run_charge=2,
+    span_charge=0.2,
+    finish_charge=0.1,
+    change_charge=12,
+    lenient_until=0,
+)
+
+
+def deal_moves(search: Search, restoring: bool) -> None:
+    shares = MOVE_SHARES | ({} if restoring else {moves.RESTORE: 0})
+    limits = np.cumsum(list(shares.values())) / sum(shares.values())
+    cards = (np.arange(len(search.move_deck)) + 0.5) / len(search.move_deck)
+    search.move_deck[:] = np.array(list(shares))[np.searchsorted(limits, cards)]
+
+
+def steer(search: Search, schedule: Schedule, progress: float, hour_value: float) -> None:
+    def now(pair: tuple[float, float]) -> float:
+        return float(pair[0] * (pair[1] / pair[0]) ** progress)
+
+    control = search.control[0]
+    hours = control["cell_hours"]
+    temperature = control["temperature"] = now(schedule.temperature) * hour_value * hours
+    # A charge that stays level while the run cools ends as the stronger force.
+    charge = temperature if schedule is not TIDY else schedule.temperature[0] * hour_value * hours
+    control["cell_charge"] = schedule.cell_charge * charge
+    control["surplus_reward"] = 0.8 * control["cell_charge"] / hours
+    control["run_charge"] = schedule.run_charge * charge
+    control["span_charge"] = schedule.span_charge * charge
+    control["finish_charge"] = schedule.finish_charge * charge
+    control["change_charge"] = control["change_cost"] + schedule.change_charge * charge
+    control["volume_floor"] = now(schedule.penalty) * hour_value
+    control["goal_floor"] = max(0.5, now(schedule.penalty)) * hour_value
+    control["time_floor"] = max(1.0, now(schedule.penalty)) * hour_value * hours
+    control["threshold_hours"] = 0.15 * hours
+    lenient = progress < schedule.lenient_until
+    control["weight_growth"], control["weight_decay"] = (1.03, 0.985) if lenient else (1.1, 1.0)
+    control["cost_noise"] = 1e-7 * hour_value * hours
+    control["repair_chance"] = 0.3
+    control["x0"], control["x1"], control["x2"], control["x3"], control["x4"] = (
+        0.6,
+        0.8,
+        0.3,
+        0.4,
+        0.05,
+    )
