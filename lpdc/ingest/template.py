@@ -86,7 +86,7 @@ class _Template:
             sheet.set_column(column, column, 26 if is_name else 18, self.text if is_name else None)
             if choices := _choices(table, spec):
                 sheet.data_validation(1, column, _GUIDED_ROWS, column, choices)
-            for row, cell in enumerate(rows[name] if name in rows else (), 1):
+            for row, cell in enumerate(rows.get_column(name, default=()), 1):
                 if cell is not None:
                     self._write(sheet, row, column, _typed(cell, spec.kind))
 

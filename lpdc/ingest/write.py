@@ -73,8 +73,8 @@ def _tables(problem: Problem) -> dict[str, Table]:
             [(skill[a], skill[b], share) for a, b, share in problem.transfers],
         ),
         "goals": (
-            "worker skill efficiency",
-            [(worker[w], skill[s], efficiency) for w, s, efficiency in problem.goals],
+            "worker skill efficiency due",
+            [(worker[w], skill[s], *rest) for w, s, *rest in problem.goals],
         ),
         "absences": (
             "worker first last hours holiday",
