@@ -3,9 +3,11 @@
 Names are only ever drawn, never used as fields or scale values, so no name can break a chart.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import altair as alt
+from altair.utils.schemapi import debug_mode
 
 from lpdc.report import palette
 
@@ -17,6 +19,11 @@ Spec = dict[str, Any]
 _ROWS = alt.NamedData("rows")
 _TIP = alt.ExprRef("datum.tip")
 _MARK_FIELDS = ("kind", "start", "end", "tip", "shade")
+
+
+def _unvalidated(build: Callable[..., Spec]) -> Callable[..., Spec]:
+    """Altair checks every object that it makes, which takes seconds. The tests check the whole."""
+    return debug_mode(False)(build)
 
 
 def _y(offset: float) -> alt.ExprRef:
@@ -46,7 +53,7 @@ def _finish(chart: Any, width: int, height: int, **padding: int) -> Spec:
             titleFontSize=11,
             titleFontWeight="normal",
         )
-        .to_dict()
+        .to_dict(validate=False)
     )
     return spec
 
@@ -55,19 +62,21 @@ def _row_labels(rows: alt.Chart, margin: int, aside: int) -> list[alt.Chart]:
     """Each row's name in the left margin, and `aside` pixels of that for its second label."""
     middle, room = _y(ROW_HEIGHT / 2), f"{margin - 12} - (datum.aside ? {aside} : 0)"
     tip = alt.ExprRef("datum.label + '\\n' + datum.aside")
+    at_left = rows.encode(x=alt.value(-margin))
     return [
-        rows.mark_rule(
-            x=-margin, x2=alt.ExprRef("width"), y=_y(ROW_HEIGHT), color=palette.RULE, opacity=0.7
+        at_left.mark_rule(
+            x2=alt.ExprRef("width"), y=_y(ROW_HEIGHT), color=palette.RULE, opacity=0.7
+        ),
+        at_left.mark_text(y=middle, limit=alt.ExprRef(room), fontWeight=500, tooltip=tip).encode(
+            text="label:N"
         ),
         rows.mark_text(
-            x=-margin, y=middle, limit=alt.ExprRef(room), fontWeight=500, tooltip=tip
-        ).encode(text="label:N"),
-        rows.mark_text(
-            x=-10, y=middle, align="right", limit=aside - 6, color=palette.MUTED, fontSize=11
-        ).encode(text="aside:N"),
+            y=middle, align="right", limit=aside - 6, color=palette.MUTED, fontSize=11
+        ).encode(x=alt.value(-10), text="aside:N"),
     ]
 
 
+@_unvalidated
 def gantt(labels: list[list[str]], width: int, margin: int, away: str = "url(#hatch)") -> Spec:
     """Periods `first` to `last` are shown. `away` is the fill of absences."""
     rows = alt.Chart().transform_window(row="row_number()")
@@ -169,6 +178,7 @@ def _due_dates(marks: alt.Chart) -> alt.Chart:
     )
 
 
+@_unvalidated
 def growth(lowest: float) -> Spec:
     """From each worker's efficiency now to that at the end, against the goal."""
     rows = alt.Chart().transform_window(row="row_number()")
@@ -189,18 +199,15 @@ def growth(lowest: float) -> Spec:
         ),
         at("start").mark_point(fill="white", stroke=palette.BLUE, strokeWidth=1.5, size=55, **look),
         at("end").mark_point(filled=True, color=palette.BLUE, size=85, **look),
-        rows.mark_text(
-            x=alt.ExprRef("width + 92"),
-            align="right",
-            text=alt.ExprRef(change),
-            fontSize=11,
-            **look,
+        rows.mark_text(align="right", dx=92, text=alt.ExprRef(change), fontSize=11, **look).encode(
+            x=alt.value("width")
         ),
     ]
     chart = alt.layer(*layers, data=_ROWS)
     return _finish(chart, 620, ROW_HEIGHT, left=190, right=93, top=22, bottom=2)
 
 
+@_unvalidated
 def curve() -> Spec:
     x_axis = alt.Axis(title="Experience, standard hours", tickCount=4, grid=False, format="~s")
     y_axis = alt.Axis(title=None, format="%", values=[0, 0.25, 0.5, 0.75, 1])

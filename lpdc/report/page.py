@@ -36,7 +36,7 @@ def write_page(path: Path, run: Run) -> None:
         curves=cards,
         warnings=[str(Fault(**row)) for row in run.rows("warnings")],
         charts=_charts(run, cards),
-        vega=_vega(),
+        vega=vega_script(),
     )
 
 
@@ -67,6 +67,8 @@ def _charts(run: Run, cards: Curves) -> Row:
 
 
 @cache
-def _vega() -> str:
-    """Vega and Vega-Lite, from the copies inside vl-convert."""
-    return vl_convert.javascript_bundle(vl_version=charts.VEGA_LITE)
+def vega_script() -> str:
+    """Vega-Embed with Vega and Vega-Lite, from the copies inside vl-convert."""
+    return vl_convert.javascript_bundle(
+        "window.vegaEmbed = vegaEmbed;", vl_version=charts.VEGA_LITE
+    )

@@ -3,7 +3,7 @@
 const { specs, rows, curves, rowHeight } = JSON.parse(document.getElementById("charts").textContent);
 const BLOCK = 25; // rows under one axis; a block is never split over two printed pages
 const tooltip = document.getElementById("tooltip");
-const runtimes = new Map();
+const compiled = new Map();
 
 function showTip(_handler, event, _item, text) {
   tooltip.hidden = !text;
@@ -15,12 +15,19 @@ function showTip(_handler, event, _item, text) {
   tooltip.style.top = `${below ? event.clientY + 16 : event.clientY - height - 8}px`;
 }
 
-function chart(name, container, data) {
-  if (!runtimes.has(name)) runtimes.set(name, vega.parse(vegaLite.compile(specs[name]).spec));
-  return new vega.View(runtimes.get(name), { renderer: "svg" })
-    .tooltip(showTip)
-    .initialize(container)
-    .data("rows", structuredClone(data));
+const OPTIONS = { renderer: "svg", actions: false, defaultStyle: false, tooltip: showTip };
+
+// Compiling Vega-Lite to Vega takes longer than drawing, so each chart is compiled once.
+async function draw(name, container, values, { height, signals = {} } = {}) {
+  if (!compiled.has(name)) {
+    const quiet = { ...OPTIONS, logLevel: 1 }; // it has no data yet, which Vega would warn of
+    compiled.set(name, vegaEmbed(document.createElement("div"), specs[name], quiet));
+  }
+  const spec = structuredClone((await compiled.get(name)).vgSpec);
+  spec.data.find((each) => each.name === "rows").values = structuredClone(values);
+  spec.height = height ?? spec.height;
+  for (const each of spec.signals ?? []) each.value = signals[each.name] ?? each.value;
+  return vegaEmbed(container, spec, OPTIONS);
 }
 
 // The page is marked busy while it draws, for screen readers and for tests.
@@ -53,7 +60,7 @@ class RowChart {
     const matching = rows[this.name].filter((row) => comparable(row.terms).includes(query));
     const shown = matching.slice(0, this.limit);
     this.report(shown.length, matching.length);
-    return busy(() => this.draw(shown));
+    return busy(() => this.drawBlocks(shown));
   }
 
   report(shown, matching) {
@@ -66,7 +73,7 @@ class RowChart {
     for (const button of this.element.querySelectorAll("button")) button.hidden = !cut;
   }
 
-  async draw(shown) {
+  async drawBlocks(shown) {
     const previous = this.views;
     const views = (this.views = []);
     const size = shown.length <= 1.4 * BLOCK ? shown.length : BLOCK;
@@ -74,10 +81,8 @@ class RowChart {
     for (let start = 0; start < shown.length && views === this.views; start += size) {
       const part = shown.slice(start, start + size);
       blocks.push(document.createElement("div"));
-      const view = chart(this.name, blocks.at(-1), part).height(part.length * rowHeight);
-      for (const [signal, value] of Object.entries(this.signals)) view.signal(signal, value);
-      views.push(view);
-      await view.runAsync();
+      const layout = { height: part.length * rowHeight, signals: this.signals };
+      views.push(await draw(this.name, blocks.at(-1), part, layout));
     }
     // A later call may have taken over meanwhile.
     if (views === this.views) this.element.querySelector(".blocks").replaceChildren(...blocks);
@@ -117,7 +122,7 @@ for (const input of range) {
 async function drawOpenCurves() {
   for (const [index, element] of document.querySelectorAll(".curve").entries()) {
     if (element.hasChildNodes() || element.closest("details:not([open])")) continue;
-    await chart("curve", element, curves[index]).runAsync();
+    await draw("curve", element, curves[index]);
   }
 }
 document.querySelector("#curves details")?.addEventListener("toggle", () => busy(drawOpenCurves));
