@@ -1,8 +1,6 @@
 """The commands and their arguments."""
 
 import argparse
-import math
-from collections.abc import Callable
 from datetime import date
 from pathlib import Path
 
@@ -75,23 +73,21 @@ def _solving(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("solving")
     group.add_argument(
         "--time-limit",
-        type=_seconds,
+        type=float,
         default=60.0,
         metavar="S",
         help="seconds for building and solving a plan (default: 60)",
     )
     group.add_argument(
-        "--seed", type=_whole(0, 2**31 - 1), default=0, metavar="N", help="(default: 0)"
+        "--seed", type=int, default=0, metavar="N", help="of the search (default: 0)"
     )
     group.add_argument(
         "--iterations",
-        type=_whole(1, 10**15),
+        type=int,
         metavar="N",
         help="stop after this many search moves instead of by the clock, so that a run repeats",
     )
-    group.add_argument(
-        "--threads", type=_whole(1, 1024), metavar="N", help="cores to use (default: all)"
-    )
+    group.add_argument("--threads", type=int, metavar="N", help="cores to use (default: all)")
     group.add_argument(
         "--solver",
         type=str.upper,
@@ -108,7 +104,7 @@ def _pricing(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--costs-time-limit",
-        type=_seconds,
+        type=float,
         metavar="S",
         help="seconds for all of them together (default: 120, or as in lpdc.toml)",
     )
@@ -158,27 +154,6 @@ def _date(text: str) -> date:
         return date.today() if text == "today" else date.fromisoformat(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is no date like 2027-03-01") from None
-
-
-def _seconds(text: str) -> float:
-    try:
-        seconds = float(text)
-    except ValueError:
-        seconds = math.nan
-    if not 0 <= seconds <= 1e7:
-        raise argparse.ArgumentTypeError(f"{text!r} is no number of seconds from 0 to 10,000,000")
-    return seconds
-
-
-def _whole(least: int, most: int) -> Callable[[str], int]:
-    def parse(text: str) -> int:
-        if not (text.isdecimal() and least <= int(text) <= most):
-            raise argparse.ArgumentTypeError(
-                f"{text!r} is no whole number from {least} to {most:,}"
-            )
-        return int(text)
-
-    return parse
 
 
 _COMMANDS = {

@@ -52,7 +52,8 @@ def of_fit(tables: Tables) -> str:
         for source, target, share in tables["transfer"].sort("share", descending=True).rows()
     ]
     return _paragraphs(
-        f"Curves for {count(len(diagnostics), 'skill')}, of which {learning} show learning.",
+        f"Curves for {count(len(diagnostics), 'skill')}; "
+        f"{learning or 'none'} {'show' if learning > 1 else 'shows'} learning.",
         "\n".join(verdicts),
         _section("Experience that transfers", shares),
     )
@@ -164,7 +165,7 @@ def _prices(costs: pl.DataFrame, say: Wording) -> list[list[str]]:
             say.money(row["cost"]),
             "proven"
             if row["status"] == "proven"
-            else f"estimate; between {say.money(row['cost_low'])} and {say.money(row['cost_high'])}",
+            else f"estimate; from {say.money(row['cost_low'])} to {say.money(row['cost_high'])}",
         ]
         for row in dear.to_dicts()
     ]

@@ -1,6 +1,8 @@
 """A plan from its tables, which somebody may have edited: the way back from `plan_tables`."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +26,7 @@ _COLUMNS = {
     "contracts": ("worker", "first_period", "last_period"),
 }
 _HEADINGS = {heading_key(column) for columns in _COLUMNS.values() for column in columns}
+_STYLE = Style(math.nan, math.nan, math.nan)  # work in days or weeks would be a guess
 
 Reader = Callable[[str, Style], Any]
 
@@ -69,7 +72,7 @@ class _Table:
         text, values = self.text(column), []
         marks = numbers.decimal_marks(text)
         decimal = marks.pop() if len(marks) == 1 else None
-        style = Style(1, 1, 1, decimal, self.grid.point_is_decimal)
+        style = replace(_STYLE, decimal=decimal, point_is_decimal=self.grid.point_is_decimal)
         for row, cell in zip(self.rows, text, strict=True):
             if cell is None:
                 self.fault(f"There is no {column}.", "Fill it in.", row, column)
@@ -98,7 +101,7 @@ def _plan(problem: Problem, grids: Mapping[str, Grid], findings: Findings) -> Pl
     period = np.array(schedule.read("period", _period_within(problem)), dtype=np.int64)
     task = np.array(schedule.read("task", tasks), dtype=np.int64)
     states_work = schedule.text("work").is_not_null().any() or not schedule.rows
-    work = np.array(schedule.read("work", numbers.read_number) if states_work else [])
+    work = np.array(schedule.read("work", _hours) if states_work else [])
     outcomes = _outcomes(problem, tables["task_outcomes"]) if "task_outcomes" in tables else None
     contracts = _contracts(tables["contracts"], workers) if "contracts" in tables else None
     findings.raise_errors()
@@ -158,6 +161,12 @@ def _names(known: Sequence[str], noun: str) -> Reader:
         return indices[name_key(name)]
 
     return read
+
+
+def _hours(cell: str, style: Style) -> float:
+    if not math.isfinite(hours := numbers.read_hours(cell, style)):
+        raise Unreadable("is not a number of hours", "Give standard hours, such as 12.5.")
+    return hours
 
 
 def _period(cell: str, style: Style) -> int:

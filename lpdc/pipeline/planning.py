@@ -1,5 +1,6 @@
 """From a validated case to a checked and explained plan. Nothing here touches the store."""
 
+import threading
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -17,11 +18,13 @@ from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.loading import fit_curves
 from lpdc.pipeline.request import Options
 from lpdc.report.wording import Wording
+from lpdc.solve import compile_search
 from lpdc.solve.result import OPTIMALITY_GAP, Result, Status, relative_gap
 from lpdc.warehouse.errors import writing_to
 
 # A proof of infeasibility is of little use without its cause, however short the time limit.
 _LEAST_DIAGNOSIS_SECONDS = {Status.INFEASIBLE: 10.0, Status.UNKNOWN: 1.0}
+_CACHED_CODE_SECONDS = 4.0
 
 
 class RejectedPlan(RuntimeError):
@@ -77,6 +80,7 @@ def solve(case: Case, situation: replan.Situation, options: Options, hooks: Hook
     if case.as_of is None and explain.plain_causes(problem):
         proof = Result(Status.INFEASIBLE, None, None, float("inf"), time.monotonic() - started)
         return replan.Solved(problem, situation.calendar, proof, proof.lower_bound)
+    _compile(hooks)
     return replan.solve_from(situation, options.solve_options, hooks.on_progress, hooks.stop)
 
 
@@ -155,6 +159,17 @@ def explain_failure(solved: replan.Solved, options: Options, hooks: Hooks) -> Pl
         relaxed=diagnosis.problem,
         diagnosis=diagnosis.summary,
     )
+
+
+def _compile(hooks: Hooks) -> None:
+    """Says why it is slow, but only on the run that finds no cached code."""
+    note = "Compiling the search, which happens once and is not part of the time limit."
+    timer = threading.Timer(_CACHED_CODE_SECONDS, hooks.on_note, [note])
+    timer.start()
+    try:
+        compile_search()
+    finally:
+        timer.cancel()
 
 
 def _export_mps(problem: Problem, path: Path) -> None:

@@ -1,11 +1,21 @@
 """What a job is asked to do."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Literal
 
+from lpdc.domain import Fault, InputError
 from lpdc.solve.result import SolveOptions
+
+_RANGES = {
+    "time_limit": (0, 10**7),
+    "costs_time_limit": (0, 10**7),
+    "seed": (0, 2**31 - 1),
+    "iterations": (1, 10**15),
+    "threads": (1, 1024),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +29,25 @@ class Options:
     iterations: int | None = None
     threads: int | None = None
     export_mps: Path | None = None
+
+    def __post_init__(self) -> None:
+        """A mistake here must not come to light only after the solve."""
+        if faults := [Fault(message) for message in self._mistakes()]:
+            raise InputError(faults)
+
+    def _mistakes(self) -> Iterator[str]:
+        for name, (least, most) in _RANGES.items():
+            if (value := getattr(self, name)) is not None and not least <= value <= most:
+                yield f"The {name.replace('_', ' ')} is {value}, not from {least} to {most:,}."
+        if self.export_mps and (self.export_mps.is_dir() or not self.export_mps.parent.is_dir()):
+            yield f"The model cannot go to {self.export_mps}. Name a file in a folder that exists."
+        if self.solver != SolveOptions.solver:
+            from lpdc.solve.milp import check_solver  # CVXPY takes a second to import
+
+            try:
+                check_solver(self.solver)
+            except ValueError as error:
+                yield str(error)
 
     @property
     def solve_options(self) -> SolveOptions:

@@ -56,7 +56,7 @@ def connect(layout: Layout) -> Iterator[Connection]:
             layout.refuse_newer(_format(connection))
             yield connection
     except (duckdb.Error, OSError) as error:
-        held = "lock" in str(error).lower() or isinstance(error, duckdb.ConnectionException)
+        held = "set lock" in str(error) or isinstance(error, duckdb.ConnectionException)
         cause = "another program has it open" if held else str(error).partition("\n")[0]
         raise Unavailable(cause) from error
 

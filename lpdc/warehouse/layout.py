@@ -58,7 +58,7 @@ class Layout:
 
     @property
     def database(self) -> Path:
-        return self.root / "lpdc.duckdb"
+        return self.root.absolute() / "lpdc.duckdb"  # DuckDB would take `s3:x/` for an address
 
     @property
     def private(self) -> Path:

@@ -154,7 +154,12 @@ def _prepare(layout: Layout) -> None:
         draft.write_text(f"{FORMAT}\n")
         _flush(draft)
         draft.rename(layout.format_file)
-    (layout.scratch / "probe").symlink_to("runs")
+    try:
+        (layout.scratch / "probe").symlink_to("runs")
+        (layout.scratch / "probe").unlink()
+    except PermissionError as error:
+        message = f"{layout.root} cannot hold the link `latest`. Choose a folder on a local disk."
+        raise StoreError(message) from error
     if layout.latest.exists() and not layout.latest.is_symlink():
         _relink_latest(layout)
 
