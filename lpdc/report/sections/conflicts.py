@@ -25,7 +25,7 @@ def failure(run: Run) -> Failure:
     members = defaultdict(list)
     for row in run.rows("conflicts"):
         members[row["conflict"]].append(row)
-    clashes = [Clash(rows[0]["cause"], rows, rows[0]["minimal"]) for rows in members.values()]
+    clashes = [Clash(rows[0]["message"], rows, rows[0]["minimal"]) for rows in members.values()]
     if run.summary["status"] == "infeasible":
         headline = "No plan can meet this case."
         outlook = "That is proven: more time would not help."
