@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 
+from prefect.logging.configuration import setup_logging
 from prefect.settings import get_current_settings
 
 from lpdc.flows.errors import ServiceError
@@ -61,6 +62,7 @@ def _quiet_console() -> Iterator[None]:
     def is_not_prefects(record: logging.LogRecord) -> bool:
         return not record.name.startswith("prefect")
 
+    setup_logging()
     handlers = logging.getLogger().handlers[:]
     for handler in handlers:
         handler.addFilter(is_not_prefects)
