@@ -54,7 +54,7 @@ class _Reference:
         for j, t in product(self.tasks, self.periods):
             self.require(quicksum(self.on[w, j, t] for w in self.workers) <= 1)
         for goal in problem.goals:
-            end = getattr(goal, "due", None) or problem.periods
+            end = goal.due or problem.periods
             self.require(self.efficiency(goal.worker, goal.skill, end + 1) >= goal.efficiency)
         for w, j, first, last in problem.pins:
             for t in range(first, min(last, problem.periods) + 1):

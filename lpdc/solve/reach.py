@@ -19,7 +19,8 @@ class Windows(NamedTuple):
     earliest_finish: Ints
     latest_finish: Ints
     shortest: Ints  # periods from release to finish, both counted, by any means
-    staff_periods: Ints  # the fewest in which the staff can do all of it; above T if they cannot
+    staff_span: Ints  # the same for the staff alone; above T if they cannot do it
+    staff_periods: Ints  # the fewest that they have to work, which need not be in a row
 
     @property
     def impossible(self) -> Bools:
@@ -133,7 +134,10 @@ def time_windows(problem: Problem) -> Windows:
         return np.min(ends - releases + 1, axis=1, where=usable, initial=horizon + 1)
 
     shortest = np.where((release < 1) | (earliest > latest), 1, least_span(finishes))
-    return Windows(release, earliest, latest, shortest, least_span(staff))
+    by_period = np.diff(output)[tasks.skill] * open_periods(problem, release, latest)
+    best_first = np.cumsum(-np.sort(-by_period), axis=1)
+    worked = 1 + np.count_nonzero(best_first < tasks.volume[:, None] * (1 - SLACK), axis=1)
+    return Windows(release, earliest, latest, shortest, least_span(staff), worked)
 
 
 def _best_output(problem: Problem) -> Floats:

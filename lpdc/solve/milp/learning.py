@@ -68,7 +68,7 @@ def goals_are_reached(model: Model) -> Iterator[cp.Constraint]:
     problem, goals = model.problem, model.problem.goals
     worker, skill = np.array([goal[:2] for goal in goals], dtype=np.int64).reshape(-1, 2).T
     due = np.array(
-        [min(getattr(goal, "due", None) or problem.periods, problem.periods) for goal in goals],
+        [min(goal.due or problem.periods, problem.periods) for goal in goals],
         dtype=np.int64,
     )
     learners = _Learners(model, worker, skill)

@@ -92,7 +92,7 @@ def successors_finish_later(model: Model) -> Iterator[cp.Constraint]:
     whole = tasks.outsourcing[after] == Outsourcing.WHOLE
     _, too_soon = _finishes_within(model, shortest, np.ones_like(whole))
     yield too_soon <= 0
-    staff = windows.staff_periods[after]
+    staff = windows.staff_span[after]
     task, too_soon = _finishes_within(model, staff, whole & (staff > shortest))
     yield too_soon <= model.share_of(task)
     lead = tasks.outsource_periods[after]

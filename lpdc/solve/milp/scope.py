@@ -78,7 +78,7 @@ def neighbourhood_scope(problem: Problem, plan: Plan, free: Bools) -> Scope:
 def amounts_scope(problem: Problem, plan: Plan) -> Scope:
     """Every assignment and finish is the plan's; work and outsourced shares are open."""
     kept, one = np.ones(len(plan.task), dtype=bool), np.ones_like(plan.finish)
-    windows = Windows(problem.tasks.ready, plan.finish, plan.finish, one, one)
+    windows = Windows(problem.tasks.ready, plan.finish, plan.finish, one, one, one)
     return Scope(_plan_slots(problem, plan, kept), windows, kept, np.full(len(kept), np.nan))
 
 
