@@ -4,9 +4,8 @@ import threading
 import time
 from dataclasses import replace
 
-import lpdc.solve as engine
 from lpdc.domain import Plan, Problem
-from lpdc.solve.result import Result, SolveOptions, Status
+from lpdc.solve import Result, SolveOptions, Status, solve
 
 _FEWEST_ITERATIONS = 2000
 
@@ -60,6 +59,6 @@ class Budget:
         if not self.remaining:
             return Result(Status.UNKNOWN, None, None, 0.0)
         options = self.take(seconds)
-        result = engine.solve(problem, options, start=start, stop=self.stop)
+        result = solve(problem, options, start=start, stop=self.stop)
         self.give_back(options, result)
         return result

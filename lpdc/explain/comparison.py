@@ -15,11 +15,11 @@ from lpdc.explain.causes import plain_causes
 from lpdc.explain.costs import restated
 from lpdc.explain.diagnosis import diagnose
 from lpdc.explain.differences import Difference, differences, in_brief
-from lpdc.explain.frames import frame
 from lpdc.explain.overrides import BASE
 from lpdc.explain.wording import Label, count, numbered
 from lpdc.schemas.explain_outputs import ScenarioDifferences, Scenarios
-from lpdc.solve.result import Result, SolveOptions, Status
+from lpdc.schemas.frames import frame
+from lpdc.solve import Result, SolveOptions, Status
 
 _OWN_SHARE = 0.75  # of a scenario's time; the rest goes to trading plans with the base case
 _DIAGNOSIS_SHARE = 0.25

@@ -119,7 +119,8 @@ class SkillGoal(Constraint):
 
     def statement(self, problem: Problem, label: Label) -> str:
         names, goal = self.columns(problem), problem.goals[self.index]
-        return f"{names['worker']} must reach {goal.efficiency:g} in {names['skill']}"
+        when = f" by {label(goal.due)}" if goal.due else ""
+        return f"{names['worker']} must reach {goal.efficiency:g} in {names['skill']}{when}"
 
     def remedy(self, problem: Problem, level: float, label: Label) -> str:
         names = self.columns(problem)
@@ -227,12 +228,15 @@ def ease(problem: Problem, easing: Easing) -> Problem:
     draft = _Draft(problem)
     for constraint, level in easing.items():
         constraint.ease(draft, level)
+    goals = tuple(draft.goals.values())
+    if draft.periods > problem.periods:  # more time for a task is not more time for the goals
+        goals = tuple(goal._replace(due=goal.due or problem.periods) for goal in goals)
     return replace(
         problem,
         periods=draft.periods,
         tasks=replace(problem.tasks, due=draft.due),
         qualified=draft.qualified,
-        goals=tuple(draft.goals.values()),
+        goals=goals,
         pins=tuple(draft.pins.values()),
         absences=tuple(draft.absences.values()),
         previous=problem.previous if draft.periods == problem.periods else None,
@@ -253,7 +257,13 @@ def leaves(problem: Problem) -> list[Leave]:
 
 def goal_levels(problem: Problem, plan: Plan) -> list[float]:
     """The efficiency that the plan reaches for each goal."""
-    if not problem.goals:
-        return []
-    reached = problem.efficiency(plan.final_experience(problem))
-    return [float(reached[goal.worker, goal.skill]) for goal in problem.goals]
+    levels = []
+    for goal in problem.goals:
+        rows = (plan.worker == goal.worker) & (plan.period <= (goal.due or np.inf))
+        work = np.bincount(
+            problem.tasks.skill[plan.task[rows]], plan.work[rows], len(problem.skills)
+        )
+        own = problem.experience[goal.worker] + work
+        known = problem.effective_experience(own)[goal.skill]
+        levels.append(float(problem.skills.curves[goal.skill].at(known)))
+    return levels

@@ -1,7 +1,6 @@
 """What each due date and goal costs, as tables."""
 
 import math
-import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import Executor
@@ -14,7 +13,6 @@ from lpdc.domain import Plan, Problem
 from lpdc.explain.budget import Budget
 from lpdc.explain.constraints import DueDate, SkillGoal, ease, goal_levels
 from lpdc.explain.differences import differences, in_brief
-from lpdc.explain.frames import frame
 from lpdc.explain.jobs import running
 from lpdc.explain.learning_worth import LearningWorth
 from lpdc.explain.pool import Pool
@@ -22,8 +20,10 @@ from lpdc.explain.pricing import Pricing
 from lpdc.explain.questions import Question, lifts
 from lpdc.explain.wording import Label, count, numbered
 from lpdc.schemas.explain_outputs import TABLES
+from lpdc.schemas.frames import frame
 from lpdc.schemas.settings.costs import CostSettings
-from lpdc.solve.result import OPTIMALITY_GAP, Result, SolveOptions, Status, relative_gap
+from lpdc.solve import Result, SolveOptions, Status, core_count
+from lpdc.solve.result import OPTIMALITY_GAP, relative_gap
 
 _SIGNIFICANT_DIGITS = 7  # of the plan's cost; beyond them lies only the solvers' rounding
 
@@ -56,7 +56,7 @@ def price_constraints(
     report = on_progress or (lambda text: None)
     pricing = Pricing(pool, result.lower_bound, lifts(problem, label), settings.curves, report)
     worth = LearningWorth(pool, label) if settings.learning else None
-    with running(executor, slots or options.threads or _cores(), budget) as runner:
+    with running(executor, slots or options.threads or core_count(), budget) as runner:
         if worth:
             runner.run(worth.orders(runner))
         pricing.run(runner)
@@ -65,10 +65,6 @@ def price_constraints(
     costs = sorted(map(rows.cost, pricing.lifts), key=lambda row: -(row["cost"] or 0.0))
     curves = [rows.point(point) for points in pricing.curves.values() for point in points]
     return Costs(base, _tables(costs, curves, worth.rows(base) if worth else []))
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _tables(costs: list, curves: list, worth: list) -> dict[str, pl.DataFrame]:

@@ -2,9 +2,10 @@
 
 import threading
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from lpdc.domain import Breach, Plan, Problem, check_plan
@@ -13,15 +14,16 @@ from lpdc.explain.causes import Cause, plain_causes
 from lpdc.explain.clashes import Clash, ClashSearch
 from lpdc.explain.constraints import Constraint, DueDate, Easing, SkillGoal, ease, goal_levels
 from lpdc.explain.feasibility import Judge
-from lpdc.explain.frames import frame
 from lpdc.explain.relaxation import Relaxation, Relaxer
 from lpdc.explain.wording import Label, count, listing, numbered
 from lpdc.schemas.explain_outputs import Conflicts
-from lpdc.solve.result import Result, SolveOptions, Status
+from lpdc.schemas.frames import frame
+from lpdc.solve import Result, SolveOptions, Status
 
 _PLAIN_SECONDS = 20.0  # a plain cause is known at once, so its remedy should not keep one waiting
 _PRICING_SHARE = 0.15
 _PRICING_SECONDS_A_TASK = 0.03
+_NEAREST_SHARE = 0.2
 _CONFLICTS_SHOWN = 10
 _NOTHING_PROVEN = "No plan was found in the time allowed, and it is not proven that none exists."
 
@@ -48,7 +50,8 @@ def diagnose(
     """Explain a solve that gave no plan, or with no `result` the case's plain causes."""
     causes = plain_causes(problem, label)
     if not causes and (result is None or result.status != Status.INFEASIBLE):
-        return _nearest(problem, result.nearest if result else None, label)
+        budget = Budget(_NEAREST_SHARE * options.time_limit, options, stop)
+        return _unproven(problem, _nearest(problem, result and result.nearest, budget), label)
     seconds = min(options.time_limit, _PLAIN_SECONDS) if causes else options.time_limit
     judge = Judge(problem, Budget((1 - _PRICING_SHARE) * seconds, options, stop))
     search = ClashSearch(problem, judge, label)
@@ -155,7 +158,24 @@ def _summary(conflicts: pl.DataFrame) -> str:
     return "The case cannot be met. " + "\n".join(lines)
 
 
-def _nearest(problem: Problem, plan: Plan | None, label: Label) -> Diagnosis:
+def _nearest(problem: Problem, attempt: Plan | None, budget: Budget) -> Plan | None:
+    """Prefer a plan that does all the work and misses only dates, or failing that goals too."""
+    if attempt and all(breach.rule in (7, 9) for breach in check_plan(problem, attempt)):
+        return attempt
+    tasks, workers = problem.tasks, problem.workers
+    dearest = max(
+        tasks.outsource_cost.max(), (workers.hire_cost + workers.period_cost).max(initial=1)
+    )
+    late_cost = np.where(np.isinf(tasks.late_cost), dearest, tasks.late_cost)
+    soft = replace(problem, tasks=replace(tasks, late_cost=late_cost))
+    share = 0.5 if problem.goals else 1.0
+    plan = budget.solve(soft, share * budget.remaining, attempt).plan
+    if plan is None and problem.goals:
+        plan = budget.solve(replace(soft, goals=()), budget.remaining, attempt).plan
+    return plan or attempt
+
+
+def _unproven(problem: Problem, plan: Plan | None, label: Label) -> Diagnosis:
     shared = {"message": _NOTHING_PROVEN, "applied": True, "proven": False, "minimal": False}
     misses = list(_misses(problem, plan, label)) if plan else []
     conflicts = frame(Conflicts, (shared | {"conflict": 1} | miss for miss in misses))
@@ -163,6 +183,8 @@ def _nearest(problem: Problem, plan: Plan | None, label: Label) -> Diagnosis:
     if misses:
         lines.append(f"The nearest plan has {count(len(misses), 'shortfall')}:")
         lines += [f"  {miss['constraint']}" for miss in misses[:_CONFLICTS_SHOWN]]
+    elif plan:
+        lines = ["No plan was found in the time allowed, but one that misses nothing just after."]
     lines.append("A longer --time-limit may find a plan or a proof.")
     return Diagnosis(Status.UNKNOWN, "\n".join(lines), conflicts, problem, plan)
 

@@ -9,7 +9,7 @@ from lpdc.domain import Contract, Plan, Problem, check_plan
 from lpdc.explain.budget import Budget
 from lpdc.explain.causes import plain_causes
 from lpdc.explain.constraints import Easing, ease
-from lpdc.solve.result import Status
+from lpdc.solve import Status
 
 _SHARE = 0.15  # of the remaining time, for one question
 _LEAST_SECONDS = 0.5

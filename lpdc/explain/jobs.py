@@ -1,6 +1,7 @@
 """Re-solves as picklable jobs, and the loop that keeps an executor busy with them."""
 
 import logging
+import math
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
@@ -8,16 +9,17 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import lpdc.solve as engine
 from lpdc.domain import Plan, Problem, check_plan
 from lpdc.explain.budget import Budget
 from lpdc.explain.constraints import DueDate, Easing, SkillGoal, ease
-from lpdc.solve.result import Result, SolveOptions
+from lpdc.solve import Result, SolveOptions, improve, solve
+from lpdc.solve.bounds import lower_bound
 
 _log = logging.getLogger(__name__)
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 1.0  # for jobs that are due at the very end of the budget
 _FAILURES_IN_A_ROW = 20  # after so many the executor is taken to be gone
+_REPEATABLE_BOUND_ROUNDS = 20
 _LIFT_SHARE = 0.6  # of a search job's effort; putting the constraint back takes the rest
 
 
@@ -52,7 +54,7 @@ class Search:
     ) -> Plan | None:
         iterations = self.options.iterations
         goals = (self.problem.goals[c.index] for c in self.easing if isinstance(c, SkillGoal))
-        return engine.improve(
+        return improve(
             problem,
             start,
             seconds=share * self.options.time_limit if iterations is None else None,
@@ -73,7 +75,7 @@ class Solve:
     options: SolveOptions
 
     def __call__(self, stop: threading.Event | None) -> Finding:
-        result = engine.solve(self.problem, self.options, start=self.start, stop=stop)
+        result = solve(self.problem, self.options, start=self.start, stop=stop)
         return Finding(() if result.plan is None else (result.plan,), result.lower_bound, result)
 
 
@@ -83,7 +85,9 @@ class Bound:
     options: SolveOptions
 
     def __call__(self, stop: threading.Event | None) -> Finding:
-        return Finding()
+        rounds = None if self.options.iterations is None else _REPEATABLE_BOUND_ROUNDS
+        seconds = self.options.time_limit if rounds is None else math.inf
+        return Finding((), lower_bound(self.problem, seconds=seconds, rounds=rounds, stop=stop))
 
 
 class Order(NamedTuple):

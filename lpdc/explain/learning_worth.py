@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from lpdc.domain import Curve, Plan, Problem, check_plan
 from lpdc.explain.causes import plain_causes
 from lpdc.explain.constraints import SkillGoal, ease
-from lpdc.explain.frames import Row
 from lpdc.explain.jobs import Finding, Order, Runner, Solve
 from lpdc.explain.pool import Pool
 from lpdc.explain.wording import Label, amount, count
-from lpdc.solve.result import Result, Status
+from lpdc.schemas.frames import Row
+from lpdc.solve import Result, Status
 
 _STRETCH = 1e7
 _SHARE = 0.08  # of the budget, for each of the two
