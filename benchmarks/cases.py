@@ -9,11 +9,11 @@ tasks' volumes, and dates, precedences and goals are drawn so that it keeps them
 import argparse
 import math
 from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
 from lpdc.domain import (
     IDLE,
@@ -226,7 +226,7 @@ class _Draw:
         qualified = self.rng.random(problem.qualified.shape) < 0.5
         qualified[planted.worker, problem.tasks.skill[planted.task]] = True
         qualified[:, np.arange(len(problem.skills)) % 3 > 0] = True
-        qualified[0, ~qualified.any(axis=0)] = True  # the input cannot say "nobody"
+        qualified[0, ~qualified.any(axis=0)] = True  # somebody can do every skill
         rows = self.rng.permutation(len(planted.task))[: self.size.staff // 5 + 1]
         pinned = np.column_stack([planted.worker, planted.task, planted.period, planted.period])
         pins = tuple(Pin(*row) for row in pinned[rows].tolist())
@@ -305,71 +305,12 @@ def generate(family: str, size: str | Size, seed: int) -> Synthetic:
     return Synthetic(draw.restricted(problem, planted) if family == "rules" else problem, planted)
 
 
-def write_case(problem: Problem, folder: Path) -> None:
-    """Write the problem as a case folder in the clean form."""
-    workers, tasks, skills = problem.workers, problem.tasks, problem.skills
-    w, j, k = workers.names, tasks.names, skills.names
-    restricted = ~problem.qualified & ~problem.qualified.all(axis=0)
-    tables = {
-        "workers": {
-            "worker": w,
-            "temporary": workers.temporary,
-            "hire_cost": workers.hire_cost,
-            "period_cost": workers.period_cost,
-            "hours_per_period": workers.hours_per_period,
-        },
-        "tasks": {
-            "task": j,
-            "skill": [k[s] for s in tasks.skill],
-            "volume": tasks.volume,
-            "ready": tasks.ready,
-            "due": tasks.due,
-            "outsourcing": [Outsourcing(kind).name.lower() for kind in tasks.outsourcing],
-            "outsource_cost": tasks.outsource_cost,
-            "outsource_periods": tasks.outsource_periods,
-            "late_cost": tasks.late_cost,
-        },
-        "skills": {"skill": k, "transfer_cap": skills.transfer_cap},
-        "curves": [
-            {"skill": name, "experience": x, "efficiency": y}
-            for name, curve in zip(k, skills.curves, strict=True)
-            for x, y in zip(curve.experience, curve.efficiency, strict=True)
-        ],
-        "experience": [
-            {"worker": w[i], "skill": k[s], "experience": problem.experience[i, s]}
-            for i, s in np.argwhere(problem.experience)
-        ],
-        "qualifications": [
-            {"worker": w[i], "skill": k[s]}
-            for i, s in np.argwhere(problem.qualified & restricted.any(axis=0))
-        ],
-        "precedence": [
-            {"predecessor": j[a], "successor": j[b], "lag": lag}
-            for a, b, lag in problem.precedences
-        ],
-        "transfer": [
-            {"from_skill": k[a], "to_skill": k[b], "share": q} for a, b, q in problem.transfers
-        ],
-        "goals": [
-            {"worker": w[g.worker], "skill": k[g.skill], "efficiency": g.efficiency}
-            for g in problem.goals
-        ],
-        "absences": [
-            {"worker": w[a.worker], "first": a.first, "last": a.last, "hours": a.hours}
-            for a in problem.absences
-        ],
-        "pins": [
-            {"worker": w[p.worker], "task": j[p.task], "first": p.first, "last": p.last}
-            for p in problem.pins
-        ],
-    }
-    folder.mkdir(parents=True, exist_ok=True)
-    horizon = f"periods = {problem.periods}\nhours_per_period = {problem.hours_per_period:g}"
-    (folder / "lpdc.toml").write_text(f"[horizon]\n{horizon}\n")
-    for name, table in tables.items():
-        if table:
-            frame = pl.DataFrame(table).with_columns(pl.col(pl.Float64).replace(math.inf, None))
-            frame.write_csv(folder / f"{name}.csv")
+def write_case(problem: Problem, folder: Path, start: date | None = None) -> None:
+    """Write the problem as a case folder; with a `start`, its periods are weeks from that day."""
+    from lpdc import ingest  # here, to keep it out of the memory of the engine's runs
+
+    calendar = ingest.Calendar(problem.periods, problem.hours_per_period, start=start)
+    ingest.write_case(problem, folder, calendar)
 
 
 def main() -> None:

@@ -102,12 +102,19 @@ def measure(solver: str, instance: Instance, time_limit: float, most_bytes: floa
     return run._replace(cost=cost, steps=(*steps, (result.seconds, cost)))
 
 
+def _read_problem(folder: Path) -> Problem:
+    """The imports stand here to keep them out of the memory of the runs."""
+    from lpdc.ingest import build_problem
+    from lpdc.pipeline.loading import fit_curves, load
+
+    case = load(folder)
+    return build_problem(case, fit_curves(case))
+
+
 def _instances(args: argparse.Namespace) -> Iterator[Instance]:
     """A seed picks a synthetic case and seeds the solvers; for a folder it only seeds them."""
     for folder in args.cases:
-        from lpdc import load_case
-
-        problem = load_case(folder).problem
+        problem = _read_problem(folder)
         yield from (Instance(folder.resolve().name, seed, problem) for seed in args.seeds)
     for size in () if args.cases else args.sizes:
         for family in args.families:

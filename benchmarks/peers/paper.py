@@ -202,7 +202,7 @@ class PaperModel:
     def _goals(self) -> None:
         problem, hours = self.problem, self.problem.hours_per_period
         for goal in problem.goals:
-            rise = self._efficiency(goal.skill, goal.worker, problem.periods + 1)
+            rise = self._efficiency(goal.skill, goal.worker, (goal.due or problem.periods) + 1)
             needed = goal.efficiency - problem.skills.curves[goal.skill].efficiency[0]
             self.program.at_least(_scaled(hours, rise), hours * needed)  # 29, 35
 

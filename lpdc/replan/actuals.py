@@ -1,0 +1,92 @@
+"""Planned against logged output, and curves that no longer foretell it."""
+
+import math
+
+import polars as pl
+
+from lpdc.domain import Fault
+from lpdc.ingest import Case
+from lpdc.replan.memory import OLDEST_PERIOD, Memory
+from lpdc.schemas.replan_outputs import Actuals, Drift
+
+DRIFT_PERIODS = 4
+STEADY_RECORDS = 4  # fewer are noisier, so they must be further off to count as drift
+
+
+def actuals_table(case: Case, memory: Memory) -> pl.DataFrame:
+    """The periods that are over and had a plan."""
+    empty, calendar = Actuals.empty(), case.calendar
+    past = [a for a in memory.assignments if OLDEST_PERIOD <= a.period <= 0]
+    if case.as_of is None or not past:
+        return empty
+    planned = pl.DataFrame(
+        [
+            (calendar.first_day(a.period), a.worker, a.task, a.skill, a.work, a.efficiency)
+            for a in past
+        ],
+        schema=["date", "worker", "task", "skill", "planned_work", "planned_efficiency"],
+        orient="row",
+    )
+    openings = pl.Series([calendar.first_day(p) for p in range(min(a.period for a in past), 2)])
+    records = case.history.filter(pl.col("date") >= openings[0], pl.col("date") < openings[-1])
+    logged = (
+        records.with_columns(date=openings[openings.search_sorted(records["date"], "right") - 1])
+        .group_by("date", "worker", "task", "skill")
+        .agg(pl.col("hours").sum(), actual_work=pl.col("output").sum())
+    )
+    practice = ["date", "worker", "skill"]  # a record need not name its task to test the curve
+    return (
+        planned.drop("planned_efficiency")
+        .join(logged, on=[*practice, "task"], how="full", coalesce=True)
+        .join(planned.select(*practice, "planned_efficiency"), on=practice, how="left")
+        .with_columns(actual_efficiency=pl.col("actual_work") / pl.col("hours"))
+        .with_columns(pl.col("planned_work", "actual_work", "hours").fill_null(0.0))
+        .select(empty.columns)
+        .sort("date", "worker", "task", "skill")
+    )
+
+
+def drift_table(actuals: pl.DataFrame, tolerance: float) -> pl.DataFrame:
+    """Compares efficiencies, not output, so that illness or idle time is not taken for drift."""
+    by_skill = (
+        actuals.drop_nulls(["planned_efficiency", "actual_efficiency"])
+        .filter(pl.col("date").rank("dense", descending=True).over("skill") <= DRIFT_PERIODS)
+        .group_by("skill")
+        .agg(
+            pl.len(),
+            pl.col("actual_work").sum() / (pl.col("hours") * pl.col("planned_efficiency")).sum(),
+        )
+    )
+    rows = []
+    for skill, records, ratio in by_skill.sort("skill").iter_rows():
+        drifted = abs(ratio - 1) > tolerance * max(math.sqrt(STEADY_RECORDS / records), 1)
+        verdict = "has drifted" if drifted else "holds"
+        message = f"The curve of {skill} {verdict}: efficiency was {ratio:.0%} of that planned."
+        rows.append((skill, records, ratio, drifted, message))
+    return pl.DataFrame(rows, schema=Drift.empty().schema, orient="row")
+
+
+def actuals_warnings(case: Case, actuals: pl.DataFrame, drift: pl.DataFrame) -> list[Fault]:
+    given = set(case.curves["skill"]) | set(case.settings.learning.curves)
+    warnings = [
+        Fault(
+            message,
+            "Revise the curve, or leave it out to have it fitted."
+            if skill in given
+            else "It is refitted with these records; check whether the work has changed.",
+        )
+        for skill, message in drift.filter("drifted").select("skill", "message").iter_rows()
+    ]
+    silent = (
+        actuals.drop_nulls("task")
+        .group_by("date")
+        .agg(pl.col("planned_work", "hours").sum())
+        .filter(pl.col("planned_work") > 0, pl.col("hours") == 0)
+    )
+    if case.settings.replan.volumes == "whole" and actuals["date"].max() in silent["date"]:
+        message = (
+            f"No output is logged against any task in the period from {actuals['date'].max()!s}, "
+            "so the work planned for it is planned again."
+        )
+        warnings.append(Fault(message, "Add the records, each with its task.", "history"))
+    return warnings

@@ -1,0 +1,107 @@
+"""What differs between the previous plan and the new one."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import polars as pl
+
+from lpdc.domain import Fault, Problem
+from lpdc.ingest import Calendar
+from lpdc.replan.memory import Engagement, Memory, Order
+from lpdc.replan.wording import listed, when
+from lpdc.schemas.replan_outputs import Changes
+
+SAME_HOURS = 0.05  # orders that differ by less are the same order
+
+
+class Change(NamedTuple):
+    kind: str
+    worker: str | None
+    task: str | None
+    period: int
+    before: str | None
+    after: str | None
+    message: str
+
+
+def _assignments(
+    old: Memory, new: Memory, problem: Problem, calendar: Calendar
+) -> Iterator[Change]:
+    before, after = ({(a.period, a.worker): a.task for a in m.assignments} for m in (old, new))
+    hours = dict(zip(problem.workers.names, problem.hours, strict=True))
+    for period, worker in sorted(before.keys() | after.keys()):
+        was, now = before.get((period, worker)), after.get((period, worker))
+        if was == now or not max(old.first, 1) <= period <= min(old.last, new.last):
+            continue
+        if now is not None:
+            doing = f"is on {now}"
+        elif worker not in hours:
+            doing = "is no longer among the workers"
+        else:
+            doing = "is free" if hours[worker][period - 1] else "is away"
+        message = (
+            f"{worker} {doing} in {when(calendar, period)}; was {f'on {was}' if was else 'free'}."
+        )
+        yield Change("assignment", worker, now or was, period, was, now, message)
+
+
+def _orders(old: Memory, new: Memory, calendar: Calendar) -> Iterator[Change]:
+    def words(order: Order | None) -> str | None:
+        return order and f"{round(order.hours, 1):g} hours in {when(calendar, order.sent)}"
+
+    before, after = ({o.task: o for o in m.orders if not o.placed} for m in (old, new))
+    placed = {(o.task, o.hours) for o in new.orders if o.placed}
+    for task in sorted(before.keys() | after.keys()):
+        was, now = before.get(task), after.get(task)
+        if was and (task, was.hours) in placed:
+            was = None  # it has gone out as planned
+        if was and now and was.sent == now.sent and abs(was.hours - now.hours) < SAME_HOURS:
+            continue
+        if order := now or was:
+            message = f"{task}: send {words(now) or 'nothing'}; was {words(was) or 'nothing'}."
+            period = max(order.sent, 1)
+            yield Change("outsourcing", None, task, period, words(was), words(now), message)
+
+
+def _contracts(old: Memory, new: Memory, calendar: Calendar) -> Iterator[Change]:
+    def words(contract: Engagement | None) -> str | None:
+        if contract is None:
+            return None
+        return f"{when(calendar, max(contract.first, 1))} to {when(calendar, contract.last)}"
+
+    before, after = ({c.worker: c for c in m.contracts if c.last >= 1} for m in (old, new))
+    for worker in sorted(before.keys() | after.keys()):
+        was, now = words(before.get(worker)), words(after.get(worker))
+        if was != now:
+            period = max(min(c[worker].first for c in (before, after) if worker in c), 1)
+            message = (
+                f"{worker}: {f'hire from {now}' if now else 'no contract'}; was {was or 'none'}."
+            )
+            yield Change("contract", worker, None, period, was, now, message)
+
+
+def changes_table(old: Memory, new: Memory, problem: Problem, calendar: Calendar) -> pl.DataFrame:
+    empty = Changes.empty()
+    if not old.has_plan:
+        return empty
+    changes = (
+        *_assignments(old, new, problem, calendar),
+        *_orders(old, new, calendar),
+        *_contracts(old, new, calendar),
+    )
+    rows = [
+        change._asdict() | {"date": calendar.start and calendar.first_day(change.period)}
+        for change in changes
+    ]
+    return pl.DataFrame(rows, schema=empty.schema)
+
+
+def freeze_warnings(changes: pl.DataFrame, periods: int) -> list[Fault]:
+    """Who was moved off a task in the frozen periods. Taking up a free period is no breach."""
+    moved = changes.filter(
+        pl.col("kind") == "assignment", pl.col("period") <= periods, pl.col("before").is_not_null()
+    )
+    if moved.is_empty():
+        return []
+    message = f"The freeze gave way for {listed(moved['worker'])}: {moved['message'][0]}"
+    return [Fault(message, "The changes table has the rest." if len(moved) > 1 else "")]

@@ -1,0 +1,38 @@
+"""Which temporary workers are under contract when the plan begins."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from lpdc.domain import Fault, Problem
+from lpdc.ingest import Case
+from lpdc.replan.ledger import begun_through
+from lpdc.replan.memory import Memory
+from lpdc.replan.wording import listed
+
+
+def with_running_contracts(
+    case: Case, problem: Problem, memory: Memory
+) -> tuple[Problem, list[Fault]]:
+    """Whoever was hired, or logged work, in the period just past stays on without a hiring cost."""
+    begun, workers = begun_through(case, memory), problem.workers
+    assumed = {c.worker for c in memory.contracts if c.first <= begun and c.last >= 0}
+    if case.as_of is not None:
+        recent = case.history.filter(pl.col("date") >= case.calendar.first_day(0))
+        assumed.update(recent["worker"].unique())
+    corrections = dict(case.contracts_begun.select("worker", "running").iter_rows())
+    running = workers.temporary & np.array(
+        [corrections.get(name, name in assumed) for name in workers.names], dtype=bool
+    )
+    warnings = []
+    if overruled := sorted(name for name in assumed if not corrections.get(name, True)):
+        message = f"Listed as not running, though planned or logged as hired: {listed(overruled)}."
+        remedy = "This table wins. Remove a row once it no longer holds."
+        warnings.append(Fault(message, remedy, "contracts_begun"))
+    workers = replace(
+        workers,
+        under_contract=workers.under_contract | running,
+        hire_cost=np.where(running, 0.0, workers.hire_cost),
+    )
+    return replace(problem, workers=workers), warnings

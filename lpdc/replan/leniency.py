@@ -1,0 +1,113 @@
+"""What gives way, and in which order, when events have overtaken the previous plan.
+
+The solver is given a lenient problem. Its plan is then published against a firm one, restated so
+that each date that slipped is the one that the plan meets. That problem allows no plan that the
+lenient one does not, so bounds carry over, and no invented price reaches the published cost.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lpdc.domain import Goal, Pin, Plan, Problem
+from lpdc.domain.arrays import Bools
+from lpdc.replan.goals import period_reached
+from lpdc.replan.horizon import NEVER, cut_at
+
+
+@dataclass(frozen=True)
+class Promises:
+    """The problem with everything firm, over a horizon with room to spare, and what may slip."""
+
+    roomy: Problem
+    overdue: Bools  # by task; their dates are lost already
+    dates: Bools  # by task
+    goals: frozenset[tuple[int, int]] = frozenset()  # worker and skill
+    pins: frozenset[Pin] = frozenset()
+
+
+class Leniency(NamedTuple):
+    late_tasks: bool = False
+    goal_delay: int = 0
+    longer: bool = False
+    set_aside: bool = False  # goals and pins
+
+
+def _steps(promises: Promises) -> Iterator[Leniency]:
+    """From none to most, without the steps that would change nothing."""
+    goals, dates = bool(promises.goals), bool(promises.dates.any())
+    yield Leniency()
+    if goals:
+        yield Leniency(goal_delay=1)
+    if dates:
+        yield Leniency(late_tasks=True)
+    if goals:
+        yield Leniency(late_tasks=True, goal_delay=3)
+    if dates or goals:
+        yield Leniency(late_tasks=True, goal_delay=NEVER, longer=True)
+    if goals or promises.pins:
+        yield Leniency(late_tasks=True, longer=True, set_aside=True)
+
+
+def lenient_problems(promises: Promises, periods: int, late_cost: float | None) -> list[Problem]:
+    """The problems to try, in order. The first is lenient only to overdue tasks."""
+    price = late_cost or _deterrent(cut_at(promises.roomy, periods))
+    return [_lenient(promises, periods, price, step) for step in _steps(promises)]
+
+
+def _deterrent(problem: Problem) -> float:
+    """A price for a period late at which any one order or contract is worth its cost."""
+    workers = problem.workers
+    contracts = workers.hire_cost + workers.period_cost * problem.periods
+    return 2 * float(np.concatenate([problem.tasks.outsource_cost, contracts, [1.0]]).max())
+
+
+def _lenient(promises: Promises, periods: int, price: float, step: Leniency) -> Problem:
+    problem = promises.roomy
+    if step.set_aside:
+        problem = replace(problem, pins=tuple(p for p in problem.pins if p not in promises.pins))
+    problem = problem if step.longer else cut_at(problem, periods)
+    tasks, goals = problem.tasks, []
+    for goal in problem.goals:
+        may_slip = (goal.worker, goal.skill) in promises.goals
+        if not (may_slip and step.set_aside):
+            due = (goal.due or periods) + may_slip * step.goal_delay
+            goals.append(goal._replace(due=due if due < problem.periods else None))
+    soft = _with_successors(problem, promises.dates) if step.late_tasks else promises.overdue
+    soft = soft & np.isinf(tasks.late_cost)
+    tasks = replace(
+        tasks,
+        due=np.where(soft, tasks.due.clip(min=1), tasks.due),
+        late_cost=np.where(soft, price, tasks.late_cost),
+    )
+    return replace(problem, tasks=tasks, goals=tuple(goals))
+
+
+def _with_successors(problem: Problem, tasks: Bools) -> Bools:
+    tasks, rank = tasks.copy(), {task: place for place, task in enumerate(problem.task_order)}
+    for link in sorted(problem.precedences, key=lambda link: rank[link.successor]):
+        tasks[link.successor] |= tasks[link.predecessor]
+    return tasks
+
+
+def restated(promises: Promises, periods: int, plan: Plan, frozen: tuple[Pin, ...]) -> Problem:
+    """The firm problem that is nearest to what was asked, and that the plan meets."""
+    periods = max(int(plan.finish.max(initial=periods)), *(c.last for c in plan.contracts), 1)
+    problem = cut_at(promises.roomy, periods)
+    tasks, grid = problem.tasks, plan.task_grid(problem)
+    due = np.where(np.isinf(tasks.late_cost), np.maximum(tasks.due, plan.finish), tasks.due)
+    goals = list[Goal]()
+    for goal in problem.goals:
+        if (reached := period_reached(problem, plan, goal)) is not None:
+            date = max(goal.due or periods, reached)
+            goals.append(goal._replace(due=date if date < periods else None))
+    pins = tuple(
+        pin
+        for pin in problem.pins
+        if (
+            grid[pin.worker, pin.first - 1 : min(pin.last, plan.finish[pin.task])] == pin.task
+        ).all()
+    )
+    return replace(problem, tasks=replace(tasks, due=due), goals=tuple(goals), pins=pins + frozen)

@@ -1,0 +1,118 @@
+"""The previous plan, in the indices and periods of the present problem."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from lpdc.domain import IDLE, UNPLANNED, Contract, Outsourcing, Pin, Plan, Problem
+from lpdc.domain.arrays import Bools, Ints
+from lpdc.replan.ledger import FINISHED_SHARE, lead_time
+from lpdc.replan.memory import Assignment, Memory
+
+CHANGE_SHARE = 0.05  # of the price of a period's work; chosen with benchmarks/replanning.py
+
+
+def _index(names: tuple[str, ...]) -> dict[str, int]:
+    return {name: number for number, name in enumerate(names)}
+
+
+def _cells(problem: Problem, memory: Memory) -> dict[tuple[int, int], tuple[int, Assignment]]:
+    """By worker and column, the task that was planned, or UNPLANNED if it cannot be done now."""
+    workers, tasks, cells = _index(problem.workers.names), _index(problem.tasks.names), {}
+    for assignment in memory.assignments:
+        if assignment.worker in workers and 1 <= assignment.period <= problem.periods:
+            worker, column = workers[assignment.worker], assignment.period - 1
+            task = tasks.get(assignment.task)
+            possible = (
+                task is not None
+                and problem.hours[worker, column] > 0
+                and problem.qualified[worker, problem.tasks.skill[task]]
+                and not problem.tasks.must_outsource[task]
+            )
+            cells[worker, column] = (tasks[assignment.task] if possible else UNPLANNED, assignment)
+    return cells
+
+
+def previous_grid(problem: Problem, memory: Memory) -> Ints:
+    """What `Problem.previous` holds. A change that cannot be avoided is given no price."""
+    grid = np.full((len(problem.workers), problem.periods), UNPLANNED, dtype=np.int64)
+    known = np.isin(problem.workers.names, memory.workers)
+    grid[known, max(memory.first - 1, 0) : max(memory.last, 0)] = IDLE
+    for cell, (task, _) in _cells(problem, memory).items():
+        grid[cell] = task
+    return grid
+
+
+def previous_plan(problem: Problem, memory: Memory) -> Plan:
+    """A start for the search. It is valid only as far as things have gone as planned."""
+    workers, tasks = problem.workers, problem.tasks
+    grid, work = np.full(problem.hours.shape, IDLE), np.zeros(problem.hours.shape)
+    for cell, (task, assignment) in _cells(problem, memory).items():
+        grid[cell], work[cell] = task, assignment.work
+
+    ordered = {order.task: order.hours for order in memory.orders if not order.placed}
+    share = np.array([ordered.get(name, 0.0) for name in tasks.names]) / tasks.volume
+    whole = (share > FINISHED_SHARE) | ((share > 0) & (tasks.outsourcing == Outsourcing.WHOLE))
+    share[whole | tasks.must_outsource] = 1.0
+    share[tasks.outsourcing == Outsourcing.NO] = 0.0
+
+    planned = {name: task.finish for name, task in memory.tasks.items() if task.finish is not None}
+    finish = np.array([planned.get(name, problem.periods) for name in tasks.names], dtype=np.int64)
+    temporary = {name: n for n, name in enumerate(workers.names) if workers.temporary[n]}
+    contracts = {
+        c.worker: Contract(temporary[c.worker], max(c.first, 1), min(c.last, problem.periods))
+        for c in memory.contracts
+        if c.worker in temporary and c.last >= 1 and c.first <= problem.periods
+    }
+    return Plan.from_grid(
+        grid, work, share, finish.clip(1, problem.periods), tuple(contracts.values())
+    )
+
+
+def usual_change_cost(problem: Problem) -> float:
+    """A share of what a period's work costs from suppliers and temporary workers."""
+    tasks, workers = problem.tasks, problem.workers
+    bought = tasks.outsource_cost / tasks.volume * problem.hours_per_period
+    for prices in (np.append(bought, workers.period_cost[workers.temporary]), tasks.late_cost):
+        if len(known := prices[(prices > 0) & np.isfinite(prices)]):
+            return float(f"{CHANGE_SHARE * np.median(known):.2g}")
+    return 0.0
+
+
+def frozen_pins(problem: Problem, start: Plan, periods: int) -> tuple[Pin, ...]:
+    """Pins for the assignments of the first periods that still work when played in order."""
+    tasks, grid = problem.tasks, start.task_grid(problem)
+    experience, left = problem.experience.copy(), tasks.volume * (1 - start.outsourced_share)
+    last_worked = np.zeros(len(tasks), dtype=np.int64)
+    pins: list[Pin] = []
+    for period in range(1, min(periods, problem.periods) + 1):
+        release = _releases(problem, start, left > 1e-6, last_worked)
+        capacity = problem.efficiency(experience) * problem.hours[:, period - 1, None]
+        taken = [pin for pin in problem.pins if pin.first <= period <= pin.last]
+        for worker, task in enumerate(grid[:, period - 1].tolist()):
+            if task == IDLE or release[task] > period or left[task] <= 1e-6:
+                continue
+            if any((pin.worker == worker) != (pin.task == task) for pin in taken):
+                continue  # the planner's own pins win
+            work = min(capacity[worker, tasks.skill[task]], left[task])
+            experience[worker, tasks.skill[task]] += work
+            left[task] -= work
+            last_worked[task] = period
+            if not any(pin.task == task for pin in taken):
+                pins.append(Pin(worker, task, period, period))
+    return tuple(pins)
+
+
+def _releases(problem: Problem, plan: Plan, unfinished: Bools, last_worked: Ints) -> Ints:
+    """Each task's release, given the staff's work so far and the plan's supplier orders."""
+    tasks, successors = problem.tasks, defaultdict(list)
+    for link in problem.precedences:
+        successors[link.predecessor].append(link)
+    release = tasks.ready.copy()
+    for task in problem.task_order:
+        lead = lead_time(plan.outsourced_share[task], tasks.outsource_periods[task])
+        finish = max(release[task] + lead - 1, last_worked[task], tasks.earliest_finish[task])
+        for _, successor, lag in successors[task]:
+            free = problem.periods + 1 if unfinished[task] else finish + 1 + lag
+            release[successor] = max(release[successor], free)
+    return release

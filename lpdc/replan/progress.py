@@ -1,0 +1,82 @@
+"""Where each task, goal and pin stands once the new plan is made."""
+
+import polars as pl
+
+from lpdc.domain import Fault, Plan, Problem
+from lpdc.replan.goals import period_reached
+from lpdc.replan.horizon import is_dated
+from lpdc.replan.situation import Situation
+from lpdc.replan.wording import listed, when
+from lpdc.schemas.replan_outputs import Progress
+
+
+def _state(situation: Situation, task: int, is_planned: bool) -> str:
+    ledger = situation.ledger
+    if task in ledger.finish:
+        return "finished"
+    if ledger.remaining[task] == 0:
+        return "with_supplier"
+    if not is_planned:
+        return "beyond_horizon"
+    return "under_way" if ledger.logged[task] + ledger.sent[task] > 0 else "waiting"
+
+
+def progress_table(situation: Situation, problem: Problem, plan: Plan) -> pl.DataFrame:
+    if situation.case.as_of is None:
+        return Progress.empty()
+    tasks, ledger, calendar = situation.whole.tasks, situation.ledger, situation.calendar
+    finish = dict(zip(problem.tasks.names, plan.finish.tolist(), strict=True))
+    dated, rows = is_dated(tasks.due), []
+    for task, (name, due) in enumerate(zip(tasks.names, tasks.due.tolist(), strict=True)):
+        late, is_open, notes = max(finish.get(name, due) - due, 0), task not in ledger.finish, []
+        if late:
+            notes.append(f"Due in {when(calendar, due)}; ends in {when(calendar, finish[name])}.")
+        if is_open and ledger.back[task] >= 1:
+            notes.append(f"The supplier delivers in {when(calendar, int(ledger.back[task]))}.")
+        rows.append(
+            {
+                "task": name,
+                "state": _state(situation, task, name in finish),
+                "volume": tasks.volume[task],
+                "logged": ledger.logged[task],
+                "sent": ledger.sent[task],
+                "remaining": ledger.remaining[task],
+                "due_date": calendar.last_day(due) if dated[task] else None,
+                "overdue": is_open and due < 1,
+                "periods_late": late,
+                "note": " ".join(notes) or None,
+            }
+        )
+    return pl.DataFrame(rows, schema=Progress.empty().schema)
+
+
+def late_task_warnings(situation: Situation, progress: pl.DataFrame) -> list[Fault]:
+    """Tasks that are overdue, and those that will miss a firm date."""
+    priced = situation.case.tasks.drop_nulls("late_cost")["task"].to_list()
+    late = progress.filter(
+        pl.col("overdue") | ((pl.col("periods_late") > 0) & ~pl.col("task").is_in(priced))
+    )
+    return [
+        Fault(f"{task} {'is overdue' if overdue else 'will be late'}. {note}")
+        for task, overdue, note in late.select("task", "overdue", "note").iter_rows()
+    ]
+
+
+def slip_warnings(situation: Situation, problem: Problem, plan: Plan) -> list[Fault]:
+    """Goals that are reached late or not at all, and pins that are not kept."""
+    asked, calendar, warnings = situation.problem, situation.calendar, []
+    workers, dates = asked.workers.names, {(g.worker, g.skill): g.due for g in situation.goals}
+    for goal in asked.goals:
+        worker, skill = workers[goal.worker], asked.skills.names[goal.skill]
+        due, reached = dates[worker, skill], period_reached(problem, plan, goal)
+        named = f"{worker}'s goal of {goal.efficiency:g} in {skill}, due in {when(calendar, due)},"
+        if reached is None:
+            remedy = "Lower it, or add work to learn on."
+            warnings.append(Fault(f"{named} is set aside: no plan was found to reach it.", remedy))
+        elif reached > max(due, 0):
+            warnings.append(Fault(f"{named} is not reached until {when(calendar, reached)}."))
+    kept = {pin[:3] for pin in problem.pins}  # the last period depends on the horizon
+    if broken := [pin for pin in asked.pins if pin[:3] not in kept]:
+        names = listed(f"{workers[p.worker]} on {asked.tasks.names[p.task]}" for p in broken)
+        warnings.append(Fault(f"Pins set aside, as no plan was found to keep them: {names}."))
+    return warnings

@@ -1,0 +1,221 @@
+"""Picks up from what has happened: the problem that is left, and the plan to start from."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from lpdc.domain import Fault, Goal, Plan, Problem
+from lpdc.domain.arrays import Bools
+from lpdc.ingest import Calendar, Case, build_problem
+from lpdc.ingest.build import Learning
+from lpdc.replan.contracts import with_running_contracts
+from lpdc.replan.goals import date_goals, period_reached
+from lpdc.replan.horizon import NEVER, choose_reach, cut_at, is_dated, only_tasks
+from lpdc.replan.ledger import Ledger, account_for, what_remains
+from lpdc.replan.leniency import Promises
+from lpdc.replan.memory import Memory, SetGoal, read_memory
+from lpdc.replan.numbers import hold_numbers
+from lpdc.replan.previous import previous_grid, previous_plan, usual_change_cost
+from lpdc.replan.wording import listed, when
+
+
+@dataclass(frozen=True)
+class Situation:
+    """Where things stand. In `problem` an overdue task may end at any time, for nothing."""
+
+    problem: Problem
+    calendar: Calendar
+    warnings: tuple[Fault, ...]
+    start: Plan | None
+    promises: Promises
+    case: Case
+    whole: Problem  # every task at its full volume, with its own due date or NEVER
+    ledger: Ledger  # by the tasks of `whole`
+    goals: tuple[SetGoal, ...]
+    numbers: dict[str, int]
+    memory: Memory
+    is_aside: bool  # this run leaves the memory as it found it
+
+
+def pick_up(case: Case, fit: Learning, previous: Path | None, *, afresh: bool = False) -> Situation:
+    """`previous` is the folder of the last published plan; `afresh` lets go of its schedule."""
+    memory, is_aside, warnings = _recall(case, previous, afresh)
+    known = Memory() if is_aside else memory
+    case, numbers = hold_numbers(case, known.numbers)
+    case = _as_planned_so_far(case, known)
+    whole = _build(case, fit, case.calendar.periods)
+    ledger = account_for(case, whole, known)
+    left, hired = with_running_contracts(case, what_remains(whole, ledger), known)
+    warnings += [*ledger.warnings, *hired]
+
+    periods, planned = left.periods, ~ledger.finished
+    if case.as_of is not None:
+        look_ahead = case.settings.replan.look_ahead
+        reach = choose_reach(left, planned, periods if look_ahead is None else look_ahead)
+        periods, planned, longer = (
+            reach.periods,
+            reach.planned,
+            _build(case, fit, reach.most_periods),
+        )
+        left = replace(left, periods=longer.periods, absences=longer.absences, pins=longer.pins)
+        left = replace(left, tasks=replace(left.tasks, due=reach.due))
+        warnings += _renamed(whole, ledger, known)
+        warnings += _beyond_horizon(case, whole, ~planned & (ledger.remaining > 0), periods)
+    unheld = ledger.remaining == 0
+    left = replace(left, pins=tuple(pin for pin in left.pins if not unheld[pin.task]))
+    goals = date_goals(case, known)
+    roomy, waiting = _with_goals(only_tasks(left, planned), goals, periods)
+    promises = _promises(case, roomy, whole.tasks.due[planned], goals, known)
+
+    start = None
+    if known.has_plan and not afresh:
+        roomy = _near_previous(case, roomy, known)
+        start = previous_plan(cut_at(roomy, periods), known)
+    problem = cut_at(roomy, periods)
+    late_cost = np.where(promises.overdue, 0.0, problem.tasks.late_cost)
+    return Situation(
+        problem=replace(problem, tasks=replace(problem.tasks, late_cost=late_cost)),
+        calendar=replace(case.calendar, periods=periods),
+        warnings=(*warnings, *waiting),
+        start=start,
+        promises=replace(promises, roomy=roomy),
+        case=case,
+        whole=whole,
+        ledger=ledger,
+        goals=goals,
+        numbers=numbers,
+        memory=memory,
+        is_aside=is_aside,
+    )
+
+
+def _recall(case: Case, previous: Path | None, afresh: bool) -> tuple[Memory, bool, list[Fault]]:
+    """The memory in this run's periods, and whether this run must keep clear of it."""
+    memory, calendar = read_memory(previous), case.calendar
+    if memory.as_of is not None and case.as_of is None and not afresh:
+        message = (
+            f"The last plan picked up from {memory.as_of}, but this run does not pick up: it plans "
+            "every task in full, and the next run will follow on from that plan and not this one."
+        )
+        remedy = 'Give --as-of or set start = "today"; or give --afresh to begin anew.'
+        return memory, True, [Fault(message, remedy)]
+    stops_picking_up = memory.as_of is not None and case.as_of is None
+    if stops_picking_up or (memory.start is None) != (calendar.start is None):
+        return Memory(), False, []
+    if memory.as_of and case.as_of and case.as_of < memory.as_of:
+        # What the later run took to have happened since may not have.
+        memory = replace(memory, orders=tuple(replace(o, placed=False) for o in memory.orders))
+        message = f"This run picks up from {case.as_of}, before the last one ({memory.as_of})."
+        return memory.renumbered(calendar), False, [Fault(message, "Check the date.")]
+    if case.as_of is None:  # only work_sent says what has been sent
+        memory = replace(memory, orders=tuple(o for o in memory.orders if not o.placed))
+    return memory.renumbered(calendar), False, []
+
+
+def _as_planned_so_far(case: Case, memory: Memory) -> Case:
+    """Within a period that has no records yet, its days gone are taken to have gone as planned."""
+    if case.as_of is None or not memory.first <= 1 <= memory.last:
+        return case
+    opening = case.calendar.first_day(1)
+    if case.as_of <= opening or (case.history["date"] >= opening).any():
+        return case
+    return replace(case, calendar=replace(case.calendar, as_of=opening))
+
+
+def _build(case: Case, fit: Learning, periods: int) -> Problem:
+    if case.as_of is not None:
+        case = case.with_tables(tasks=case.tasks.with_columns(pl.col("due").fill_null(NEVER)))
+    return build_problem(replace(case, calendar=replace(case.calendar, periods=periods)), fit)
+
+
+def _renamed(whole: Problem, ledger: Ledger, memory: Memory) -> list[Fault]:
+    """A task that is renamed in `tasks` alone would be planned again from its beginning."""
+    names = set(whole.tasks.names)
+    gone = {t.volume: name for name, t in memory.tasks.items() if t.begun and name not in names}
+    return [
+        Fault(
+            f"{gone[volume]} was begun and is gone, and {name} is new and of the same size.",
+            "If it was renamed, rename it in history too, and list what was sent in work_sent.",
+            "tasks",
+        )
+        for name, volume, left in zip(
+            whole.tasks.names, whole.tasks.volume, ledger.remaining, strict=True
+        )
+        if name not in memory.tasks and volume in gone and left == volume
+    ]
+
+
+def _beyond_horizon(case: Case, whole: Problem, waiting: Bools, periods: int) -> list[Fault]:
+    warnings = []
+    if periods > case.calendar.periods:
+        end = when(case.calendar, periods)
+        message = f"The plan runs past the horizon, to {end}, to hold work that begins within it."
+        warnings.append(Fault(message, "replan.look_ahead sets how far it may."))
+    if waiting.any():
+        names = listed(whole.tasks.names[task] for task in np.flatnonzero(waiting))
+        message = f"Left for a later run, being ready or due well beyond the horizon: {names}."
+        warnings.append(Fault(message, "Raise horizon.periods to plan them now."))
+    return warnings
+
+
+def _with_goals(
+    problem: Problem, dated: tuple[SetGoal, ...], periods: int
+) -> tuple[Problem, list[Fault]]:
+    """Give each goal its date. One whose date has passed is due at once."""
+    dates = {(goal.worker, goal.skill): goal.due for goal in dated}
+    goals, waiting = list[Goal](), []
+    for goal in problem.goals:
+        worker, skill = problem.workers.names[goal.worker], problem.skills.names[goal.skill]
+        due = dates[worker, skill]
+        if due > periods:
+            waiting.append(f"{worker} in {skill}")
+        elif due == problem.periods or period_reached(problem, None, goal) == 0:
+            goals.append(goal._replace(due=None))
+        else:
+            goals.append(goal._replace(due=max(due, 1)))
+    message = f"Goals left for a later run, being due beyond the horizon: {listed(waiting)}."
+    return replace(problem, goals=tuple(goals)), [Fault(message, file="goals")] if waiting else []
+
+
+def _promises(
+    case: Case, problem: Problem, due: np.ndarray, goals: tuple[SetGoal, ...], memory: Memory
+) -> Promises:
+    """Dates, goals and pins that stood before events overtook them may give way; new ones not."""
+    tasks, workers = problem.tasks, problem.workers.names
+    firm = np.isinf(tasks.late_cost) & (case.as_of is not None)
+    overdue = firm & (due < 1)
+    if case.as_of is None:
+        return Promises(problem, overdue, firm)
+    start = case.settings.horizon.start
+    under_way = overdue.any() or (isinstance(start, date) and start < case.as_of)
+    all_stood = under_way and not memory.has_plan
+
+    before = {name: NEVER if t.due is None else t.due for name, t in memory.tasks.items()}
+    stood = due >= np.array([before.get(name, NEVER) for name in tasks.names])
+    stood |= ~is_dated(due) | overdue | tasks.must_outsource | all_stood
+    set_before = {(g.worker, g.skill) for g in goals if g in memory.goals or all_stood or g.due < 1}
+    return Promises(
+        problem,
+        overdue,
+        firm & stood,
+        frozenset(
+            (g.worker, g.skill)
+            for g in problem.goals
+            if (workers[g.worker], problem.skills.names[g.skill]) in set_before
+        ),
+        frozenset(
+            pin
+            for pin in problem.pins
+            if all_stood or (workers[pin.worker], tasks.names[pin.task]) in memory.pins
+        ),
+    )
+
+
+def _near_previous(case: Case, problem: Problem, memory: Memory) -> Problem:
+    change_cost = case.settings.replan.change_cost
+    if change_cost is None:
+        change_cost = 0.0 if case.as_of is None else usual_change_cost(problem)
+    return replace(problem, previous=previous_grid(problem, memory), change_cost=change_cost)

@@ -1,0 +1,153 @@
+"""Solves from the previous plan, holding its near term and giving way where it must."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lpdc.domain import UNPLANNED, Fault, Pin, Plan, Problem
+from lpdc.ingest import Calendar
+from lpdc.replan.leniency import lenient_problems, restated
+from lpdc.replan.previous import frozen_pins
+from lpdc.replan.situation import Situation
+from lpdc.solve import compile_search, improve, solve
+from lpdc.solve.result import OPTIMALITY_GAP, Progress, Result, SolveOptions, Status, relative_gap
+
+TRIAL_SHARE = 0.1  # of what is left, to find out whether a problem has a plan
+BOUND_SHARE = 0.2  # of what is left, to bound the cost where other prices have steered the solve
+MENDING_SECONDS = 0.001  # for each worker-period
+NOTABLE_SAVING = 0.02
+
+OnProgress = Callable[[Progress], None]
+
+
+@dataclass(frozen=True)
+class Solved:
+    """`result` answers `problem`, which replaces the situation's from here on."""
+
+    problem: Problem
+    calendar: Calendar
+    result: Result
+    cost_bound: float  # proven for the cost alone; the result's bound includes change costs
+    warnings: tuple[Fault, ...] = ()
+
+
+class _Budget:
+    """Shares out one run's seconds, or its iterations, among several solves."""
+
+    def __init__(self, options: SolveOptions, stop: threading.Event | None) -> None:
+        compile_search()  # no time limit pays for that
+        self.options, self.stop, self.began = options, stop, time.monotonic()
+
+    @property
+    def spent(self) -> float:
+        return time.monotonic() - self.began
+
+    @property
+    def stopped(self) -> bool:
+        return self.stop is not None and self.stop.is_set()
+
+    def take(self, share: float) -> SolveOptions:
+        """Options for a share of what is left."""
+        options, moves = self.options, self.options.iterations
+        if moves is None:
+            return replace(options, time_limit=share * max(options.time_limit - self.spent, 0))
+        self.options = replace(options, iterations=moves - round(share * moves))
+        return replace(options, iterations=max(round(share * moves), 1))
+
+    def find_plan(self, problem: Problem, start: Plan | None) -> Plan | None:
+        """Any plan at all, soon. None proves nothing."""
+        if start is not None:
+            options = self.take(TRIAL_SHARE / 2)
+            plan = improve(
+                problem,
+                start,
+                seconds=min(options.time_limit, MENDING_SECONDS * problem.hours.size),
+                iterations=options.iterations,
+                seed=options.seed,
+                stop=self.stop,
+            )
+            if plan is not None:
+                return plan
+        return solve(problem, self.take(TRIAL_SHARE), start=start, stop=self.stop).plan
+
+
+def solve_from(
+    situation: Situation,
+    options: SolveOptions,
+    on_progress: OnProgress | None = None,
+    stop: threading.Event | None = None,
+) -> Solved:
+    """The time limit covers every solve that this takes."""
+    budget, periods = _Budget(options, stop), situation.problem.periods
+    problem, start = _least_lenient(situation, budget)
+    problem, start, freeze = _freeze(situation, problem, start, budget)
+    priced = np.isinf(situation.promises.roomy.tasks.late_cost) & ~np.isinf(problem.tasks.late_cost)
+    steered = problem.change_cost > 0 or bool(priced.any())
+    options = budget.take(1 - BOUND_SHARE if steered else 1)
+    result = solve(problem, options, start=start, on_progress=on_progress, stop=stop)
+    bound, warnings = result.lower_bound, list[Fault]()
+    if (plan := result.plan) is not None and situation.case.as_of is not None:
+        penalty = float(plan.late_costs(problem)[priced].sum())
+        problem, bound = restated(situation.promises, periods, plan, freeze), bound - penalty
+    cost_bound = max(bound - _most_change_costs(problem), 0.0)
+    if plan is not None and steered:
+        cost = plan.cost(problem)
+        if relative_gap(cost.total, cost_bound) > OPTIMALITY_GAP and not budget.stopped:
+            unbound = replace(problem, previous=None, change_cost=0.0)
+            free = solve(unbound, budget.take(1), start=plan, stop=stop)
+            cost_bound = max(cost_bound, free.lower_bound)
+            warnings += _saving_forgone(problem, plan, free.plan)
+        cost_bound = min(cost_bound, cost.total)
+        bound = min(max(bound, cost_bound), cost.objective)
+        proven = relative_gap(cost.objective, bound) <= OPTIMALITY_GAP
+        status = Status.OPTIMAL if proven else Status.FEASIBLE
+        result = replace(result, status=status, objective=cost.objective, lower_bound=bound)
+    calendar = replace(situation.calendar, periods=problem.periods)
+    result = replace(result, seconds=budget.spent)
+    return Solved(problem, calendar, result, cost_bound, tuple(warnings))
+
+
+def _least_lenient(situation: Situation, budget: _Budget) -> tuple[Problem, Plan | None]:
+    """The first problem that proves to have a plan, or else the last, and a start for it."""
+    price = situation.case.settings.replan.overdue_cost
+    *stricter, last = lenient_problems(situation.promises, situation.problem.periods, price)
+    for problem in stricter:
+        if (plan := budget.find_plan(problem, situation.start)) is not None:
+            return problem, plan
+        if budget.stopped:
+            return problem, situation.start
+    return last, situation.start
+
+
+def _freeze(
+    situation: Situation, problem: Problem, start: Plan | None, budget: _Budget
+) -> tuple[Problem, Plan | None, tuple[Pin, ...]]:
+    """Pin the near term, or failing that its first period, if a plan can be found that way."""
+    periods = situation.case.settings.replan.freeze_periods
+    if periods and situation.start is not None:
+        for held in sorted({periods, 1}, reverse=True):
+            pins = frozen_pins(problem, situation.start, held)
+            pinned = replace(problem, pins=problem.pins + pins)
+            if (plan := budget.find_plan(pinned, situation.start)) is not None:
+                return pinned, plan, pins
+    return problem, start, ()
+
+
+def _most_change_costs(problem: Problem) -> float:
+    if problem.previous is None:
+        return 0.0
+    return problem.change_cost * np.count_nonzero(problem.previous != UNPLANNED)
+
+
+def _saving_forgone(problem: Problem, plan: Plan, cheaper: Plan | None) -> list[Fault]:
+    cost = plan.cost(problem).total
+    if cheaper is None or (saving := cost - cheaper.cost(problem).total) <= NOTABLE_SAVING * cost:
+        return []
+    message = (
+        f"A plan that costs {saving:,.0f} less was found, but it changes "
+        f"{cheaper.changes(problem)} assignments and this one {plan.changes(problem)}."
+    )
+    return [Fault(message, "To take it, lower replan.change_cost or run once with --afresh.")]
