@@ -1,14 +1,20 @@
 """From a history and what the user supplies to the curves that a plan uses."""
 
+import math
 from collections.abc import Iterable
 
 import polars as pl
 
 from lpdc.domain import Curve, InputError
-from lpdc.learning.known import Known, missing_curves
+from lpdc.learning.diagnostics import diagnose
+from lpdc.learning.findings import Findings
+from lpdc.learning.known import Known, Pair, missing_curves
 from lpdc.learning.result import Fit
+from lpdc.schemas.frames import Row, frame
 from lpdc.schemas.learning_outputs import FIT_TABLES
 from lpdc.schemas.settings.learning import LearningSettings
+
+SETTLING_ROUNDS = 20
 
 
 def fit(
@@ -22,29 +28,74 @@ def fit(
     settings: LearningSettings | None = None,
 ) -> Fit:
     """Fit what the validated tables leave open. Each skill in `needed` must end with a curve."""
-    known = Known.gather(curves, experience, transfer, skills, settings or LearningSettings())
-    found, hours = dict(known.curves), dict(known.starts)
-    if history is not None:
-        level = (pl.col("output") / pl.col("hours")).clip(0.01, 1).mean()
-        for skill, mean in history.group_by("skill", maintain_order=True).agg(level).rows():
-            found.setdefault(skill, Curve.flat(mean))
-        for w, k, total in history.group_by("worker", "skill").agg(pl.sum("output")).rows():
-            hours[w, k] = hours.get((w, k), 0.0) + total
-    if faults := missing_curves(needed, found):
+    settings = settings or LearningSettings()
+    known = Known.gather(curves, experience, transfer, skills, settings)
+    recorded = [] if history is None else history["skill"].unique().sort().to_list()
+    if faults := missing_curves(needed, [*known.curves, *recorded]):
         raise InputError(faults)
-    for (w, k), today in known.levels.items():
-        hours[w, k] = found[k].experience_for(min(today, found[k].ceiling))
-    rows: dict[str, list[tuple]] = {
-        "curves": [
-            (k, *p) for k, c in found.items() for p in zip(c.experience, c.efficiency, strict=True)
-        ],
-        "experience": [(*pair, value) for pair, value in hours.items()],
-        "transfer": [(a, b, q) for b, shares in known.shares.items() for a, q in shares.items()],
-        "skills": [(k, known.caps.get(k)) for k in found],
+    findings = Findings()
+    if history is not None and recorded:
+        from lpdc.learning.study import study  # CVXPY takes a second to import
+
+        findings = study(history, known, settings)
+    rows = _rows(known, findings)
+    tables = {name: frame(model, rows[name]) for name, model in FIT_TABLES.items()}
+    return Fit(tables, tuple(findings.warnings), findings.uncertainty, settings.quantile)
+
+
+def _rows(known: Known, findings: Findings) -> dict[str, Iterable[Row]]:
+    curves = known.curves | findings.curves
+    best = curves | {skill: doubt.curve for skill, doubt in findings.uncertainty.items()}
+    shares, caps = known.shares | findings.shares, findings.caps | known.caps
+    return {
+        "curves": (
+            {"skill": skill, "experience": hours, "efficiency": efficiency}
+            for skill, curve in curves.items()
+            for hours, efficiency in zip(curve.experience, curve.efficiency, strict=True)
+        ),
+        "experience": (
+            {"worker": worker, "skill": skill, "experience": hours}
+            for (worker, skill), hours in _experience(known, findings, best, shares, caps).items()
+        ),
+        "transfer": (
+            {"from_skill": source, "to_skill": target, "share": share}
+            for target, sources in shares.items()
+            for source, share in sources.items()
+        ),
+        "skills": ({"skill": skill, "transfer_cap": caps.get(skill)} for skill in curves),
+        "fit_diagnostics": (diagnose(skill, best[skill], known, findings) for skill in curves),
+        "curve_bands": findings.bands,
+        "curve_points": findings.points,
     }
-    return Fit(
-        {
-            name: pl.DataFrame(rows.get(name, []), schema=model.empty().schema, orient="row")
-            for name, model in FIT_TABLES.items()
-        }
-    )
+
+
+def _experience(
+    known: Known,
+    findings: Findings,
+    curves: dict[str, Curve],
+    shares: dict[str, dict[str, float]],
+    caps: dict[str, float],
+) -> dict[Pair, float]:
+    """Own experience at the plan's start."""
+    own = dict(known.starts)
+    for pair, hours in findings.experience.items():
+        own[pair] = own.get(pair, 0.0) + hours
+
+    def transferred(worker: str, skill: str) -> float:
+        sources = shares.get(skill, {}).items()
+        moved = sum(share * own.get((worker, source), 0.0) for source, share in sources)
+        return min(moved, caps.get(skill, math.inf))
+
+    # A level, whether recent form or a skills matrix shows it, includes what transfer adds.
+    levels = {
+        pair: own[pair] + transferred(*pair) + shift
+        for pair, shift in findings.form.items()
+        if pair not in known.starts
+    }
+    for (worker, skill), efficiency in known.levels.items():
+        if curve := curves.get(skill):
+            levels[worker, skill] = curve.experience_for(min(efficiency, curve.ceiling))
+    for _ in range(SETTLING_ROUNDS if shares else 1):
+        for pair, level in levels.items():
+            own[pair] = max(level - transferred(*pair), 0.0)
+    return own

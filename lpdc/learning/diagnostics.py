@@ -1,0 +1,83 @@
+"""Each skill's row of diagnostics, with its verdict in words."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from lpdc.domain import Curve
+from lpdc.learning.findings import ENOUGH_RECORDS, Findings
+from lpdc.learning.known import Known
+from lpdc.schemas.frames import Row
+
+NEGLIGIBLE_RISE = 0.05
+NEAR = 1.03  # errors within this ratio count as equal
+_NO_HISTORY = {"records": 0, "workers": 0, "outliers": 0, "later_records": 0}
+_BASELINES = {
+    "error_skill_mean": "the skill's mean",
+    "error_power_law": "a power law",
+    "error_recent_mean": "each worker's recent mean",
+}
+
+
+def diagnose(skill: str, curve: Curve, known: Known, findings: Findings) -> Row:
+    rise = curve.ceiling - curve.efficiency[0]
+    row: dict[str, Any] = _NO_HISTORY | dict(findings.measures.get(skill, {}))
+    if skill in known.curves:
+        row["source"] = "stated" if skill in known.linearisation_errors else "given"
+    row |= {
+        "skill": skill,
+        "finding": "learning" if rise >= NEGLIGIBLE_RISE else "negligible" if rise else "none",
+        "pieces": len(curve.rising_pieces()),
+        "start_efficiency": curve.efficiency[0],
+        "top_efficiency": curve.ceiling,
+        "linearisation_error": known.linearisation_errors.get(skill),
+    }
+    sentences = [
+        *_on_the_curve(row, curve),
+        *_on_transfer(skill, known, findings),
+        *_on_errors(row),
+    ]
+    return row | {"verdict": " ".join(sentences)}
+
+
+def _on_the_curve(row: dict[str, Any], curve: Curve) -> Iterator[str]:
+    start, top, source = curve.efficiency[0], curve.ceiling, row["source"]
+    shape = f"efficiency is flat at {top:.2f}"
+    if top > start:
+        hours = float(f"{curve.experience_for((start + top) / 2):.2g}")
+        shape = f"efficiency rises from {start:.2f} to {top:.2f}, half of it in {hours:,.10g} hours"
+    if source == "given":
+        yield f"Given: {shape}."
+    elif source == "stated":
+        yield f"Stated: {shape}. The pieces are at most {row['linearisation_error']:.3f} too low."
+    elif source == "pooled":
+        yield f"Too little history, so the curve borrows from the other skills: {shape}."
+    else:
+        opening = {
+            "learning": "Learning",
+            "negligible": "Negligible learning",
+            "none": "No learning shows",
+        }
+        yield f"{opening[row['finding']]}: {shape}."
+        if row["records"] < ENOUGH_RECORDS:
+            yield "There is too little history to be sure."
+
+
+def _on_transfer(skill: str, known: Known, findings: Findings) -> Iterator[str]:
+    for source, share in findings.shares.get(skill, {}).items():
+        if source not in known.shares.get(skill, {}):
+            yield f"An hour of {source} counts as {share:.2f} here."
+
+
+def _on_errors(row: dict[str, Any]) -> Iterator[str]:
+    if row["later_records"] < 10:
+        return
+    column = min(_BASELINES, key=lambda name: row[name])
+    error, best = row["error"], row[column]
+    standing = (
+        "worse than"
+        if error > NEAR * best
+        else "better than"
+        if NEAR * error < best
+        else "level with"
+    )
+    yield f"On later records the error is {error:.3f}, {standing} {_BASELINES[column]} ({best:.3f})."

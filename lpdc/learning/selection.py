@@ -1,0 +1,103 @@
+"""Decides for each skill whether there is learning and transfer, and fits the smooth models."""
+
+import math
+from dataclasses import dataclass
+
+from lpdc.learning.estimation import estimate, first_model, place, pooled_model
+from lpdc.learning.findings import ENOUGH_RECORDS
+from lpdc.learning.known import Known
+from lpdc.learning.likelihood import Estimate
+from lpdc.learning.model import LOG_CAP, SHARES, Belief, Model
+from lpdc.learning.records import Log
+from lpdc.learning.spells import first_spells
+from lpdc.learning.transfer import add_transfer
+from lpdc.learning.trend import trend
+from lpdc.learning.validation import clearly_better, flat_errors, later_errors
+
+BY_CHANCE = 0.002  # a rise must be this unlikely by luck alone
+BY_CHANCE_IF_THIN = 0.02
+COARSE = 0.08  # a rise measured with a larger error than this says little either way
+LEAST_SHARED_WORKERS = 3
+
+
+@dataclass(frozen=True)
+class Selection:
+    estimates: dict[str, Estimate]  # the skills with a rising curve
+    pooled: set[str]  # the skills that borrow from the others
+
+
+def select(log: Log, known: Known, fit_transfer: bool) -> Selection:
+    models, pooled = _models_of_own(log, known)
+    estimates = {skill: _fit(skill, model, log, known) for skill, model in models.items()}
+    for skill in [skill for skill in estimates if skill not in known.curves]:
+        trial = later_errors(estimates[skill].model, log.records[skill], log)
+        if clearly_better(flat_errors(log.records[skill]), trial, 3):
+            del estimates[skill]
+            log.note_starts(skill, 0.0)
+    settled = [skill for skill in log.records if skill not in pooled and skill not in known.curves]
+    peers = [estimates[skill].model for skill in settled if skill in estimates]
+    if 2 * len(peers) >= len(settled) > 0:
+        for skill in sorted(pooled):
+            estimates[skill] = _fit(skill, pooled_model(peers), log, known)
+    else:
+        pooled = {skill for skill in pooled if len(log.records[skill]) < ENOUGH_RECORDS}
+    if fit_transfer:
+        for skill, current in estimates.items():
+            if skill not in pooled and len(log.records[skill]) >= ENOUGH_RECORDS:
+                estimates[skill] = _with_transfer(skill, current, log, known)
+    # A source's own starts may have moved since its share was fitted.
+    for skill, current in estimates.items():
+        if current.model.sources:
+            estimates[skill] = _refit(skill, current.model, log)
+    return Selection(estimates, pooled if settled else set())
+
+
+def _models_of_own(log: Log, known: Known) -> tuple[dict[str, Model], set[str]]:
+    """A model for each skill that shows learning, and the skills whose history says too little."""
+    models, unclear = {}, set()
+    for skill, records in log.records.items():
+        if curve := known.curves.get(skill):
+            if curve.rising_pieces():
+                models[skill] = Model.given(curve)
+            continue
+        spells, thin = first_spells(records), len(records) < ENOUGH_RECORDS
+        by_chance, resolution = trend(spells)
+        if by_chance < (BY_CHANCE_IF_THIN if thin else BY_CHANCE):
+            models[skill] = first_model(spells)
+        if thin or (skill not in models and resolution > COARSE):
+            unclear.add(skill)
+    return models, unclear
+
+
+def _fit(skill: str, model: Model, log: Log, known: Known) -> Estimate:
+    for source, share in known.shares.get(skill, {}).items():
+        model = model.with_source(source, Belief(share), share)
+    if skill in known.caps:
+        log_cap = math.log(max(known.caps[skill], 1e-9))
+        model = model.believing(LOG_CAP, Belief(log_cap), log_cap)
+    return _refit(skill, model, log)
+
+
+def _refit(skill: str, model: Model, log: Log) -> Estimate:
+    return _noted(skill, estimate(model, log.records[skill], log, rounds=2), log)
+
+
+def _noted(skill: str, current: Estimate, log: Log) -> Estimate:
+    """Tell the log the starts, for the skills that this one may help."""
+    records = log.records[skill]
+    whole = (
+        current
+        if current.evidence.spells.records is records
+        else place(current.model, records, log)
+    )
+    log.note_starts(skill, whole.starts)
+    return current
+
+
+def _with_transfer(skill: str, current: Estimate, log: Log, known: Known) -> Estimate:
+    related = log.related(skill, LEAST_SHARED_WORKERS)
+    helped = add_transfer(current, tuple(s for s in related if s not in current.model.sources), log)
+    if len(helped.model.values) - SHARES == len(known.shares.get(skill, {})):
+        return current
+    without, with_it = (later_errors(e.model, log.records[skill], log) for e in (current, helped))
+    return current if clearly_better(without, with_it, 1.5) else _noted(skill, helped, log)
