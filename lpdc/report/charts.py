@@ -4,12 +4,15 @@ Names are only ever drawn, never used as fields or scale values, so no name can 
 """
 
 from collections.abc import Callable
-from typing import Any
+from math import floor
+from typing import Any, NamedTuple
+from unicodedata import east_asian_width
 
 import altair as alt
 from altair.utils.schemapi import debug_mode
 
 from lpdc.report import palette
+from lpdc.report.run import Row
 
 VEGA_LITE = ".".join(alt.SCHEMA_VERSION.split(".")[:2])
 ROW_HEIGHT = 26
@@ -17,6 +20,8 @@ ROW_HEIGHT = 26
 Spec = dict[str, Any]
 
 _ROWS = alt.NamedData("rows")
+_NUMBERED = alt.Chart().transform_window(row="row_number()")
+_DIM = "datum.mark.dim"  # set by the page on work that its filter does not ask for
 _TIP = alt.ExprRef("datum.tip")
 _MARK_FIELDS = ("kind", "start", "end", "tip", "shade")
 
@@ -58,57 +63,77 @@ def _finish(chart: Any, width: int, height: int, **padding: int) -> Spec:
     return spec
 
 
-def _row_labels(rows: alt.Chart, margin: int, aside: int) -> list[alt.Chart]:
-    """Each row's name in the left margin, and `aside` pixels of that for its second label."""
-    middle, room = _y(ROW_HEIGHT / 2), f"{margin - 12} - (datum.aside ? {aside} : 0)"
+class _Margins(NamedTuple):
+    """Pixels to the left of a chart: for both labels of a row, and of those for the second."""
+
+    whole: int
+    aside: int
+
+    @classmethod
+    def of(cls, rows: list[Row], most: int) -> "_Margins":
+        def room(key: str) -> int:
+            return max((round(_width(row[key])) + 12 for row in rows if row[key]), default=0)
+
+        aside = min(room("aside"), most // 3)
+        return cls(min(max(room("label") + aside + 8, 80), most), aside)
+
+
+def _width(text: str) -> float:
+    """About as many pixels as a label takes."""
+    return sum(12 if east_asian_width(character) in "WF" else 6.9 for character in text)
+
+
+def _row_labels(margins: _Margins) -> list[alt.Chart]:
+    margin, aside = margins
+    middle, room = _y(ROW_HEIGHT / 2), f"{margin - 10} - (datum.aside ? {aside} : 0)"
     tip = alt.ExprRef("datum.label + '\\n' + datum.aside")
-    at_left = rows.encode(x=alt.value(-margin))
+    at_left = _NUMBERED.encode(x=alt.value(-margin))
     return [
-        at_left.mark_rule(
-            x2=alt.ExprRef("width"), y=_y(ROW_HEIGHT), color=palette.RULE, opacity=0.7
-        ),
+        at_left.mark_rect(
+            y=_y(ROW_HEIGHT - 0.5), y2=_y(ROW_HEIGHT + 0.5), fill=palette.RULE, opacity=0.5
+        ).encode(x2=alt.value("width")),
         at_left.mark_text(y=middle, limit=alt.ExprRef(room), fontWeight=500, tooltip=tip).encode(
             text="label:N"
         ),
-        rows.mark_text(
+        _NUMBERED.mark_text(
             y=middle, align="right", limit=aside - 6, color=palette.MUTED, fontSize=11
         ).encode(x=alt.value(-10), text="aside:N"),
     ]
 
 
 @_unvalidated
-def gantt(labels: list[list[str]], width: int, margin: int, away: str = "url(#hatch)") -> Spec:
-    """Periods `first` to `last` are shown. `away` is the fill of absences."""
-    rows = alt.Chart().transform_window(row="row_number()")
+def gantt(rows: list[Row], labels: list[list[str]], width: int, away: str = "url(#hatch)") -> Spec:
+    """Shows the periods between its signals `first` and `last`. `away` fills absences."""
+    margins = _Margins.of(rows, most=300)
     marks = (
-        rows.transform_flatten(["marks"], ["mark"])
+        _NUMBERED.transform_flatten(["marks"], ["mark"])
         .transform_calculate(**{field: f"datum.mark.{field}" for field in _MARK_FIELDS})
         .encode(x=_period_axis(labels))
     )
 
     def spans(*kinds: str) -> alt.Chart:
-        chosen = f"indexof({list(kinds)}, datum.kind) >= 0"
         visible = "datum.end > first && datum.start <= last"
-        return marks.transform_filter(f"{chosen} && {visible}").encode(x2="end:Q")
+        return marks.transform_filter(f"indexof({list(kinds)}, datum.kind) >= 0 && {visible}")
 
     def bar(kind: str, top: float, bottom: float, **look: Any) -> alt.Chart:
-        return spans(kind).mark_rect(y=_y(top), y2=_y(bottom), **look)
+        return spans(kind).mark_rect(y=_y(top), y2=_y(bottom), **look).encode(x2="end:Q")
 
-    shades = alt.Scale(
-        domain=palette.SHADE_STOPS, range=palette.SHADES, interpolate="rgb", clamp=True
-    )
-    gap = {"stroke": "white", "strokeWidth": 2, "cornerRadius": 4, "tooltip": _TIP}
+    shades = alt.Scale(domain=palette.SHADE_STOPS, range=palette.SHADES, interpolate="rgb")
+    gap = {"stroke": "white", "strokeWidth": 2, "cornerRadius": 3, "tooltip": _TIP}
+    outline = {"filled": False, "strokeWidth": 1.5, "cornerRadius": 5, "tooltip": _TIP}
     layers = [
-        *_row_labels(rows, margin, aside=72),
+        *_row_labels(margins),
         bar("window", 12, 14, fill=palette.FAINT, opacity=0.55),
         bar("away", 3, 23, fill=away, **gap),
-        bar("shade", 3, 23).encode(fill=alt.Fill("shade:Q", scale=shades, legend=None)),
-        bar("work", 3, 23, fill="transparent", **gap),
+        bar("shade", 3.5, 22.5)
+        .encode(fill=alt.Fill("shade:Q", scale=shades, legend=None))
+        .properties(name="shade"),
+        bar("work", 3, 23, fill="white", fillOpacity=alt.ExprRef(f"{_DIM} ? 0.8 : 0"), **gap),
         bar("supplier", 3, 23, fill=palette.ORANGE, **gap),
         bar("part", 20, 25, fill=palette.ORANGE, cornerRadius=2, tooltip=_TIP),
-        bar("short", 21, 25, fill=away, tooltip=_TIP),
+        bar("short", 20, 25, fill=away, tooltip=_TIP),
         bar("late", 0.5, 3.5, fill=palette.VERMILLION, tooltip=_TIP),
-        bar("contract", 2, 24, filled=False, stroke=palette.GREEN, **_CONTRACT),
+        bar("contract", 2, 24, stroke=palette.GREEN, **outline),
         _bar_labels(spans("work", "supplier")),
         _due_dates(marks),
     ]
@@ -116,15 +141,12 @@ def gantt(labels: list[list[str]], width: int, margin: int, away: str = "url(#ha
         alt.param("first", 1), alt.param("last", len(labels)), alt.param("labels", labels)
     )
     top = 22 + 13 * (len(labels[0]) - 1)
-    return _finish(chart, width, ROW_HEIGHT, left=margin, right=10, top=top, bottom=2)
-
-
-_CONTRACT: dict[str, Any] = {"strokeWidth": 1.5, "cornerRadius": 5, "tooltip": _TIP}
+    return _finish(chart, width, ROW_HEIGHT, left=margins.whole, right=8, top=top, bottom=2)
 
 
 def _period_axis(labels: list[list[str]]) -> alt.X:
     dated = len(labels[0]) > 1
-    stride = f"ceil((last - first + 1) * {46 if dated else 8 * len(labels[-1][0]) + 12} / width)"
+    stride = f"ceil((last - first + 1) * {42 if dated else 8 * len(labels[-1][0]) + 12} / width)"
     return alt.X(
         "start:Q",
         scale=alt.Scale(
@@ -147,12 +169,13 @@ def _period_axis(labels: list[list[str]]) -> alt.X:
 
 def _bar_labels(bars: alt.Chart) -> alt.Chart:
     room = "scale('x', datum.end) - scale('x', datum.start) - 10"
-    colour = f"datum.shade >= {palette.WHITE_TEXT_FROM} ? 'white' : '{palette.INK}'"
+    colour = f"datum.shade >= {palette.WHITE_TEXT_FROM} && !{_DIM} ? 'white' : '{palette.INK}'"
     return bars.mark_text(
         y=_y(13.5),
         dx=6,
         fontSize=11,
         color=alt.ExprRef(colour),
+        opacity=alt.ExprRef(f"{_DIM} ? 0.45 : 1"),
         limit=alt.ExprRef(f"max({room}, 1)"),
         text=alt.ExprRef(
             f"{room} < min(26, 6.5 * length(datum.mark.label)) ? '' : datum.mark.label"
@@ -165,10 +188,12 @@ def _due_dates(marks: alt.Chart) -> alt.Chart:
     """A doubtful date differs in shape as well as in colour."""
     visible = "inrange(datum.start, [first, last + 1])"
     risky = "datum.kind == 'risk'"
-    return marks.transform_filter(f"(datum.kind == 'due' || {risky}) && {visible}").mark_point(
+    return marks.transform_filter(
+        f"test(/^(due|risk|horizon)$/, datum.kind) && {visible}"
+    ).mark_point(
         y=_y(13),
         filled=True,
-        opacity=1,
+        opacity=alt.ExprRef("datum.kind == 'horizon' ? 0.25 : 1"),
         stroke="white",
         strokeWidth=1,
         size=alt.ExprRef(f"{risky} ? 170 : 120"),
@@ -179,40 +204,42 @@ def _due_dates(marks: alt.Chart) -> alt.Chart:
 
 
 @_unvalidated
-def growth(lowest: float) -> Spec:
+def growth(rows: list[Row]) -> Spec:
     """From each worker's efficiency now to that at the end, against the goal."""
-    rows = alt.Chart().transform_window(row="row_number()")
-    scale = alt.Scale(domain=[lowest, 1], nice=False)
-    axis = alt.Axis(title=None, orient="top", format="%", tickCount=5)
+    margins = _Margins.of(rows, most=270)
+    lowest = min((min(row["start"], row["goal"] or 1) for row in rows), default=0)
+    scale = alt.Scale(domain=[max(floor(lowest * 10 - 0.2) / 10, 0), 1], nice=False)
+    axis = alt.Axis(title=None, orient="top", format="%", tickCount=5, labelFlush=False)
     look: dict[str, Any] = {"y": _y(13), "opacity": 1, "tooltip": _TIP}
 
     def at(field: str) -> alt.Chart:
-        return rows.encode(x=alt.X(f"{field}:Q", scale=scale, axis=axis))
+        return _NUMBERED.encode(x=alt.X(f"{field}:Q", scale=scale, axis=axis))
 
     goals = at("goal").transform_filter("datum.goal > 0")
     change = "format(datum.start, '.0%') + ' \N{RIGHTWARDS ARROW} ' + format(datum.end, '.0%')"
     layers = [
-        *_row_labels(rows, margin=190, aside=80),
-        at("start").mark_rule(color=palette.SHADES[1], strokeWidth=4, **look).encode(x2="end:Q"),
+        *_row_labels(margins),
+        at("start").mark_rule(color=palette.SHADES[2], strokeWidth=4, **look).encode(x2="end:Q"),
         goals.mark_rule(
             color=palette.VERMILLION, strokeWidth=2.5, **look | {"y": _y(3)}, y2=_y(23)
         ),
         at("start").mark_point(fill="white", stroke=palette.BLUE, strokeWidth=1.5, size=55, **look),
         at("end").mark_point(filled=True, color=palette.BLUE, size=85, **look),
-        rows.mark_text(align="right", dx=92, text=alt.ExprRef(change), fontSize=11, **look).encode(
-            x=alt.value("width")
-        ),
+        _NUMBERED.mark_text(
+            align="right", dx=92, text=alt.ExprRef(change), fontSize=11, **look
+        ).encode(x=alt.value("width")),
     ]
     chart = alt.layer(*layers, data=_ROWS)
-    return _finish(chart, 620, ROW_HEIGHT, left=190, right=93, top=22, bottom=2)
+    return _finish(chart, 620, ROW_HEIGHT, left=margins.whole, right=93, top=22, bottom=2)
 
 
 @_unvalidated
 def curve() -> Spec:
+    """Shows experience up to its signal `reach`."""
     x_axis = alt.Axis(title="Experience, standard hours", tickCount=4, grid=False, format="~s")
     y_axis = alt.Axis(title=None, format="%", values=[0, 0.25, 0.5, 0.75, 1])
     base = alt.Chart().encode(
-        x=alt.X("x:Q", axis=x_axis, scale=alt.Scale(nice=False, zero=True)),
+        x=alt.X("x:Q", axis=x_axis, scale=alt.Scale(domain=alt.ExprRef("[0, reach]"), nice=False)),
         y=alt.Y("y:Q", axis=y_axis, scale=alt.Scale(domain=[0, 1.2], nice=False)),
     )
 
@@ -221,7 +248,8 @@ def curve() -> Spec:
 
     layers = [
         only("point").mark_circle(color=palette.MUTED, opacity=0.35, size=16, tooltip=_TIP),
-        only("band").mark_area(color=palette.SHADES[2], opacity=0.45).encode(y2="high:Q"),
+        only("band").mark_area(color=palette.SHADES[3], opacity=0.4).encode(y2="high:Q"),
         only("curve").mark_line(color=palette.BLUE, strokeWidth=2.25, strokeJoin="round"),
     ]
-    return _finish(alt.layer(*layers, data=_ROWS), 320, 150, left=38, right=8, top=4, bottom=38)
+    chart = alt.layer(*layers, data=_ROWS).add_params(alt.param("reach", 1))
+    return _finish(chart, 320, 150, left=38, right=8, top=4, bottom=38)

@@ -1,6 +1,5 @@
 """report.html: one file that needs no network."""
 
-import math
 from functools import cache
 from pathlib import Path
 
@@ -17,11 +16,11 @@ from lpdc.report.sections.decisions import decisions
 from lpdc.report.sections.prices import prices
 
 _WIDTH = 1040  # pixels of the page's column
-_CHARACTER_WIDTH = 6.8
 
 
 def write_page(path: Path, run: Run) -> None:
     cards = curves(run)
+    drawn = _charts(run, cards)
     render(
         path,
         "plan.html",
@@ -35,30 +34,22 @@ def write_page(path: Path, run: Run) -> None:
         skills=skills.skills(run) if run.has_plan else None,
         curves=cards,
         warnings=[str(Fault(**row)) for row in run.rows("warnings")],
-        charts=_charts(run, cards),
+        charts=drawn,
+        keys={name: schedule.key(drawn["rows"][name]) for name in ("workers", "tasks")},
         vega=vega_script(),
     )
-
-
-def label_margin(rows: list[Row]) -> int:
-    """Pixels for the names at the left of a Gantt chart."""
-    longest = max(
-        (len(r["label"]) * _CHARACTER_WIDTH + 72 * bool(r["aside"]) for r in rows), default=0
-    )
-    return round(min(max(longest + 16, 100), 290))
 
 
 def _charts(run: Run, cards: Curves) -> Row:
     workers, tasks = schedule.worker_rows(run), schedule.task_rows(run)
     growth = skills.growth_rows(run)
-    lowest = min((min(row["start"], row["goal"] or 1) for row in growth), default=0)
     labels = schedule.period_labels(run)
     return {
         "rowHeight": charts.ROW_HEIGHT,
         "specs": {
-            "workers": charts.gantt(labels, _WIDTH, label_margin(workers)),
-            "tasks": charts.gantt(labels, _WIDTH, label_margin(tasks)),
-            "growth": charts.growth(max(math.floor(lowest * 10 - 0.2) / 10, 0)),
+            "workers": charts.gantt(workers, labels, _WIDTH),
+            "tasks": charts.gantt(tasks, labels, _WIDTH),
+            "growth": charts.growth(growth),
             "curve": charts.curve(),
         },
         "rows": {"workers": workers, "tasks": tasks, "growth": growth},

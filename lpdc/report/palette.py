@@ -14,9 +14,9 @@ GREEN = "#00795a"
 VERMILLION = "#c24e00"
 
 # Efficiency, from novice to expert. It is told by lightness alone, so it survives a grey print.
-SHADE_STOPS = (0.2, 0.6, 0.8, 1.0)
-SHADES = ("#e6f0fa", "#a3c8ea", "#5b9bd3", "#17599c")
-WHITE_TEXT_FROM = 0.87
+SHADE_STOPS = (0.0, 0.55, 0.75, 0.9, 1.0)
+SHADES = ("#eef5fc", "#c3dcf3", "#8ebde6", "#5596d0", "#17599c")
+WHITE_TEXT_FROM = 0.93
 
 
 def shade(efficiency: float) -> str:

@@ -3,7 +3,6 @@
 import vl_convert
 
 from lpdc.report import charts, palette
-from lpdc.report.page import label_margin
 from lpdc.report.run import Run
 from lpdc.report.sections import schedule
 
@@ -16,7 +15,7 @@ def draw_schedule(run: Run) -> bytes:
     if len(rows) > _MOST_WORKERS:
         rest = f"and {len(rows) - _MOST_WORKERS:,} more"
         rows = [*rows[:_MOST_WORKERS], {"label": rest, "aside": "", "marks": []}]
-    spec = charts.gantt(schedule.period_labels(run), _WIDTH, label_margin(rows), away=palette.FAINT)
+    spec = charts.gantt(rows, schedule.period_labels(run), _WIDTH, away=palette.FAINT)
     spec |= {
         "datasets": {"rows": rows},
         "height": charts.ROW_HEIGHT * max(len(rows), 1),

@@ -77,7 +77,9 @@ class Wording:
         if not (self.calendar and self.calendar.start):
             return ""
         begin, end = self.calendar.first_day(first), self.calendar.last_day(last)
-        return day(begin) if begin == end else f"{day(begin)} {DASH} {day(end)}"
+        if (begin.year, begin.month) != (end.year, end.month):
+            return f"{day(begin)} {DASH} {day(end)}"
+        return day(end) if begin == end else f"{begin.day}{DASH}{day(end)}"
 
     def span(self, first: int, last: int) -> str:
         dates = self.dates(first, last)

@@ -4,7 +4,6 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from lpdc.report.run import Row, Run
-from lpdc.report.wording import count
 
 
 class Clash(NamedTuple):
@@ -30,7 +29,7 @@ def failure(run: Run) -> Failure:
         headline = "No plan can meet this case."
         outlook = "That is proven: more time would not help."
         if clashes:
-            outlook += f" It has {count(len(clashes), 'conflict')} to settle first."
+            outlook += f" {'This' if len(clashes) == 1 else 'These'} must be settled first."
     else:
         headline = "No plan was found in the time allowed."
         outlook = (

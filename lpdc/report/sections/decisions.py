@@ -24,7 +24,7 @@ def decisions(run: Run) -> Decisions:
     parts = cost_parts(run.summary)
     panels = [_hires(run), _purchases(run)]
     if run.succeeded:
-        panels += [_risks(run), _changes(run)]
+        panels += [_changes(run), _risks(run)]
     total = sum(part.amount for part in parts)
     return Decisions(_headline(run), _outlook(run), total, parts, _quality(run), panels)
 
@@ -62,8 +62,8 @@ def _outlook(run: Run) -> str:
         share = f"{tasks - late:,} of {tasks:,}" if late else f"all {tasks:,}"
         timing = f"{share} tasks {'finishes' if tasks - late == 1 else 'finish'} on time"
     if goals:
-        timing += " and " + ("the skill goal is" if goals == 1 else f"all {goals} skill goals are")
-        timing += " reached"
+        which = {1: "the skill goal is", 2: "both skill goals are"}
+        timing += f" and {which.get(goals, f'all {goals:,} skill goals are')} reached"
     return f"As planned, {timing}."
 
 
@@ -125,8 +125,8 @@ def _risks(run: Run) -> Panel:
         "At risk",
         items,
         calm if assessed else "No task is planned to be late. Chances were not estimated.",
-        "chance" if any(item.figure.endswith("%") for item in items) else "",
-        assessed[0]["message"] if assessed else "",
+        caption="chance of success" if any(item.figure.endswith("%") for item in items) else "",
+        note=assessed[0]["message"] if assessed else "",
     )
 
 

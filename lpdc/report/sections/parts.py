@@ -25,6 +25,7 @@ class Panel(NamedTuple):
     items: Sequence[Item]
     when_empty: str = ""
     figure: str = ""
+    caption: str = ""  # over the items' figures
     note: str = ""
 
 

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from lpdc.report.run import Row, Run
 from lpdc.report.sections.parts import Item, Panel
-from lpdc.report.wording import percent
+from lpdc.report.wording import percent, sentence
 
 _GROUPS = {"all_due_dates": "All due dates together", "all_goals": "All goals together"}
 _ASSUMPTIONS = {"no_learning": "Learning saves", "no_transfer": "Transfer of skill saves"}
+_ABOUT = "\N{ALMOST EQUAL TO}\N{NARROW NO-BREAK SPACE}"
 _NOTHING = 0.005  # of money
 
 
@@ -80,7 +81,8 @@ def _names(run: Run) -> dict[tuple[str, ...], tuple[str, str]]:
     }
     for goal in problem.goals:
         worker, skill = problem.workers.names[goal.worker], problem.skills.names[goal.skill]
-        names[worker, skill] = worker, f"goal of {percent(goal.efficiency)} in {skill}"
+        when = f" by {run.say.end_of(goal.due)}" if goal.due else ""
+        names[worker, skill] = worker, f"goal of {percent(goal.efficiency)} in {skill}{when}"
     return names
 
 
@@ -88,35 +90,37 @@ def _certainty(run: Run, row: Row) -> str:
     if row["status"] == "proven":
         return "proven"
     low, high = run.say.money(row["cost_low"]), run.say.money(row["cost_high"])
-    return f"between {low} and {high}" if row["cost_low"] > _NOTHING else f"at most {high}"
+    if row["cost_low"] > _NOTHING:
+        return f"proven to lie between {low} and {high}"
+    telling = row["cost_high"] < run.summary["cost"] - _NOTHING
+    return f"proven to be {high} at most" if telling else "an estimate"
 
 
 def _steps(run: Run) -> dict[tuple[str, ...], list[Item]]:
-    """What easing a constraint a little at a time saves."""
-    steps = defaultdict(list)
+    """What easing a constraint a little at a time saves, at each step that saves more."""
+    steps, saved = defaultdict(list), defaultdict(float)
     for row in sorted(run.rows("constraint_curves"), key=lambda row: row["step"]):
-        if row["saving"] is not None:
+        if (row["saving"] or 0) > saved[_key(row)] + _NOTHING:
+            saved[_key(row)] = row["saving"]
             eased = (
                 f"{run.say.duration(row['step'])} later"
                 if row["kind"] == "due_date"
-                else f"goal of {percent(row['efficiency'])}"
+                else f"a goal of {percent(row['efficiency'])}"
             )
             steps[_key(row)].append(Item(eased, "", _amount(run, row["saving"], row["status"])))
     return steps
 
 
 def _amount(run: Run, amount: float, status: str) -> str:
-    return ("" if status == "proven" else "\N{ALMOST EQUAL TO}\N{NARROW NO-BREAK SPACE}") + (
-        run.say.money(amount)
-    )
+    exact = status == "proven" or abs(amount) <= _NOTHING
+    return ("" if exact else _ABOUT) + run.say.money(amount)
 
 
 def _total(run: Run, row: Row) -> Item:
-    name, certainty = _GROUPS[row["kind"]], _certainty(run, row)
+    name = _GROUPS[row["kind"]]
     if row["cost"] is None:
-        return Item(name, f"Not reached in the time allowed; {certainty}.", "Unknown")
-    detail = "Proven." if row["status"] == "proven" else f"An estimate; proven to be {certainty}."
-    return Item(name, detail, _amount(run, row["cost"], row["status"]))
+        return Item(name, "Not reached in the time allowed.", "Unknown")
+    return Item(name, sentence(_certainty(run, row)), _amount(run, row["cost"], row["status"]))
 
 
 def _worth(run: Run, row: Row) -> Item:

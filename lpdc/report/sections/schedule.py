@@ -12,6 +12,24 @@ from lpdc.report.run import Row, Run
 from lpdc.report.wording import capital, day, number, percent
 
 _SHADE_STEPS = 50  # neighbouring periods that look alike become one mark
+_KEY = {
+    "shade": "Efficiency, novice to expert",
+    "away": "Away",
+    "short": "Fewer hours",
+    "contract": "Contract",
+    "supplier": "Supplier",
+    "part": "Supplier does a part",
+    "window": "Time allowed",
+    "due": "Due",
+    "risk": "Due and at risk",
+    "late": "Late",
+}
+
+
+def key(rows: list[Row]) -> list[tuple[str, str]]:
+    """The kinds of mark that these rows hold, each with its meaning."""
+    drawn = {mark["kind"] for row in rows for mark in row["marks"]}
+    return [(kind, meaning) for kind, meaning in _KEY.items() if kind in drawn]
 
 
 def period_labels(run: Run) -> list[list[str]]:
@@ -127,8 +145,10 @@ def _supplier(run: Run, outcome: Row, shared: bool) -> Row:
 
 
 def _due_date(run: Run, outcome: Row, chance: float | None) -> Iterator[Row]:
+    """The horizon's end is every undated task's due date, so it is drawn faintly."""
     due, late = outcome["due_period"], outcome["periods_late"]
-    if outcome["release_period"] <= due:
+    kind = "due" if due < run.problem.periods else "horizon"
+    if kind == "due" and outcome["release_period"] <= due:
         yield _mark("window", outcome["release_period"], due)
     tip = [outcome["task"], f"Due in {run.say.end_of(due)}"]
     if late:
@@ -136,6 +156,7 @@ def _due_date(run: Run, outcome: Row, chance: float | None) -> Iterator[Row]:
         yield _mark("late", due + 1, outcome["finish_period"], *tip)
     elif chance is not None:
         tip.append(f"Chance of meeting it: {percent(chance)}")
-    doubtful = late or (chance is not None and chance < run.settings.at_risk_below)
+    if late or (chance is not None and chance < run.settings.at_risk_below):
+        kind = "risk"
     shown = max(due, 0)  # a date that has passed stands at the chart's left edge
-    yield _mark("risk" if doubtful else "due", shown + 1, shown, *tip)
+    yield _mark(kind, shown + 1, shown, *tip)

@@ -42,6 +42,13 @@ async function busy(work) {
 
 const comparable = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 
+// In a row that is shown for one of its bars, the other bars recede.
+function dimOtherWork(row, query) {
+  if (!row.marks || comparable(`${row.label}\n${row.aside}`).includes(query)) return row;
+  const isOther = (mark) => mark.kind === "work" && !comparable(mark.tip).includes(query);
+  return { ...row, marks: row.marks.map((mark) => ({ ...mark, dim: isOther(mark) })) };
+}
+
 class RowChart {
   constructor(element) {
     this.element = element;
@@ -58,7 +65,7 @@ class RowChart {
     Object.assign(this, settings);
     const query = comparable(this.query.trim());
     const matching = rows[this.name].filter((row) => comparable(row.terms).includes(query));
-    const shown = matching.slice(0, this.limit);
+    const shown = matching.slice(0, this.limit).map((row) => dimOtherWork(row, query));
     this.report(shown.length, matching.length);
     return busy(() => this.drawBlocks(shown));
   }
@@ -76,7 +83,7 @@ class RowChart {
   async drawBlocks(shown) {
     const previous = this.views;
     const views = (this.views = []);
-    const size = shown.length <= 1.4 * BLOCK ? shown.length : BLOCK;
+    const size = shown.length <= 1.5 * BLOCK ? shown.length : BLOCK;
     const blocks = [];
     for (let start = 0; start < shown.length && views === this.views; start += size) {
       const part = shown.slice(start, start + size);
@@ -122,7 +129,8 @@ for (const input of range) {
 async function drawOpenCurves() {
   for (const [index, element] of document.querySelectorAll(".curve").entries()) {
     if (element.hasChildNodes() || element.closest("details:not([open])")) continue;
-    await draw("curve", element, curves[index]);
+    const reach = Math.max(...curves[index].map((mark) => mark.x));
+    await draw("curve", element, curves[index], { signals: { reach } });
   }
 }
 document.querySelector("#curves details")?.addEventListener("toggle", () => busy(drawOpenCurves));
