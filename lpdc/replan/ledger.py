@@ -146,7 +146,9 @@ def account_for(case: Case, problem: Problem, memory: Memory) -> Ledger:
         accountant.settle(task)
     ledger, known = accountant.ledger, set(problem.tasks.names)
     ledger.orders += [  # a task that drops out of an export may return
-        order for order in memory.orders if order.placed and order.task not in known
+        replace(order, placed=True)
+        for order in memory.orders
+        if order.task not in known and (order.placed or order.sent <= accountant.begun)
     ]
     if accountant.overruled:
         message = f"Less was sent than earlier plans ordered: {listed(accountant.overruled)}."

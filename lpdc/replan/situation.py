@@ -45,8 +45,7 @@ def pick_up(case: Case, fit: Learning, previous: Path | None, *, afresh: bool = 
     memory, is_aside, warnings = _recall(case, previous, afresh)
     known = Memory() if is_aside else memory
     case, numbers = hold_numbers(case, known.numbers)
-    case = _as_planned_so_far(case, known)
-    whole = _build(case, fit, case.calendar.periods)
+    whole = _build(case, fit, known, case.calendar.periods)
     ledger = account_for(case, whole, known)
     left, hired = with_running_contracts(case, what_remains(whole, ledger), known)
     warnings += [*ledger.warnings, *hired]
@@ -58,7 +57,7 @@ def pick_up(case: Case, fit: Learning, previous: Path | None, *, afresh: bool = 
         periods, planned, longer = (
             reach.periods,
             reach.planned,
-            _build(case, fit, reach.most_periods),
+            _build(case, fit, known, reach.most_periods),
         )
         left = replace(left, periods=longer.periods, absences=longer.absences, pins=longer.pins)
         left = replace(left, tasks=replace(left.tasks, due=reach.due))
@@ -115,20 +114,15 @@ def _recall(case: Case, previous: Path | None, afresh: bool) -> tuple[Memory, bo
     return memory.renumbered(calendar), False, []
 
 
-def _as_planned_so_far(case: Case, memory: Memory) -> Case:
-    """Within a period that has no records yet, its days gone are taken to have gone as planned."""
-    if case.as_of is None or not memory.first <= 1 <= memory.last:
-        return case
-    opening = case.calendar.first_day(1)
-    if case.as_of <= opening or (case.history["date"] >= opening).any():
-        return case
-    return replace(case, calendar=replace(case.calendar, as_of=opening))
-
-
-def _build(case: Case, fit: Learning, periods: int) -> Problem:
+def _build(case: Case, fit: Learning, memory: Memory, periods: int) -> Problem:
+    calendar = replace(case.calendar, periods=periods)
     if case.as_of is not None:
         case = case.with_tables(tasks=case.tasks.with_columns(pl.col("due").fill_null(NEVER)))
-    return build_problem(replace(case, calendar=replace(case.calendar, periods=periods)), fit)
+        opening = calendar.first_day(1)
+        if memory.first <= 1 <= memory.last and not (case.history["date"] >= opening).any():
+            # Until period 1 has records, its days gone are taken to have gone as planned.
+            calendar = replace(calendar, as_of=min(opening, case.as_of))
+    return build_problem(replace(case, calendar=calendar), fit)
 
 
 def _renamed(whole: Problem, ledger: Ledger, memory: Memory) -> list[Fault]:
