@@ -9,10 +9,12 @@ import random
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from importlib import import_module
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import duckdb
 import polars as pl
@@ -23,6 +25,7 @@ from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.jobs import run_plan
 from lpdc.pipeline.request import Request
 from lpdc.schemas.outputs import TABLES_BY_JOB
+from lpdc.solve import compile_search
 
 # Publishing has the most moments at which something could be lost.
 TARGETS = ("ingest", "solve", "publish", "validate", "publish", "fit", "publish", "explain")
@@ -50,37 +53,40 @@ def kill_runs(case: Path, out: Path, stages: list[str], seed: int = 0) -> Iterat
         yield Kill(hit, moved, debris, losses)
 
 
+def _stage_durations(request: Request) -> dict[str, float]:
+    durations = {}
+
+    def timed(stage: str, work: Callable[[], Any]) -> Any:
+        began = time.monotonic()
+        result = work()
+        durations[stage] = time.monotonic() - began
+        return result
+
+    run_plan(request, Hooks(run_stage=timed))
+    return durations
+
+
 def _run_and_tell(request: Request, pipe: Connection) -> None:
+    # Loaded beforehand, or most kills would fall in an import, where nothing is at stake.
+    compile_search()
+    for module in ("lpdc.report.page", "lpdc.report.workbook", "lpdc.report.calendars"):
+        import_module(module)
     run_plan(request, Hooks(on_stage=pipe.send))
     pipe.send("ended")
 
 
-def _start(request: Request) -> tuple[multiprocessing.process.BaseProcess, Connection]:
-    context = multiprocessing.get_context("spawn")
-    ours, theirs = context.Pipe(duplex=False)
-    process = context.Process(target=_run_and_tell, args=(request, theirs))
-    process.start()
-    return process, ours
-
-
 def _stages(pipe: Connection) -> Iterator[str]:
-    try:
+    with suppress(EOFError):
         while True:
             yield pipe.recv()
-    except EOFError:
-        return
-
-
-def _stage_durations(request: Request) -> dict[str, float]:
-    process, pipe = _start(request)
-    starts = {stage: time.monotonic() for stage in _stages(pipe)}
-    process.join()
-    ends = list(starts.values())[1:]
-    return {stage: end - starts[stage] for stage, end in zip(starts, ends, strict=False)}
 
 
 def _kill(request: Request, stage: str, delay: float) -> str:
-    process, pipe = _start(request)
+    context = multiprocessing.get_context("spawn")
+    pipe, far_end = context.Pipe(duplex=False)
+    process = context.Process(target=_run_and_tell, args=(request, far_end))
+    process.start()
+    far_end.close()
     if stage not in _stages(pipe):
         raise RuntimeError(f"The run failed before its {stage} stage.")
     time.sleep(delay)

@@ -4,6 +4,7 @@ import shlex
 from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import fields
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lpdc.cli import serve
@@ -48,13 +49,13 @@ def _publish(args: Namespace) -> int:
             read_settings(request.case)  # a mistyped path should not wait for a server
             outcome = run_flow(args.command, request, terminal.hooks, getattr(args, "dask", None))
     show_warnings(outcome.warnings, rest="warnings.parquet")
-    say(outcome.text, "", _whereabouts(outcome))
+    say(outcome.text, "", _whereabouts(outcome, args.out))
     return outcome.exit_code
 
 
-def _whereabouts(outcome: Outcome) -> str:
+def _whereabouts(outcome: Outcome, out: Path) -> str:
     if outcome.exit_code is ExitCode.OK:
-        folder = outcome.folder.parent.parent / "latest"
+        folder = out / "latest"
         lines = [f"Published run {outcome.run_id} in {folder}"]
     else:
         folder = outcome.folder

@@ -36,7 +36,7 @@ def of_plan(planned: Planned, tables: Tables, settings: ReportSettings) -> str:
         _section("What due dates and goals cost", _prices(tables["constraint_costs"], say)),
         _section("What learning is worth", _worth(tables["learning_worth"])),
         _section("At risk", _risks(tables, settings.at_risk_below)),
-        _section("Changes from the previous plan", [[m] for m in tables["changes"]["message"]]),
+        _changes(tables["changes"]),
     )
 
 
@@ -89,14 +89,15 @@ def cost_parts(costs: Mapping[str, Any], say: Wording) -> str:
 
 def _overview(summary: Row, say: Wording) -> str:
     cost, bound = summary["cost"], summary["lower_bound"]
-    quality = (
-        "which is proven to be the least possible"
-        if summary["status"] == "optimal"
-        else f"and a better one could save at most {say.money(cost - bound)} "
-        f"({percent(summary['gap'])})"
-    )
+    if summary["status"] == "optimal":
+        quality = ", which is proven to be the least possible"
+    elif bound > 0:
+        saving = f"{say.money(cost - bound)} ({percent(summary['gap'])})"
+        quality = f", and a better one could save at most {saving}"
+    else:
+        quality = "; how much a better one could save is not known"
     lines = [
-        f"The plan costs {say.money(cost)}, {quality}.",
+        f"The plan costs {say.money(cost)}{quality}.",
         f"It covers {count(summary['tasks'], 'task')} and {count(summary['workers'], 'worker')} "
         f"over {say.span(1, summary['periods'])}.",
     ]
@@ -199,6 +200,12 @@ def _risks(tables: Tables, threshold: float) -> list[list[str]]:
         if row["chance"] < threshold and row.get("planned_finish", 0) <= row.get("due", 0)
     ]
     return [[name, f"{percent(chance)} chance of being met"] for chance, name in sorted(risks)]
+
+
+def _changes(changes: pl.DataFrame) -> str:
+    affected = changes["worker"].drop_nulls().unique(maintain_order=True).to_list()
+    title = "Changes from the previous plan" + (f", for {listing(affected)}" if affected else "")
+    return _section(title, [[message] for message in changes["message"]])
 
 
 def _section(title: str, rows: Sequence[Sequence[str]]) -> str:

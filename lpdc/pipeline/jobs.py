@@ -119,8 +119,8 @@ class _Job:
         if succeeded:
             self._deliver()
             run.make_latest()
-        warnings += tuple(run.update_database(settings.storage.keep_runs if succeeded else None))
-        return Outcome(run.run_id, run.folder, exit_code, tables, text, warnings)
+        lagging = run.update_database(settings.storage.keep_runs if succeeded else None)
+        return Outcome(run.run_id, run.folder, exit_code, tables, text, (*lagging, *warnings))
 
     def _deliver(self) -> None:
         warehouse, folder, hooks = self.case.settings.warehouse, self.run.folder, self.hooks
