@@ -234,7 +234,7 @@ class Goals(pa.DataFrameModel):
     )
     due: int = column(
         Kind.DUE,
-        "When replanning, the period or date at which the goal stays as the horizon rolls.",
+        "The period or date by whose end to reach it. Default: the end of the horizon.",
     )
 
     _key = ("worker", "skill")

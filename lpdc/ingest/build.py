@@ -67,9 +67,7 @@ def build_problem(case: Case, fit: Learning | None = None) -> Problem:
         qualified=_qualified(case.qualifications, worker, skill),
         precedences=tuple(Precedence(task[a], task[b], lag) for a, b, lag in links),
         transfers=tuple(Transfer(*row) for row in transfers if row[2] > 0),
-        goals=tuple(
-            Goal(*row) for row in _rows(case.goals, "efficiency", worker=worker, skill=skill)
-        ),
+        goals=tuple(_goals(case.goals, worker, skill, periods)),
         absences=(*_leave(case.absences, worker, periods), *_holidays(shares_off, workers)),
         pins=tuple(_pins(case.pins, worker, task, periods, shares_off)),
     )
@@ -157,6 +155,11 @@ def _qualified(frame: pl.DataFrame, worker: Index, skill: Index) -> Bools:
     for w, s in _rows(frame, worker=worker, skill=skill):
         qualified[w, s] = True
     return qualified
+
+
+def _goals(frame: pl.DataFrame, worker: Index, skill: Index, periods: int) -> Iterator[Goal]:
+    for w, s, efficiency, due in _rows(frame, "efficiency", "due", worker=worker, skill=skill):
+        yield Goal(w, s, efficiency, due if due is not None and 1 <= due < periods else None)
 
 
 def _leave(frame: pl.DataFrame, worker: Index, periods: int) -> Iterator[Absence]:

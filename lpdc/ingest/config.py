@@ -60,7 +60,7 @@ def _read_file(folder: Path, findings: Findings) -> dict[str, Any]:
     try:
         limits.refuse_above(limits.SETTINGS_BYTES, path.stat().st_size, "bytes", FILE)
         text = as_utf8(path.read_bytes(), FILE, None, findings).decode()
-        return tomllib.loads(re.sub(r"\r\n?", "\n", text))
+        return tomllib.loads(re.sub(r"\r\n?", "\n", text).replace("\xa0", " "))
     except OSError as error:
         fault = Fault(f"It cannot be read: {error.strerror}.", "Check that you may read it.", FILE)
     except (ValueError, RecursionError) as error:

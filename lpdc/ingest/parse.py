@@ -46,6 +46,8 @@ def parse_table(source: RawTable, style: Style, findings: Findings) -> pl.DataFr
     flawed = pl.repeat(False, places.height, eager=True)
     for name, spec in specs.items():
         text = texts.pop(name)
+        if name in source.frame.columns and not spec.required:
+            _warn_of_placeholders(places.with_columns(source.frame[name]), text, findings)
         reader = _ColumnReader(text, styles[name])
         columns += reader.read(spec)
         flawed |= reader.report(places, findings)
@@ -53,7 +55,7 @@ def parse_table(source: RawTable, style: Style, findings: Findings) -> pl.DataFr
             remedy = "Fill it in, or delete the row."
             if name in source.frame.columns:  # otherwise the whole column has been reported
                 empty = places.filter(text.is_null())
-                findings.errors.each(empty, name, "The cell is empty.", remedy)
+                findings.errors.each(empty, name, "There is no value.", remedy)
             flawed |= text.is_null()
     return _within_bounds(places.with_columns(*columns, flawed=flawed), source.table, findings)
 
@@ -67,6 +69,12 @@ def _text(frame: pl.DataFrame, name: str, kind: Kind) -> pl.Series:
     if (nothing := text.str.contains(words.NOTHING)).any():
         text = text.set(nothing, None)
     return dates.without_times(text) if kind is Kind.DATE or kind in WHENS else text
+
+
+def _warn_of_placeholders(written: pl.DataFrame, text: pl.Series, findings: Findings) -> None:
+    if text.null_count() > written[text.name].null_count():
+        rows = written.filter(text.is_null(), pl.col(text.name).is_not_null())
+        findings.warnings.once(rows, text.name, "{names} is read as an empty cell ({rows}).")
 
 
 def _styles(
@@ -86,10 +94,17 @@ def _styles(
             date_order=stated.date_order
             or _sole([orders.get(name, set())])
             or _sole(orders.values()),
-            unit=source.units.get(name),
+            unit=_unit(source.units.get(name), texts[name]),
         )
         for name in specs
     }
+
+
+def _unit(stated: str | None, text: pl.Series) -> str | None:
+    """Under "Efficiency (%)" some write 80, and others 0.8."""
+    if stated == "%" and not (numbers.plain_numbers(text) > 1).any():
+        return None
+    return stated
 
 
 def _sole(evidence: Iterable[set[str]]) -> str | None:

@@ -23,7 +23,6 @@ from lpdc.ingest.sources import (
     files_in,
     is_named,
     sheet_sources,
-    tables_among,
 )
 from lpdc.schemas.columns import column_specs
 from lpdc.schemas.inputs import INPUTS
@@ -31,8 +30,9 @@ from lpdc.schemas.settings import Settings
 from lpdc.schemas.settings.reading import ImportSettings, Spelling
 
 _MISSPELT_TABLE = 0.75
+_ONLY_IN_PLANS = "taskoutcomes"  # a published plan.xlsx has sheets named like input tables
 _PROSE = ("readme", "notes", "help", "license", "licence")
-_TABULAR = (*TEXT, *WORKBOOKS, *PARQUET, ".xls", ".xlsb", ".ods", ".numbers", ".json", ".gz", "")
+_TABULAR = (*TEXT, *WORKBOOKS, *PARQUET, ".xls", ".xlsb", ".ods", ".numbers", ".json", ".gz")
 
 
 def read_settings(path: str | Path) -> Settings:
@@ -53,9 +53,9 @@ class _Reader:
         try:
             files = [path] if path.is_file() else files_in(path)
             self.files = [file_source(self.folder / file.name, file.name) for file in files]
-            self.sheets = {file.origin: self._sheets_of(file) for file in self.files}
-            every_sheet = [sheet for sheets in self.sheets.values() for sheet in sheets]
-            given = [sheet for sheet in every_sheet if heading_key(sheet.name) == config.SHEET]
+            self.sheets = {file.origin: _sheets_of(file) for file in self.files}
+            books = [self.sheets[file.origin] for file in self.files if self._is_a_case(file)]
+            given = [sheet for sheets in books for sheet in sheets if _is_settings(sheet)]
             self.settings, self.unread = config.load_settings(self.folder, given, self.findings)
         except OSError as error:
             remedy = "Give a case's folder or workbook; `lpdc init FOLDER` writes an example."
@@ -77,26 +77,28 @@ class _Reader:
             if source.table is None and "imports" not in self.unread:
                 self._consider(source, is_remote=source in remote)
         errors, warnings = self.findings.errors.faults, self.findings.warnings.faults
+        if not self.tables:  # whatever was passed over is then the likely cause
+            errors, warnings = [*errors, *warnings], []
         tables = tuple(self.tables)
         return RawCase(
             self.settings, tables, tuple(errors), tuple(warnings), frozenset(self.unread)
         )
 
-    def _sheets_of(self, file: Source) -> list[Source]:
-        """The sheets of a workbook that is a case or a part of one, rather than one table."""
-        if file.path is None or file.path.suffix.lower() not in WORKBOOKS:
-            return []
-        try:
-            sheets = list(sheet_sources(file.path, file.origin))
-        except InputError:  # it is reported when the file is opened
-            return []
-        return sheets if tables_among(sheets) - {file.table} else []
+    def _is_a_case(self, file: Source) -> bool:
+        """Whether a file is a workbook with a sheet for each table, rather than one table."""
+        sheets = self.sheets[file.origin]
+        tables = {sheet.table for sheet in sheets if sheet.table}
+        if any(heading_key(sheet.name) == _ONLY_IN_PLANS for sheet in sheets):
+            return False
+        return file.table in tables and len(tables) > 1 if file.table else bool(tables)
 
     def _parts_of(self, file: Source) -> list[Source]:
-        named_whole = any(file.is_named(given.file) for given in self.settings.imports)
-        if named_whole or self._is_ignored(file) or not self.sheets[file.origin]:
+        imported = [given.file for given in self.settings.imports]
+        if self._is_ignored(file) or any(map(file.is_named, imported)):
             return [file]
-        return [s for s in self.sheets[file.origin] if heading_key(s.name) != config.SHEET]
+        sheets = [sheet for sheet in self.sheets[file.origin] if not _is_settings(sheet)]
+        by_sheet = any(sheet.is_named(name) for sheet in sheets for name in imported)
+        return sheets if by_sheet or self._is_a_case(file) else [file]
 
     def _is_ignored(self, source: Source) -> bool:
         return any(map(source.is_named, self.settings.reading.ignore))
@@ -116,7 +118,11 @@ class _Reader:
 
     def _read_own(self, table: str, sources: list[Source], remote: list[Source]) -> None:
         """Reads the source that bears the table's name."""
-        readable = [s for s in sources if s.path is None or s.path.suffix.lower() in _TABULAR]
+        readable = [source for source in sources if source.suffix in (*_TABULAR, None)]
+        for other in sources:
+            if other not in readable:
+                remedy = "lpdc reads CSV, TSV, Parquet and xlsx files."
+                self.findings.warnings.add("It is not read.", remedy, other.origin)
         for other in readable[1:]:
             log = self.findings.warnings if readable[0] in remote else self.findings.errors
             message = f"It is not read, since the {table} come from {readable[0].origin}."
@@ -167,8 +173,7 @@ class _Reader:
 
     def _consider(self, source: Source, is_remote: bool) -> None:
         """Deals with a source that no table or import names."""
-        suffix = source.path.suffix.lower() if source.path else ""
-        if suffix not in _TABULAR or heading_key(source.name) in _PROSE:
+        if source.suffix not in (*_TABULAR, None) or heading_key(source.name) in _PROSE:
             return
         headings = self._peek(source)
         if preset := recognise(source.name, headings or ()):
@@ -198,6 +203,19 @@ class _Reader:
             self.findings.warnings.faults.extend(error.faults)
             return None
         return find_headings(grid, vocabulary)[1]
+
+
+def _sheets_of(file: Source) -> list[Source]:
+    if file.path is None or file.suffix not in WORKBOOKS:
+        return []
+    try:
+        return list(sheet_sources(file.path, file.origin))
+    except InputError:  # it is reported when the file is opened
+        return []
+
+
+def _is_settings(sheet: Source) -> bool:
+    return heading_key(sheet.name) == config.SHEET
 
 
 def _table_with(headings: tuple[str | None, ...]) -> str | None:

@@ -1,6 +1,6 @@
 """Finds what a case holds: files, the sheets of workbooks, and fetched tables."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import partial
@@ -44,6 +44,10 @@ class Source:
     def table(self) -> str | None:
         return _TABLES.get(heading_key(self.name))
 
+    @property
+    def suffix(self) -> str | None:
+        return self.path.suffix.lower() if self.path else None
+
     def is_named(self, pattern: str) -> bool:
         return any(is_named(name, pattern) for name in (self.name, self.origin))
 
@@ -54,9 +58,9 @@ def is_named(name: str, pattern: str) -> bool:
 
 
 def files_in(folder: Path) -> list[Path]:
-    """Without hidden files and the locks that Excel leaves."""
+    """Without hidden files and Excel's locks. A folder counts if it is named like a table."""
     paths = (path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
-    return sorted(path for path in paths if not path.is_dir())
+    return sorted(path for path in paths if not path.is_dir() or heading_key(path.stem) in _TABLES)
 
 
 def fetched_source(key: str, fetched: Fetched) -> Source:
@@ -72,10 +76,6 @@ def sheet_sources(path: Path, origin: str) -> Iterator[Source]:
     workbook = _workbook(path, origin)
     for sheet in workbook.sheet_names:
         yield Source(sheet, f"{origin} [{sheet}]", partial(_open_sheet, workbook, sheet, origin))
-
-
-def tables_among(sources: Iterable[Source]) -> set[str]:
-    return {source.table for source in sources if source.table}
 
 
 def _open_sheet(workbook: Workbook, sheet: str, origin: str, _: Hints) -> Grid:

@@ -99,6 +99,9 @@ def _missing_tables(raw: RawCase, purpose: Purpose, findings: Findings) -> set[s
             columns = [name for name, spec in column_specs(INPUTS[table]).items() if spec.required]
             remedy = f"Add {table}.csv, or a sheet of that name, with: {', '.join(columns)}."
             findings.errors.add(f'The case has no table "{table}".', remedy)
+    for source in raw.sources:
+        if source.table in _NEEDED[purpose] and source.frame.is_empty():
+            findings.warnings.add(f"It has no {source.table}, only headings.", "", source.origin)
     return {*raw.unread, *(absent & {"workers", "tasks"})}
 
 
@@ -130,10 +133,13 @@ def _resolve_skills(
     stated = list(raw.settings.learning.curves)
     references.unify_spellings(tables, Kind.SKILL, stated)
     if not doubtful & {"tasks", "curves", "history", "learning"}:
-        known = [
-            name for t in ("tasks", "curves", "history") for name in names_in(tables[t], "skill")
+        used = [
+            *stated,
+            *(s for t in ("tasks", "curves", "history") for s in names_in(tables[t], "skill")),
         ]
-        references.drop_unknown(tables, Kind.SKILL, [*stated, *known], findings)
+        skills.check_listed_skills(tables["skills"], used, findings)
+        known = [*used, *names_in(tables["skills"], "skill")]
+        references.drop_unknown(tables, Kind.SKILL, known, findings)
     references.drop_duplicates(tables, findings)
     tasks.keep_open_tasks(tables, findings)
     if as_of:

@@ -10,6 +10,7 @@ from lpdc.schemas.settings.section import Section
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
 MOST_PERIODS = 10_000
+YEARS = range(1900, 2400)
 
 
 class HorizonSettings(Section):
@@ -23,7 +24,8 @@ class HorizonSettings(Section):
     )
     hours_per_period: float | None = Field(
         default=None,
-        gt=0,
+        ge=0.01,
+        le=100_000,
         description="Working hours in a period. By default 8 for each of its working days.",
     )
     start: date | Literal["today"] | None = Field(
@@ -58,6 +60,13 @@ class HorizonSettings(Section):
             return text if text == "today" else date.fromisoformat(text)
         except ValueError:
             raise ValueError('write a date such as 2027-01-04, or "today"') from None
+
+    @field_validator("start")
+    @classmethod
+    def _is_in_our_time(cls, start: object) -> object:
+        if isinstance(start, date) and start.year not in YEARS:
+            raise ValueError(f"the year must be from {YEARS[0]} to {YEARS[-1]}")
+        return start
 
     @field_validator("working_days", mode="before")
     @classmethod

@@ -9,7 +9,7 @@ import polars as pl
 
 from lpdc.ingest.cells.style import Style, Unreadable
 from lpdc.ingest.files.grid import EXACT
-from lpdc.schemas.settings.horizon import MOST_PERIODS
+from lpdc.schemas.settings.horizon import MOST_PERIODS, YEARS
 
 _TIME = (
     r"(?i)(?:T|,?\s+(?:at\s+)?)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?"
@@ -35,7 +35,6 @@ _FILLER = re.compile(
     r"|st|nd|rd|th|of|de|[年月日년월일]"
 )
 _SERIAL_EPOCH = date(1899, 12, 30)
-_YEARS = range(1900, 2400)
 _ORDER_REMEDY = 'Set `date_order` to "dmy", "mdy" or "ymd" under [reading] in lpdc.toml.'
 
 
@@ -73,9 +72,12 @@ def read_date(text: str, style: Style) -> date:
 
 def read_when(text: str, style: Style) -> int | date:
     """Numbers too large for a period are Excel's serial dates."""
-    number = re.fullmatch(r"(?:p|period)? ?([+-]?\d{1,5})(?:[.,]0{1,2})?", _tidy(text))
-    if number and abs(int(number[1])) <= MOST_PERIODS:
-        return int(number[1])
+    if match := re.fullmatch(
+        r"(?:p|period)? ?(-?\d+(?:[.,]\d\d?|(?:\.\d+)?e\+?\d+)?)", _tidy(text)
+    ):
+        number = float(match[1].replace(",", "."))
+        if number.is_integer() and abs(number) <= MOST_PERIODS:
+            return int(number)
     if not _readings(text):
         remedy = f"Write a whole period number up to {MOST_PERIODS}, or a date as 2027-01-31."
         raise Unreadable("is neither a period nor a date", remedy)
@@ -99,7 +101,7 @@ def _readings(text: str) -> dict[str, date]:
     readings = {}
     for label, order in _orders(parts, text).items():
         year, month, day = (parts[order.index(letter)] for letter in "ymd")
-        with suppress(ValueError):
+        with suppress(ValueError, OverflowError):
             readings[label] = date(_year(year), _month(month), int(day))
     return readings
 
@@ -120,7 +122,7 @@ def _year(text: str) -> int:
     year = int(text)
     if len(text) == 2:
         return year + (2000 if year < 70 else 1900)
-    if year not in _YEARS:
+    if year not in YEARS:
         raise ValueError(text)
     return year
 

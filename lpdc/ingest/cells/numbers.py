@@ -28,7 +28,7 @@ CURRENCY = re.compile(
 _AMBIGUOUS = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"
 _PLAIN = rf"^{EXACT}?-?[0-9]{{1,11}}([.,][0-9]+)?$"
 _SPACED = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
-_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _AMOUNT_OF_TIME = re.compile(r"([\d.,][\d., ]*)([a-z]+)\.?[ ,]*")
 
 
@@ -64,7 +64,11 @@ def read_money(text: str, style: Style) -> float:
         return 0.0
     mark = _decimal_mark(style, text)
     # Prices have no third decimal, so 1,250 and €1.250 are both above a thousand.
-    if not style.decimal and (signs or (style.point_is_decimal and "," in amount)):
+    if (
+        not style.decimal
+        and not text.startswith(EXACT)
+        and (signs or (style.point_is_decimal and "," in amount))
+    ):
         mark = "." if "," in amount else ","
     return _number(amount, mark)
 
@@ -72,7 +76,7 @@ def read_money(text: str, style: Style) -> float:
 def read_fraction(text: str, style: Style) -> float:
     number, signs = re.subn(r" ?%$", "", _tidy(text))
     value = _number(number, "," if "," in number else ".")  # no fraction runs into thousands
-    return value / 100 if signs else value * scale(style)
+    return round(value / 100, 15) if signs else value * scale(style)
 
 
 def read_hours(text: str, style: Style) -> float:

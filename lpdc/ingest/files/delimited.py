@@ -7,6 +7,8 @@ from collections.abc import Collection, Iterator
 from itertools import islice
 from pathlib import Path
 
+import polars as pl
+
 from lpdc.domain import Fault, InputError
 from lpdc.ingest import limits
 from lpdc.ingest.files.encoding import as_utf8
@@ -14,6 +16,7 @@ from lpdc.ingest.files.grid import Grid, stack_rows
 from lpdc.ingest.files.header import SEARCHED_ROWS, recognised
 from lpdc.ingest.findings import Findings
 
+_MANY_LINES = 10_000
 _SEPARATORS = ",;\t|"
 _DECLARED_SEPARATOR = re.compile(rb'"?sep=(.)"?[\r\n]', re.IGNORECASE)
 _OTHER_FORMATS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1", b"%PDF", b"\x1f\x8b")
@@ -28,9 +31,12 @@ def read_delimited(
         message = "It is not a text file, whatever its name says."
         raise InputError([Fault(message, "Give it its true extension, or save it as CSV.", origin)])
     data = as_utf8(data, origin, encoding, findings)
-    limits.refuse_above(limits.ROWS + 1, data.count(b"\n"), "rows", origin)
+    lines = data.count(b"\n") + (not data.endswith(b"\n"))
+    limits.refuse_above(limits.ROWS, lines, "rows", origin)
     separator = _separator(data, vocabulary)
-    cells = stack_rows(_records(data, separator, origin), origin)
+    cells = _read_quickly(data, lines, separator, origin) if lines > _MANY_LINES else None
+    if cells is None:
+        cells = stack_rows(_records(data, separator, origin), origin)
     # Semicolons are the custom where the comma is the decimal mark.
     return Grid(origin, cells, point_is_decimal=separator != ";", ragged=True)
 
@@ -49,6 +55,28 @@ def _separator(data: bytes, vocabulary: Collection[str]) -> str:
         return max(((recognised(row, vocabulary), len(row)) for row in rows), default=(0, 0))
 
     return max(_SEPARATORS, key=merit)
+
+
+def _read_quickly(data: bytes, lines: int, separator: str, origin: str) -> pl.DataFrame | None:
+    """Polars is ten times as fast, and agrees with the csv module where each line is one record."""
+    if f'{separator} "'.encode() in data or data.count(b"\r") != data.count(b"\r\n"):
+        return None
+    head = stack_rows(islice(_records(data, separator, origin), SEARCHED_ROWS), origin)
+    limits.refuse_large_table(lines, head.width - 1, origin)
+    try:
+        rest = pl.read_csv(
+            data,
+            has_header=False,
+            separator=separator,
+            skip_rows=head.height,
+            schema=head.drop("row").schema,
+        )
+    except pl.exceptions.PolarsError:
+        return None
+    if head.height + rest.height != lines:
+        return None
+    rest = rest.with_row_index("row", head.height + 1).cast({"row": pl.Int32})
+    return pl.concat([head, rest])
 
 
 def _records(data: bytes, separator: str, origin: str) -> Iterator[list[str]]:

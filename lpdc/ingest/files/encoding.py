@@ -2,7 +2,6 @@
 
 import codecs
 import re
-from collections.abc import Iterator
 from itertools import islice
 
 from lpdc.domain import Fault, InputError
@@ -66,23 +65,30 @@ def _guess(data: bytes, origin: str, findings: Findings) -> str:
     doubtful = (line for line in lines if _decoded(line, "utf-8") is None)
     sample = list(islice(doubtful, _SAMPLE_LINES))
     row = data.count(b"\n", 0, data.find(sample[0])) + 1
-    for encoding, looks_right in _WORDS.items():
-        text = _read_as(b"\n".join(sample), encoding)
-        if text is None:
-            continue
-        # Words that were UTF-8 all along say nothing about the other bytes.
-        words = [word for word in _words(text) if word.encode() not in sample[0]]
-        if all(map(looks_right.fullmatch, words)) and (whole := _read_as(data, encoding)):
-            example = quoted(words[0] if words else text.splitlines()[0])
-            message = f"The text is not Unicode and was read as {encoding}, which gives {example}."
-            findings.warnings.add(message, f"If that is wrong, {_REMEDY}", origin, row)
-            return whole
-    message = "The text is not Unicode, and its code page (encoding) cannot be told."
+    readings = {code: words for code in _WORDS if (words := _fitting_words(sample, code))}
+    encoding = next(iter(readings), None)
+    if encoding == "cp949" and "gb2312" in readings:  # all Korean is also well-formed Chinese
+        options = " or ".join(f"{code} ({quoted(words[0])})" for code, words in readings.items())
+        message = f"The text is not Unicode, and its code page (encoding) may be {options}."
+    elif encoding and (text := _read_as(data, encoding)):
+        example = quoted(readings[encoding][0])
+        message = f"The text is not Unicode and was read as {encoding}, which gives {example}."
+        findings.warnings.add(message, f"If that is wrong, {_REMEDY}", origin, row)
+        return text
+    else:
+        message = "The text is not Unicode, and its code page (encoding) cannot be told."
     raise InputError([Fault(message, f"Please {_REMEDY}", origin, row)])
 
 
-def _words(text: str) -> Iterator[str]:
-    return (word for word in _WORD.findall(text) if not word.isascii())
+def _fitting_words(sample: list[bytes], encoding: str) -> list[str]:
+    """What the lines say in this code page; nothing unless it looks like language."""
+    data = b"\n".join(sample)
+    text = _read_as(data, encoding)
+    if text is None:
+        return []
+    # Words that are ASCII, or were UTF-8 all along, say nothing about the other bytes.
+    words = [word for word in dict.fromkeys(_WORD.findall(text)) if word.encode() not in data]
+    return (words or text.splitlines()) if all(map(_WORDS[encoding].fullmatch, words)) else []
 
 
 def _read_as(data: bytes, encoding: str) -> str | None:

@@ -36,7 +36,7 @@ def stack_rows(rows: Iterable[Sequence[str | None]], origin: str) -> pl.DataFram
         first, height = height + 1, height + len(batch)
         width = max(width, *map(len, batch))
         limits.refuse_large_table(height, width, origin)
-        columns = [pl.Series(str(i), c, pl.String) for i, c in enumerate(zip_longest(*batch))]
+        columns = [pl.Series(str(i), list(c), pl.String) for i, c in enumerate(zip_longest(*batch))]
         numbers = pl.int_range(first, height + 1, dtype=pl.Int32, eager=True).alias("row")
         batches.append(pl.DataFrame([numbers, *columns]))
     if not batches:

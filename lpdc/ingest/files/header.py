@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from lpdc.ingest.cells.numbers import CURRENCY, UNITS
 from lpdc.ingest.files.grid import Grid
 from lpdc.ingest.findings import Findings, quoted
 from lpdc.ingest.names import heading_key
@@ -53,8 +54,7 @@ def find_headings(grid: Grid, vocabulary: Collection[str]) -> tuple[int, tuple[s
 def with_headings(grid: Grid, vocabulary: Collection[str], findings: Findings) -> Grid:
     """Only the data: trimmed, with null for an empty cell, and without empty rows."""
     line, headings = find_headings(grid, vocabulary)
-    text = pl.col(pl.String).str.strip_chars(_BLANKS)
-    cells = grid.cells.with_columns(pl.when(text != "").then(text))
+    cells = grid.cells.with_columns(map(_trimmed, grid.cells.drop("row").iter_columns()))
     if not headings:
         return replace(grid, cells=cells.select("row").clear(), headings=())
     blank = cells.select(pl.all_horizontal(pl.col(pl.String).is_null())).to_series()
@@ -65,11 +65,39 @@ def with_headings(grid: Grid, vocabulary: Collection[str], findings: Findings) -
             message = f"The headings are in row {line}; what stands above them is not read."
             findings.warnings.add(message, "", grid.origin, cells["row"][0])
         cells = _without_repeated_headings(cells.slice(above + 1), headings, grid.origin, findings)
+        if units := _units_under(headings, cells):
+            message = "The row is read as the units of the columns."
+            findings.warnings.add(message, "", grid.origin, cells["row"][0])
+            headings, cells = units, cells.slice(1)
         cells = _without_footnotes(cells, grid.origin, findings)
         cells = _without_total(cells, grid.origin, findings)
     if grid.ragged:
         cells = _without_overlong_rows(cells, headings, grid.origin, findings)
     return replace(grid, cells=cells, headings=tuple(heading or "" for heading in headings))
+
+
+def _trimmed(text: pl.Series) -> pl.Series:
+    if not text.str.contains(f"^[{_BLANKS}]|[{_BLANKS}]$|^$").any():
+        return text  # spares a copy
+    return text.str.strip_chars(_BLANKS).replace("", None)
+
+
+def _units_under(
+    headings: tuple[str | None, ...], cells: pl.DataFrame
+) -> tuple[str | None, ...] | None:
+    """If the first row holds only units, the headings with these as their notes."""
+    first = cells.row(0)[1:] if cells.height else ()
+    units = [cell and cell.strip("()[]") for cell in first]
+    filled = [unit.lower() for unit in units if unit is not None]
+    is_unit = [u in UNITS or u in ("%", "-", "") or CURRENCY.fullmatch(u) for u in filled]
+    is_bare = [cell == unit for cell, unit in zip(first, units, strict=True) if cell]
+    # People are called "M" and "Min" too; a row of data would have a name in its first column.
+    if not filled or not all(is_unit) or (first[0] not in (None, "-") and is_bare[0]):
+        return None
+    return tuple(
+        f"{heading} ({unit})" if heading and unit and unit != "-" else heading
+        for heading, unit in zip(headings, units, strict=True)
+    )
 
 
 def _leave_out(
@@ -124,7 +152,7 @@ def _without_total(cells: pl.DataFrame, origin: str, findings: Findings) -> pl.D
         return cells
     row, *values = cells.row(-1)
     label = next((v for v in values if v and _TOTAL.fullmatch(heading_key(v))), None)
-    if label is None:
+    if label is None or not all(re.search(r"\d", v) for v in values if v and v != label):
         return cells
     if any(_ends_in_its_sum(column) for column in cells.drop("row").iter_columns()):
         findings.warnings.add("The row holds totals and is left out.", "", origin, row)

@@ -25,6 +25,7 @@ _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 _UNCALCULATED = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?![^>]*t="str")[^>]*><f\b[^>]*?(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
+_FIRST_REAL_YEAR = 1904  # an earlier date is a small number in a cell formatted for dates
 _EXCEL_EPOCH = datetime(1899, 12, 31)
 
 
@@ -84,19 +85,23 @@ def _text(cell: Any) -> str | None:
     value = cell.value
     if value is None or isinstance(value, str | bool):
         return None if value is None else str(value)
-    if isinstance(value, int | float):
-        if value != int(value):
-            return f"{EXACT}{value}"
-        zeros = re.fullmatch("0+", cell.number_format or "")  # as in 007
-        return str(int(value)).zfill(zeros.end() if zeros else 0)
+    style = cell.number_format or ""
+    if isinstance(value, datetime) and value.year < _FIRST_REAL_YEAR:
+        days = (value - _EXCEL_EPOCH) / timedelta(1)
+        days += days >= 60  # Excel counts a 29 February 1900
+        value = timedelta(days) if "h" in style.lower() else days  # hours, or a period's number
     if isinstance(value, time):
-        value = datetime.combine(_EXCEL_EPOCH, value)
-    if isinstance(value, datetime) and value.year <= 1900:  # a time of 24 hours or more
-        value -= _EXCEL_EPOCH
+        value = datetime.combine(_EXCEL_EPOCH, value) - _EXCEL_EPOCH
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    return date(value.year, value.month, value.day).isoformat()
+    if isinstance(value, date):
+        return date(value.year, value.month, value.day).isoformat()
+    if style.endswith("%") and not style.endswith("\\%"):
+        return f"{EXACT}{value * 100:.13g}%"
+    if value != int(value):
+        return f"{EXACT}{value}"
+    return str(int(value)).zfill(0 if style.strip("0") else len(style))  # as in 007
 
 
 def _refuse_uncalculated(markup: bytes, origin: str) -> None:

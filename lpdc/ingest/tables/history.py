@@ -1,5 +1,6 @@
 """Gives each record of the history a skill and an output."""
 
+import re
 from datetime import date
 
 import polars as pl
@@ -99,10 +100,17 @@ def warn_of_strangers(history: pl.DataFrame, staff: list[str], findings: Finding
         return
     message = f"These are not in workers, so they only inform the curves: {listing(names)}."
     findings.warnings.add(message, "", strangers["file"][0], strangers["row"][0], "worker")
-    slips = [name for name in names[:_MOST_COMPARED] if closest(name, staff, MISSPELT)]
+    slips = [name for name in names[:_MOST_COMPARED] if _is_a_slip(name, staff)]
     findings.warnings.each(
         strangers.filter(pl.col("worker").is_in(slips)),
         "worker",
         "The records of {worker} add to no worker's experience.",
         lambda row: did_you_mean(row["worker"], staff),
     )
+
+
+def _is_a_slip(name: str, staff: list[str]) -> bool:
+    """W12 is someone else than W1, however alike they look; W01 is not."""
+    numbers = re.compile(r"[1-9]\d*")
+    same_number = [other for other in staff if numbers.findall(other) == numbers.findall(name)]
+    return closest(name, same_number, MISSPELT) is not None

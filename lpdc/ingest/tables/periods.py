@@ -11,7 +11,9 @@ from lpdc.ingest.case import Tables
 from lpdc.ingest.findings import Findings, Row
 from lpdc.schemas.columns import WHENS, Kind, column_specs
 from lpdc.schemas.inputs import INPUTS
+from lpdc.schemas.settings.horizon import MOST_PERIODS
 
+_LEAST = {"ready": 0, "first": 1, "last": 1}  # ready at 0 plainly means at once
 _SLACK = 2  # overdue work is given this many times the periods that experts would need
 
 
@@ -36,6 +38,10 @@ def number_periods(tables: Tables, calendar: Calendar, passed: int, findings: Fi
     """`passed` periods lie between the start that numbers count from and the calendar's."""
     for table, column, kind in when_columns():
         frame, day = tables[table], pl.col(f"{column}_date")
+        if column in _LEAST:
+            message = f"There is no period {{{column}}}."
+            early = frame.filter(pl.col(column) < _LEAST[column])
+            findings.errors.each(early, column, message, "Periods count from 1.")
         rounding = _rounding(calendar, column, kind)
         periods = {each: rounding(each) for each in frame[f"{column}_date"].drop_nulls().unique()}
         dated = (
@@ -76,6 +82,11 @@ def default_horizon(tables: Tables, calendar: Calendar, findings: Findings) -> i
         if not tasks["flawed"].any():
             remedy = "Set `periods` under [horizon], or give tasks a due date."
             findings.errors.add("The length of the horizon is not known.", remedy, "lpdc.toml")
+        return None
+    if max(dues) > MOST_PERIODS:
+        message = f"{{task}} is due in period {{due}}, but a horizon has at most {MOST_PERIODS}."
+        remedy = "Correct the date, or set `periods` under [horizon]."
+        findings.errors.each(tasks.filter(pl.col("due") > MOST_PERIODS), "due", message, remedy)
         return None
     if calendar.as_of is None or min(dues) >= 1:
         return max(1, *dues)

@@ -1,6 +1,8 @@
 """Names across tables: one spelling for each, none twice, and none that is unknown."""
 
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator
+from itertools import chain
 
 import polars as pl
 
@@ -10,7 +12,7 @@ from lpdc.ingest.names import did_you_mean, name_key
 from lpdc.schemas.columns import Kind, column_specs, table_key
 from lpdc.schemas.inputs import INPUTS, NOBODY
 
-_DEFINED_IN = {Kind.WORKER: "workers", Kind.TASK: "tasks", Kind.SKILL: "curves"}
+_DEFINED_IN = {Kind.WORKER: "workers", Kind.TASK: "tasks", Kind.SKILL: "skills"}
 _CORRECTIONS = ("contracts_begun", "work_sent")  # they may outlive what they name
 
 
@@ -26,13 +28,23 @@ def names_in(frame: pl.DataFrame, column: str) -> list[str]:
     return frame[column].drop_nulls().unique(maintain_order=True).to_list()
 
 
-def unify_spellings(tables: Tables, kind: Kind, preferred: Iterable[str] = ()) -> None:
-    """Spells each name everywhere as it is spelt first."""
-    spellings = {name_key(name): name for name in preferred}
-    for table, column in columns_of(kind):
-        names = names_in(tables[table], column)
-        unified = {name: spellings.setdefault(name_key(name), name) for name in names}
-        if changed := {name: first for name, first in unified.items() if name != first}:
+def unify_spellings(tables: Tables, kind: Kind, preferred: Collection[str] = ()) -> None:
+    """Spells each name everywhere as its own table does; skills have none, so as most rows do."""
+    uses = list(columns_of(kind))
+    names = {use: names_in(tables[use[0]], use[1]) for use in uses}
+    keys = {name: name_key(name) for name in dict.fromkeys(chain(preferred, *names.values()))}
+    if len(set(keys.values())) == len(keys):
+        return
+    rows: Counter[str] = Counter()
+    if kind is Kind.SKILL:
+        for table, column in uses:
+            rows.update(dict(tables[table][column].value_counts().iter_rows()))
+    spellings: dict[str, str] = {}
+    for name in sorted(keys, key=lambda name: (name not in preferred, -rows[name])):
+        spellings.setdefault(keys[name], name)
+    for table, column in uses:
+        unified = {name: spellings[keys[name]] for name in names[table, column]}
+        if changed := {name: usual for name, usual in unified.items() if name != usual}:
             tables[table] = tables[table].with_columns(pl.col(column).replace(changed))
 
 
@@ -63,7 +75,7 @@ def without_repeats(frame: pl.DataFrame, key: tuple[str, ...], log: Log) -> pl.D
 def drop_unknown(tables: Tables, kind: Kind, known: list[str], findings: Findings) -> None:
     """The history is exempt: it reaches back to people, tasks and skills that are gone."""
     noun = kind.name.lower()
-    where = "tasks, curves or history" if kind is Kind.SKILL else _DEFINED_IN[kind]
+    where = _DEFINED_IN[kind]
     for table, column in columns_of(kind):
         if table == "history":
             continue

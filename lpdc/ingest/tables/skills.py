@@ -5,8 +5,8 @@ from collections.abc import Collection
 import polars as pl
 
 from lpdc.ingest.case import Tables
-from lpdc.ingest.findings import Findings, Row, quoted
-from lpdc.ingest.names import did_you_mean
+from lpdc.ingest.findings import MOST_ALIKE, Findings, Row, quoted
+from lpdc.ingest.names import MISSPELT, closest, did_you_mean
 from lpdc.ingest.tables.references import names_in
 from lpdc.ingest.tables.tasks import IS_WORK
 
@@ -58,6 +58,20 @@ def check_transfer(tables: Tables, findings: Findings) -> None:
     findings.errors.each(circular, "to_skill", message, "Delete the row.")
 
 
+def check_listed_skills(skills: pl.DataFrame, used: list[str], findings: Findings) -> None:
+    """`skills` may list more than the case uses, but a misspelt one would lose its cap."""
+    idle = skills.filter(~pl.col("skill").is_in(used))
+    unlisted = set(used) - set(skills["skill"])
+    slips = [s for s in idle["skill"].head(MOST_ALIKE) if closest(s, unlisted, MISSPELT)]
+    findings.errors.each(
+        idle.filter(pl.col("skill").is_in(slips)),
+        "skill",
+        "The skill {skill} is unknown.",
+        lambda row: did_you_mean(row["skill"], unlisted),
+    )
+    findings.warnings.once(idle, "skill", "No task, curve or record has these skills: {names}.")
+
+
 def check_each_skill_has_a_curve(
     tables: Tables, stated: Collection[str], findings: Findings
 ) -> None:
@@ -96,7 +110,9 @@ def _warn_of_idle_curves(
     idle = tables["curves"].filter(
         pl.col("skill").is_first_distinct(), ~pl.col("skill").is_in(needed)
     )
-    hint = next(filter(None, (did_you_mean(skill, fitted) for skill in idle["skill"].head(50))), "")
+    hint = next(
+        filter(None, (did_you_mean(skill, fitted) for skill in idle["skill"].head(MOST_ALIKE))), ""
+    )
     if hint:
         findings.warnings.once(idle, "skill", "No task or goal uses the curves of {names}.", hint)
     for skill in stated:
