@@ -44,8 +44,9 @@ def load_settings(
     findings.errors.faults.extend(_fault(error, places) for error in errors)
     spoilt = {str(error["loc"][0]) for error in errors}
     sound = {section: values for section, values in document.items() if section not in spoilt}
-    misspelt = {closest(section, Settings.model_fields) or "horizon" for section in spoilt}
-    return Settings.model_validate(sound), spoilt | misspelt
+    unknown = spoilt - Settings.model_fields.keys()  # misspelt, or a setting without its section
+    meant = {closest(name, Settings.model_fields) or "" for name in unknown}
+    return Settings.model_validate(sound), spoilt | meant | ({"horizon"} if unknown else set())
 
 
 def _read_file(folder: Path, findings: Findings) -> dict[str, Any]:

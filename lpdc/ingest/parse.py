@@ -51,11 +51,13 @@ def parse_table(source: RawTable, style: Style, findings: Findings) -> pl.DataFr
         reader = _ColumnReader(text, styles[name])
         columns += reader.read(spec)
         flawed |= reader.report(places, findings)
-        if spec.required and not spec.may_be_empty and text.has_nulls():
-            remedy = "Fill it in, or delete the row."
-            if name in source.frame.columns:  # otherwise the whole column has been reported
-                empty = places.filter(text.is_null())
-                findings.errors.each(empty, name, "There is no value.", remedy)
+        if spec.required and name not in source.frame.columns:  # reported for the whole column
+            flawed |= True
+        elif spec.required and not spec.may_be_empty and text.has_nulls():
+            empty = places.filter(text.is_null())
+            findings.errors.each(
+                empty, name, "There is no value.", "Fill it in, or delete the row."
+            )
             flawed |= text.is_null()
     return _within_bounds(places.with_columns(*columns, flawed=flawed), source.table, findings)
 

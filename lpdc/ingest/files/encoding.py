@@ -19,9 +19,9 @@ _LATIN = "À-ÖØ-öø-ÿŠšŽžŒœŸºª"
 _WORDS = {
     "cp1252": re.compile(rf"(?!.*[{_LATIN}]{{4}})(?=.*[a-zA-Z]|.$)[a-zA-Zµ{_LATIN}]+"),
     "cp1251": re.compile("[\u0400-\u042f]?[\u0430-\u045f]+|[\u0400-\u042f]+"),
-    "cp949": re.compile("[a-zA-Z\uac00-\ud7a3]+"),
-    "cp932": re.compile("[a-zA-Z\u3005\u3040-\u30ff\u4e00-\u9fff]+"),
-    "gb2312": re.compile("[a-zA-Z\u4e00-\u9fff]+"),
+    "cp949": re.compile("[A-Z\uac00-\ud7a3]+"),
+    "cp932": re.compile("[A-Z\u3005\u3040-\u30ff\u4e00-\u9fff]+"),
+    "gb2312": re.compile("[A-Z\u4e00-\u9fff]+"),
 }
 # Signs that stand between words in any of them, and so tell nothing.
 _SIGNS = "\xa0€¥°§·«»\xd7\u2013\u2014\u2018\u2019“”„…•№®™\u3000-\u3002\uff01-\uff20"

@@ -113,7 +113,9 @@ def report_cycles(precedence: pl.DataFrame, findings: Findings) -> None:
             return
         steps = [links.pop(pair) for pair in pairwise(cycle)]
         last = max(steps, key=lambda link: link["row"])
-        message = f"These tasks wait for each other in a cycle: {' -> '.join(cycle)}."
+        start = cycle.index(last["successor"])
+        path = " -> ".join(cycle[start:-1] + cycle[: start + 1])
+        message = f"These tasks wait for each other in a cycle: {path}."
         own = (last["file"], "predecessors") in findings.headings
         place = last["file"], last["row"], "predecessors" if own else "successor"
         findings.errors.add(message, "Remove one of the links.", *place)

@@ -1,0 +1,26 @@
+import math
+
+import pytest
+
+from lpdc.ingest import build_problem
+from tests.ingest.folders import load
+
+HEADINGS = "task,skill,volume,ready,due,late_cost,predecessors\n"
+
+
+def test_a_chain_of_milestones_passes_on_links_and_dates(tmp_path):
+    # A -(1)-> M -(0)-> N -(2)-> B. N is due in 5, so A is in 4; M is ready in 3, so B is in 5.
+    rows = "N,,0,,5,,M\nA,cut,40,,,,\nM,,0,3,,,A+1\nB,cut,40,,,,N+2\n"
+    problem = build_problem(load(tmp_path, tasks=HEADINGS + rows))
+    assert (problem.tasks.names, problem.precedences) == (("A", "B"), ((0, 1, 3),))
+    assert (problem.tasks.ready.tolist(), problem.tasks.due.tolist()) == ([1, 5], [4, 8])
+
+
+@pytest.mark.parametrize(
+    ("task", "milestone", "kept"),
+    [("3,", "5,", (3, math.inf)), ("3,9", "5,", (5, math.inf)), ("6,9", "5,7", (5, 7))],
+)
+def test_a_firm_date_wins_and_else_the_earlier(tmp_path, task, milestone, kept):
+    rows = f"A,cut,40,,{task},\nM,,0,,{milestone},A\n"
+    tasks = build_problem(load(tmp_path, tasks=HEADINGS + rows)).tasks
+    assert (tasks.due[0], tasks.late_cost[0]) == kept
