@@ -8,7 +8,7 @@ from lpdc.solve.search.edits import assign, keep, set_output, touch_task, touch_
 from lpdc.solve.search.layout import Records, Search
 from lpdc.solve.search.moves import give_way, make_move, repair
 from lpdc.solve.search.picks import between, uniform
-from lpdc.solve.search.pricing import COVERED, energy_gain, settle, shortfall
+from lpdc.solve.search.pricing import COVERED, energy_gain, settle
 
 ANNEAL, LOAD, FRONT_LOAD = range(3)
 
@@ -47,13 +47,17 @@ def _reweigh(s: Search) -> None:
     """Raise the penalty of each rule that stays broken, lower the others, and price anew."""
     control, totals = s.control[0], s.totals[0]
     totals.cost = totals.energy = 0.0  # summed afresh, so that rounding does not build up
-    control.needy_count = 0
+    control.needy_count = control.broken_count = 0
     for task in range(len(s.tasks)):
         facts, state = s.tasks[task], s.task_states[task]
         facts.volume_weight = _reweighed(s, facts.volume_weight, control.volume_floor, state.short)
         facts.time_weight = _reweighed(s, facts.time_weight, control.time_floor, state.mistimed)
-        if state.mistimed or state.cost > 0 or shortfall(s, task) > 0:
+        if state.mistimed or state.short or state.cost > 0:
             s.needy[control.needy_count] = task
+            if state.mistimed or state.short:
+                s.needy[control.needy_count] = s.needy[control.broken_count]
+                s.needy[control.broken_count] = task
+                control.broken_count += 1
             control.needy_count += 1
         touch_task(s, task)
         state.cost = state.energy = state.capacity = state.done = s.withdrawn[task] = 0.0
@@ -119,11 +123,11 @@ def run(search: Search, job: int, moves: int, task_grid: Records, work_grid: Rec
     control = s.control[0]
     if job == LOAD:
         _load(s, task_grid, work_grid)
-    if job == LOAD or job == FRONT_LOAD:
-        _reweigh(s)
-        _remember_if_best(s)
     if job == FRONT_LOAD:
         _front_load(s)
+    if job != ANNEAL:
+        _reweigh(s)  # replays everyone, so that each task's work is done in full
+        _remember_if_best(s)
     for _ in range(moves):
         if control.since_weighing >= control.weigh_every:
             _reweigh(s)

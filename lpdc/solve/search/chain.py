@@ -13,7 +13,6 @@ from lpdc.solve.search.encoding import encode, hour_value
 from lpdc.solve.search.pricing import COVERED
 from lpdc.solve.search.steering import HOT, TIDY, Schedule, deal_moves, steer
 
-_WEIGHINGS_PER_STEP = 3
 TOKEN_WORK = 1e-8  # of its volume: what a worker does who stays on a task that needs no more
 
 
@@ -63,12 +62,11 @@ class Chain:
         search = self._search
         if not (len(search.tasks) and len(search.workers)):
             return
+        most_moves, seconds = budget.moves, budget.seconds
+        self._control["since_weighing"] = np.iinfo(np.int32).max  # price anew before any move
         for progress, moves in budget.steps():
-            steer(search, schedule, progress, self._hour_value)
-            every = max(moves // _WEIGHINGS_PER_STEP, search.cells.size // 2)
-            self._control["weigh_every"] = every
-            if progress == 0:
-                self._control["since_weighing"] = every
+            length = min(most_moves, seconds * self.speed)
+            steer(search, schedule, progress, self._hour_value, length)
             began = time.monotonic()
             run(search, ANNEAL, moves, search.best_task, search.best_work)
             self._moves += moves

@@ -232,7 +232,7 @@ def replace(s: Search, task: int, other: int) -> None:
 @kernel
 def shrink(s: Search, task: int) -> None:
     """A task gives up one period, or all."""
-    if s.tasks[task].outsourcing != NO and uniform(s) < 0.2:
+    if s.tasks[task].outsourcing != NO and uniform(s) < (0.6 if s.task_states[task].short else 0.1):
         _clear(s, task)
     else:
         period = pick_held_period(s, task)
@@ -337,6 +337,13 @@ def repair(s: Search) -> None:
         if budget and wanted and shortfall(s, task) > 0:
             _top_up(s, task)
             budget -= 1
+    if s.totals[0].cells < s.totals[1].cells and uniform(s) < s.control[0].refill_chance:
+        for _ in range(min(3, s.control[0].needy_count)):
+            task = s.needy[between(s, 0, s.control[0].needy_count - 1)]
+            if not s.task_states[task].logged and shortfall(s, task) > 0:
+                _top_up(s, task)
+            if s.totals[0].cells >= s.totals[1].cells:
+                return
 
 
 HAND_OVER, GROW, SQUEEZE_IN, TRADE, REORDER, RELOCATE, REPLACE, SHRINK, GIVE_WAY, RESTORE = range(

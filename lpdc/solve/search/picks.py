@@ -30,6 +30,15 @@ def between(s: Search, low: int, high: int) -> int:
 @kernel
 def pick_task(s: Search, needy_chance: float) -> int:
     control = s.control[0]
+    # A few broken tasks are worth many tries each, but not all tries.
+    if uniform(s) < control.broken_chance * control.broken_count / (control.broken_count + 2):
+        task = s.needy[between(s, 0, control.broken_count - 1)]
+        facts = s.tasks[task]
+        if facts.before_from < facts.before_to and uniform(s) < 0.2:
+            return s.links[between(s, facts.before_from, facts.before_to - 1)].task
+        if facts.after_from < facts.after_to and uniform(s) < 0.15:
+            return s.links[between(s, facts.after_from, facts.after_to - 1)].task
+        return task
     if control.needy_count and uniform(s) < needy_chance:
         return s.needy[between(s, 0, control.needy_count - 1)]
     if control.focus_count and uniform(s) < control.focus_chance:

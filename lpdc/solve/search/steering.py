@@ -3,6 +3,7 @@
 Money is measured in the worth of one worker-period, so the same figures serve any currency.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from lpdc.solve.search import moves
 from lpdc.solve.search.layout import Search
 
+_WEIGHINGS = 4000  # in a run, at most
 MOVE_SHARES = {
     moves.HAND_OVER: 25,
     moves.GROW: 12,
@@ -35,12 +37,14 @@ class Schedule:
     span_charge: float = 0.05
     finish_charge: float = 0.0
     change_charge: float = 0.5
+    agility: float = 40  # a penalty can grow by e to this power in a run
+    forgiveness: float = 0.5  # how fast it falls again, beside that
     lenient_until: float = 0.8  # from here on no penalty falls, so that the run ends valid
 
 
 HOT = Schedule(temperature=(0.3, 0.01), penalty=(0.1, 0.5))
 WARM = Schedule(temperature=(0.08, 0.01), penalty=(0.3, 0.5))
-QUENCH = Schedule(temperature=(0.01, 0.0003), penalty=(1, 5), lenient_until=0)
+QUENCH = Schedule(temperature=(0.01, 0.0003), penalty=(0.5, 5), agility=12, lenient_until=0)
 # So cold that no real cost is ever accepted: only the tie-breaks anneal.
 TIDY = Schedule(
     temperature=(2e-8, 2e-9),
@@ -61,7 +65,11 @@ def deal_moves(search: Search, restoring: bool) -> None:
     search.move_deck[:] = np.array(list(shares))[np.searchsorted(limits, cards)]
 
 
-def steer(search: Search, schedule: Schedule, progress: float, hour_value: float) -> None:
+def steer(
+    search: Search, schedule: Schedule, progress: float, hour_value: float, length: float = 1e6
+) -> None:
+    """Set the controls for this point of a run of `length` moves."""
+
     def now(pair: tuple[float, float]) -> float:
         return float(pair[0] * (pair[1] / pair[0]) ** progress)
 
@@ -81,7 +89,11 @@ def steer(search: Search, schedule: Schedule, progress: float, hour_value: float
     control["time_floor"] = max(1.0, now(schedule.penalty)) * hour_value * hours
     control["threshold_hours"] = 0.15 * hours
     lenient = progress < schedule.lenient_until
-    control["weight_growth"], control["weight_decay"] = (1.03, 0.985) if lenient else (1.1, 1.0)
+    every = control["weigh_every"] = max(20, search.cells.size // 4, int(length / _WEIGHINGS))
+    growth = min(schedule.agility * every / length, 0.5)
+    control["weight_growth"] = math.exp(growth)
+    control["weight_decay"] = math.exp(-growth * schedule.forgiveness * lenient)
+    control["broken_chance"], control["refill_chance"] = (0.2 if lenient else 0.6), 0.5
     control["cost_noise"] = 1e-7 * hour_value * hours
     control["repair_chance"] = 0.3
     control["x0"], control["x1"], control["x2"], control["x3"], control["x4"] = (
