@@ -11,7 +11,7 @@ from uuid import NAMESPACE_URL, uuid5
 import icalendar
 
 from lpdc.report.run import Row, Run
-from lpdc.report.wording import number, percent
+from lpdc.report.wording import hours, percent
 
 _LONGEST_NAME = 50  # characters of up to four bytes; file systems allow 255 bytes
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
@@ -60,7 +60,7 @@ def _calendar(run: Run, worker: str, stints: list[Row]) -> icalendar.Calendar:
 
 def _event(run: Run, stint: Row, uid: str) -> icalendar.Event:
     details = (
-        f"{number(sum(stint['work']))} standard hours of {stint['skill']} in "
+        f"{hours(sum(stint['work']))} standard hours of {stint['skill']} in "
         f"{run.say.periods(stint['first'], stint['last'])}, "
         f"starting at {percent(stint['efficiency'][0])} efficiency."
     )

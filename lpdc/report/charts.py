@@ -92,9 +92,9 @@ def _row_labels(margins: _Margins) -> list[alt.Chart]:
         at_left.mark_rect(
             y=_y(ROW_HEIGHT - 0.5), y2=_y(ROW_HEIGHT + 0.5), fill=palette.RULE, opacity=0.5
         ).encode(x2=alt.value("width")),
-        at_left.mark_text(y=middle, limit=alt.ExprRef(room), fontWeight=500, tooltip=tip).encode(
-            text="label:N"
-        ),
+        at_left.mark_text(y=middle, limit=alt.ExprRef(room), fontWeight=500, tooltip=tip)
+        .encode(text="label:N")
+        .properties(name="names"),
         _NUMBERED.mark_text(
             y=middle, align="right", limit=aside - 6, color=palette.MUTED, fontSize=11
         ).encode(x=alt.value(-10), text="aside:N"),

@@ -9,10 +9,9 @@ import polars as pl
 from lpdc.report.render import render
 from lpdc.report.run import Row
 from lpdc.report.sections.parts import Item, Panel, cost_parts
-from lpdc.report.wording import Wording, count, listing
+from lpdc.report.wording import NOTHING, Wording, listing
 from lpdc.schemas.settings.report import ReportSettings
-
-_NOTHING = 0.005  # of money
+from lpdc.solve.result import OPTIMALITY_GAP
 
 
 def write_comparison(
@@ -53,8 +52,10 @@ def _headline(base: Row, others: list[Row], say: Wording) -> str:
         return (
             f"The base case has no plan; {best['scenario']} has one, at {say.money(best['cost'])}."
         )
-    if best["difference"] < -_NOTHING:
-        return f"The cheapest scenario, {best['scenario']}, saves {say.money(-best['difference'])}."
+    if best["difference"] < -NOTHING:
+        about = "" if best["certainty"] == "proven" else "about "
+        saving = about + say.money(-best["difference"])
+        return f"The cheapest scenario, {best['scenario']}, saves {saving}."
     return "No scenario was found to be cheaper than the base case."
 
 
@@ -62,7 +63,7 @@ def _outlook(base: Row, others: list[Row], say: Wording) -> str:
     findings = []
     if base["cost"] is not None:
         findings.append(f"The base case costs {say.money(base['cost'])}.")
-    if dearer := [row for row in others if (row["difference"] or 0) > _NOTHING]:
+    if dearer := [row for row in others if (row["difference"] or 0) > NOTHING]:
         worst = max(dearer, key=lambda row: row["difference"])
         findings.append(f"The dearest, {worst['scenario']}, adds {say.money(worst['difference'])}.")
     if impossible := [row["scenario"] for row in others if row["status"] == "infeasible"]:
@@ -72,13 +73,11 @@ def _outlook(base: Row, others: list[Row], say: Wording) -> str:
 
 def _certainty(row: Row, say: Wording) -> str:
     low, high = row["difference_low"], row["difference_high"]
-    if row["difference"] is None:
-        return ""
-    if low is None or high is None:
+    if row["difference"] is None or low is None or high is None:
         return "an estimate"
-    if row["status"] == "optimal" and high - low <= 2e-4 * (row["cost"] + abs(low)) + _NOTHING:
-        return "proven"
-    return f"an estimate; proven to lie between {say.difference(low)} and {say.difference(high)}"
+    if high - low <= OPTIMALITY_GAP * (2 * row["cost"] - row["difference"]) + NOTHING:
+        return "proven"  # both plans are, within the gap
+    return f"an estimate, proven within\n{say.difference(low)} to {say.difference(high)}"
 
 
 def _differences(scenarios: list[Row], differences: list[Row], say: Wording) -> list[Panel]:
@@ -91,7 +90,7 @@ def _differences(scenarios: list[Row], differences: list[Row], say: Wording) -> 
             row["scenario"],
             items[row["scenario"]],
             row["explanation"],
-            count(len(items[row["scenario"]]), "difference") if items[row["scenario"]] else "",
+            say.difference(row["difference"]) if row["difference"] else "",
         )
         for row in scenarios
     ]

@@ -10,6 +10,7 @@ import numpy as np
 from lpdc.domain import IDLE, Contract, Outsourcing, Plan, Problem
 from lpdc.domain.arrays import Bools, Floats, Ints
 from lpdc.domain.rules import TOLERANCE
+from lpdc.report.wording import percent
 
 # Rounds in which work that a trainee can no longer do goes back to the expert.
 _ROUNDS = 8
@@ -31,18 +32,13 @@ def apply_grid(
     """Everybody works at capacity, but for what the published plan left for someone later."""
     compared = published is not None
     published = published or _no_plan(problem)
-    changed = grid != published.task_grid(problem)
-    touched = np.zeros(len(problem.tasks), dtype=bool)
-    for tasks in (grid[changed], published.task_grid(problem)[changed]):
-        touched[tasks[tasks != IDLE]] = True
-
-    work, capacity = _output(problem, grid, published, touched)
+    work, capacity = _output(problem, grid, published)
     surplus = (grid != IDLE) & (work == 0) & (capacity > 0) & ~_shared(grid)
     plan = complete_plan(problem, np.where(surplus, IDLE, grid), work, published)
     notes = tuple(_surplus_notes(problem, grid, surplus))
     if compared:
         notes += tuple(_consequences(problem, published, plan))
-    return Edit(plan, published_cost, int(changed.sum()), notes)
+    return Edit(plan, published_cost, int((grid != published.task_grid(problem)).sum()), notes)
 
 
 def complete_plan(
@@ -51,8 +47,9 @@ def complete_plan(
     """Adds the outsourcing, finishes and contracts that this work implies."""
     published = published or _no_plan(problem)
     shares = _shares(problem, grid, work, published)
+    finishes = _finishes(problem, grid, shares, published)
     contracts = tuple(_contracts(problem, grid, published))
-    return Plan.from_grid(grid, work, shares, _finishes(problem, grid, shares), contracts)
+    return Plan.from_grid(grid, work, shares, finishes, contracts)
 
 
 def _no_plan(problem: Problem) -> Plan:
@@ -60,11 +57,18 @@ def _no_plan(problem: Problem) -> Plan:
     return Plan(nothing, nothing, nothing, np.zeros(0), np.zeros(tasks), np.zeros(tasks, np.int64))
 
 
-def _output(problem: Problem, grid: Ints, published: Plan, touched: Bools) -> tuple[Floats, Floats]:
+def _touched(problem: Problem, grid: Ints, published: Plan) -> Bools:
+    """The tasks that the edit puts into a cell or takes out of one."""
+    before = published.task_grid(problem)
+    changed = grid != before
+    return np.isin(np.arange(len(problem.tasks)), [grid[changed], before[changed]])
+
+
+def _output(problem: Problem, grid: Ints, published: Plan) -> tuple[Floats, Floats]:
     """The work and the capacity of each cell."""
     reserved, held_back = _left_for_later(problem, grid, published)
-    bought = np.where(held_back & ~touched, published.outsourced_share, 0.0)
-    volume = problem.tasks.volume * (1 - bought)
+    left_for_supplier = held_back & ~_touched(problem, grid, published)
+    volume = problem.tasks.volume * (1 - left_for_supplier * published.outsourced_share)
     for _ in range(_ROUNDS):
         work, capacity = _simulate(problem, grid, volume, reserved, published.work_grid(problem))
         if (reserved <= work).all():
@@ -174,8 +178,10 @@ def _shares(problem: Problem, grid: Ints, work: Floats, published: Plan) -> Floa
     )
 
 
-def _finishes(problem: Problem, grid: Ints, shares: Floats) -> Ints:
+def _finishes(problem: Problem, grid: Ints, shares: Floats, published: Plan) -> Ints:
+    """As early as the work and the supplier allow, or as published where nothing has moved."""
     tasks = problem.tasks
+    unmoved = ~_touched(problem, grid, published) & (shares == published.outsourced_share)
     finish = tasks.earliest_finish.copy()
     for column, _, task in _cells(grid):
         finish[task] = max(finish[task], column + 1)
@@ -186,6 +192,8 @@ def _finishes(problem: Problem, grid: Ints, shares: Floats) -> Ints:
         release = max([tasks.ready[task], *(finish[p] + 1 + lag for p, lag in waits_for[task])])
         lead = math.ceil(shares[task] * tasks.outsource_periods[task] - TOLERANCE)
         finish[task] = max(finish[task], release, release + lead - 1)
+        if unmoved[task] and all(finish[p] == published.finish[p] for p, _ in waits_for[task]):
+            finish[task] = max(finish[task], published.finish[task])
     return finish
 
 
@@ -213,8 +221,8 @@ def _surplus_notes(problem: Problem, grid: Ints, surplus: Bools) -> Iterator[str
 def _consequences(problem: Problem, published: Plan, plan: Plan) -> Iterator[str]:
     for task, name in enumerate(problem.tasks.names):
         before, after = published.outsourced_share[task], plan.outsourced_share[task]
-        if before != after:
-            yield f"{name} is {after:.1%} outsourced, not {before:.1%}"
+        if percent(before) != percent(after):
+            yield f"{name} is {percent(after)} outsourced, not {percent(before)}"
         if published.finish[task] not in (0, plan.finish[task]):
             yield f"{name} finishes in period {plan.finish[task]}, not {published.finish[task]}"
     for worker in sorted({c.worker for c in set(published.contracts) ^ set(plan.contracts)}):

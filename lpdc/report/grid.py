@@ -34,7 +34,7 @@ def read_edited_plan(path: Path, problem: Problem, calendar: Calendar | None = N
         return apply_grid(problem, grid)
     try:
         cost = next(_columns(book, "summary", path.name, "cost"))[0]
-        published = _published(book, path.name, problem), float(cost) if cost else None
+        published = _published(book, path.name, problem), _number(cost) if cost else None
     except (ValueError, StopIteration):
         message = f"The sheets beside {GRID} no longer hold the published plan."
         raise InputError([Fault(message, _START_AGAIN, path.name)]) from None
@@ -130,6 +130,10 @@ def _columns(book: Workbook, sheet: str, origin: str, *names: str) -> Iterator[_
     return ([row[position] for position in positions] for row in rows)
 
 
+def _number(text: str) -> float:
+    return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+
+
 def _published(book: Workbook, origin: str, problem: Problem) -> Plan:
     """As much of the published plan as concerns this case's workers, tasks and periods."""
     workers, tasks = _Names(problem.workers.names), _Names(problem.tasks.names)
@@ -140,14 +144,14 @@ def _published(book: Workbook, origin: str, problem: Problem) -> Plan:
     ):
         worker, task, column = workers.find(who), tasks.find(what), int(period) - 1
         if worker is not None and task is not None and 0 <= column < problem.periods:
-            grid[worker, column], work[worker, column] = task, float(amount)
+            grid[worker, column], work[worker, column] = task, _number(amount)
 
     shares, finishes = np.zeros(len(problem.tasks)), np.zeros(len(problem.tasks), dtype=np.int64)
     for what, share, finish in _columns(
         book, "task_outcomes", origin, "task", "outsourced_share", "finish_period"
     ):
         if (task := tasks.find(what)) is not None:
-            shares[task], finishes[task] = float(share), int(finish)
+            shares[task], finishes[task] = _number(share), int(finish)
 
     signed = _columns(book, "contracts", origin, "worker", "first_period", "last_period")
     contracts = tuple(

@@ -6,15 +6,15 @@ from datetime import date
 
 from lpdc.ingest.calendar import Calendar
 
+NOTHING = 0.005  # of money: it rounds to 0
 MINUS = "\N{MINUS SIGN}"
 DASH = "\N{EN DASH}"
 # Not strftime's: the page is in English whatever the machine's locale.
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
-def number(value: float) -> str:
-    """Whole, unless it is so small that the decimals matter."""
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 2) + 0:g}"
+def hours(amount: float) -> str:
+    return f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"
 
 
 def percent(share: float) -> str:
@@ -56,10 +56,11 @@ class Wording:
 
     def money(self, amount: float) -> str:
         gap = "\N{NO-BREAK SPACE}" if self.currency[-1:].isalpha() else ""
-        return f"{MINUS if round(amount, 2) < 0 else ''}{self.currency}{gap}{number(abs(amount))}"
+        digits = f"{abs(amount):,.{0 if abs(amount) >= 100 else 2}f}".removesuffix(".00")
+        return f"{MINUS if amount < -NOTHING else ''}{self.currency}{gap}{digits}"
 
     def difference(self, amount: float) -> str:
-        return f"{'+' if round(amount, 2) > 0 else ''}{self.money(amount)}"
+        return f"{'+' if amount > NOTHING else ''}{self.money(amount)}"
 
     @property
     def unit(self) -> str:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from lpdc.domain import Curve
 from lpdc.report.run import Row, Run
-from lpdc.report.wording import number, percent
+from lpdc.report.wording import hours, percent
 
 _MOST_FITTED = 400
 _MOST_GIVEN = 24  # these have no data to inspect, and a case may give one for each task
@@ -71,6 +71,6 @@ def _marks(curve: Curve, band: list[Row], points: list[Row]) -> list[Row]:
         marks.append({"kind": "band", "x": x, "y": low, "high": high})
     for row in points:
         x, y = round(row["experience"], 2), round(min(row["efficiency"], _HIGHEST_POINT), 3)
-        tip = f"{row['worker']}\n{percent(row['efficiency'])} after {number(x)} standard hours"
+        tip = f"{row['worker']}\n{percent(row['efficiency'])} after {hours(x)} standard hours"
         marks.append({"kind": "point", "x": x, "y": y, "tip": tip})
     return marks

@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 from lpdc.report.run import Row, Run
 from lpdc.report.sections.parts import Item, Panel
-from lpdc.report.wording import percent, sentence
+from lpdc.report.wording import NOTHING, percent, sentence
 
 _GROUPS = {"all_due_dates": "All due dates together", "all_goals": "All goals together"}
 _ASSUMPTIONS = {"no_learning": "Learning saves", "no_transfer": "Transfer of skill saves"}
 _ABOUT = "\N{ALMOST EQUAL TO}\N{NARROW NO-BREAK SPACE}"
-_NOTHING = 0.005  # of money
 
 
 class Price(NamedTuple):
@@ -52,12 +51,12 @@ def prices(run: Run) -> Prices | None:
             steps[_key(row)],
         )
         for row in single
-        if (row["cost"] or 0) > _NOTHING
+        if (row["cost"] or 0) > NOTHING
     ]
     ranked.sort(key=lambda price: -price.cost)
     unpriced = defaultdict(list)
     for row in single:
-        if (row["cost"] or 0) <= _NOTHING:
+        if (row["cost"] or 0) <= NOTHING:
             limit = "" if row["status"] == "proven" else f"up to {run.say.money(row['cost_high'])}"
             unpriced[row["status"]].append(Item(*names[_key(row)], limit))
     titles = {
@@ -90,9 +89,9 @@ def _certainty(run: Run, row: Row) -> str:
     if row["status"] == "proven":
         return "proven"
     low, high = run.say.money(row["cost_low"]), run.say.money(row["cost_high"])
-    if row["cost_low"] > _NOTHING:
+    if row["cost_low"] > NOTHING:
         return f"proven to lie between {low} and {high}"
-    telling = row["cost_high"] < run.summary["cost"] - _NOTHING
+    telling = row["cost_high"] < run.summary["cost"] - NOTHING
     return f"proven to be {high} at most" if telling else "an estimate"
 
 
@@ -100,7 +99,7 @@ def _steps(run: Run) -> dict[tuple[str, ...], list[Item]]:
     """What easing a constraint a little at a time saves, at each step that saves more."""
     steps, saved = defaultdict(list), defaultdict(float)
     for row in sorted(run.rows("constraint_curves"), key=lambda row: row["step"]):
-        if (row["saving"] or 0) > saved[_key(row)] + _NOTHING:
+        if (row["saving"] or 0) > saved[_key(row)] + NOTHING:
             saved[_key(row)] = row["saving"]
             eased = (
                 f"{run.say.duration(row['step'])} later"
@@ -112,7 +111,7 @@ def _steps(run: Run) -> dict[tuple[str, ...], list[Item]]:
 
 
 def _amount(run: Run, amount: float, status: str) -> str:
-    exact = status == "proven" or abs(amount) <= _NOTHING
+    exact = status == "proven" or abs(amount) <= NOTHING
     return ("" if exact else _ABOUT) + run.say.money(amount)
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from lpdc.report.run import Row, Run
-from lpdc.report.wording import capital, day, number, percent
+from lpdc.report.wording import capital, day, hours, percent
 
 _SHADE_STEPS = 50  # neighbouring periods that look alike become one mark
 _KEY = {
@@ -108,7 +108,7 @@ def _work(run: Run, stint: Row, label: str) -> Iterator[Row]:
         stint["task"],
         f"{stint['worker']}, {stint['skill']}",
         capital(run.say.span(stint["first"], stint["last"])),
-        f"{number(sum(stint['work']))} standard hours at {' rising to '.join(levels)} efficiency",
+        f"{hours(sum(stint['work']))} standard hours at {' rising to '.join(levels)} efficiency",
         label=label,
         shade=round(stint["efficiency"][0], 2),
     )
@@ -123,12 +123,12 @@ def _contract(run: Run, contract: Row) -> Row:
 def _absences(run: Run, worker: int) -> Iterator[Row]:
     workers, first = run.problem.workers, 1
     usual = workers.hours_per_period[worker]
-    for hours, periods in groupby(run.problem.hours[worker].tolist()):
+    for left, periods in groupby(run.problem.hours[worker].tolist()):
         last = first + len(list(periods)) - 1
-        if hours < usual:
-            what = f"has {number(hours)} of {number(usual)} hours" if hours else "is away"
+        if left < usual:
+            what = f"has {hours(left)} of {hours(usual)} hours" if left else "is away"
             tip = f"{workers.names[worker]} {what}", capital(run.say.span(first, last))
-            yield _mark("short" if hours else "away", first, last, *tip)
+            yield _mark("short" if left else "away", first, last, *tip)
         first = last + 1
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from lpdc.domain.arrays import Bools, Floats
 from lpdc.domain.rules import TOLERANCE
 from lpdc.report.run import Row, Run
-from lpdc.report.wording import count, listing, number, percent
+from lpdc.report.wording import count, hours, listing, percent
 
 _LEAST_GROWTH = 0.005
 _MOST_ROWS = 3000
@@ -45,7 +45,7 @@ def _growth(row: Row, chance: float | None) -> Row:
     tip = [
         f"{row['worker']}, {row['skill']}",
         f"From {percent(start)} to {percent(end)} efficiency",
-        f"{number(practice)} standard hours of practice" if practice else "No practice of its own",
+        f"{hours(practice)} standard hours of practice" if practice else "No practice of its own",
     ]
     if goal:
         odds = f", with a chance of {percent(chance)}" if chance is not None else ""
