@@ -141,6 +141,8 @@ def replay(
     left = np.tile(orders.volume[:, None], replays)
     finish = np.full(left.shape, np.inf)
     crumb = TOLERANCE * (tasks.volume[:, None] + problem.hours_per_period)
+    learner, taught, goal_due = _goals(problem)
+    reached = learners.efficiency(learner, taught)
     for column in range(problem.periods):
         period, release = column + 1, _releases(problem, finish)
         behind = (left > orders.to_leave[:, [column]] + crumb) & (release <= period)
@@ -158,8 +160,16 @@ def replay(
             learners.learn(worker, skill, work)
         back = np.maximum(release + lead[:, None] - 1, tasks.earliest_finish[:, None])
         finish[(left <= crumb) & (back <= period) & np.isinf(finish)] = period
-    goals = np.array([(goal.worker, goal.skill) for goal in problem.goals], int).reshape(-1, 2)
-    return Replays(finish, learners.efficiency(goals[:, 0], goals[:, 1]))
+        judged = goal_due == period
+        reached[judged] = learners.efficiency(learner[judged], taught[judged])
+    return Replays(finish, reached)
+
+
+def _goals(problem: Problem) -> Ints:
+    """The workers, the skills and the periods at whose end the goals are judged."""
+    last = problem.periods
+    rows = [(g.worker, g.skill, last if g.due is None else min(g.due, last)) for g in problem.goals]
+    return np.array(rows, dtype=np.int64).reshape(-1, 3).T
 
 
 def _releases(problem: Problem, finish: Floats) -> Floats:

@@ -7,7 +7,7 @@ from lpdc.learning.known import Pair
 from lpdc.learning.result import Uncertainty
 from lpdc.schemas.frames import Row
 
-ENOUGH_RECORDS = 30  # for a skill to stand on its own history
+ENOUGH_RECORDS = 60  # for a skill to stand on its own history
 
 
 @dataclass

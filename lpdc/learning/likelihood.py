@@ -76,12 +76,17 @@ class Estimate:
         """By spell, with the start and transfer."""
         return self.gained + self.starts[self.evidence.spells.person]
 
+    @property
+    def halfway(self) -> Floats:
+        """By record: the experience halfway through it, with the start and transfer."""
+        evidence = self.evidence
+        moved = self.model.transferred(evidence.elsewhere_by_record)
+        return evidence.own_by_record + moved + self.starts[evidence.spells.records.person]
+
     def expected(self) -> Floats:
         """By record. The hours are summed along the curve, so a long record brings no bias."""
-        evidence, records = self.evidence, self.evidence.spells.records
-        halfway = evidence.own_by_record + self.model.transferred(evidence.elsewhere_by_record)
-        halfway += self.starts[records.person]
-        along = self.model.at(halfway[:, None] + records.output[:, None] * _NODES / 2)
+        output = self.evidence.spells.records.output
+        along = self.model.at(self.halfway[:, None] + output[:, None] * _NODES / 2)
         return 2 / ((1 / along) @ _NODE_WEIGHTS)
 
     @cached_property

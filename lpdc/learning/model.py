@@ -43,7 +43,7 @@ class Model:
 
     @classmethod
     def smooth(cls, start: Belief, gap: Belief, log_half_life: Belief) -> "Model":
-        beliefs = (start, gap, log_half_life, Belief(0.3, 0.7, -0.9, 3), *_PEOPLE, Belief(math.inf))
+        beliefs = (start, gap, log_half_life, Belief(0.3, 0.5, -0.6, 3), *_PEOPLE, Belief(math.inf))
         return cls(np.array([belief.centre for belief in beliefs]), beliefs)
 
     @classmethod

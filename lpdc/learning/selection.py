@@ -15,7 +15,7 @@ from lpdc.learning.trend import trend
 from lpdc.learning.validation import clearly_better, flat_errors, later_errors
 
 BY_CHANCE = 0.002  # a rise must be this unlikely by luck alone
-BY_CHANCE_IF_THIN = 0.02
+BY_CHANCE_IF_ALL_THIN = 0.05  # with no pool to ask, a short history must speak for itself
 COARSE = 0.08  # a rise measured with a larger error than this says little either way
 LEAST_SHARED_WORKERS = 3
 
@@ -55,6 +55,7 @@ def select(log: Log, known: Known, fit_transfer: bool) -> Selection:
 def _models_of_own(log: Log, known: Known) -> tuple[dict[str, Model], set[str]]:
     """A model for each skill that shows learning, and the skills whose history says too little."""
     models, unclear = {}, set()
+    all_thin = all(len(records) < ENOUGH_RECORDS for records in log.records.values())
     for skill, records in log.records.items():
         if curve := known.curves.get(skill):
             if curve.rising_pieces():
@@ -62,7 +63,7 @@ def _models_of_own(log: Log, known: Known) -> tuple[dict[str, Model], set[str]]:
             continue
         spells, thin = first_spells(records), len(records) < ENOUGH_RECORDS
         by_chance, resolution = trend(spells)
-        if by_chance < (BY_CHANCE_IF_THIN if thin else BY_CHANCE):
+        if by_chance < (BY_CHANCE_IF_ALL_THIN if all_thin else BY_CHANCE):
             models[skill] = first_model(spells)
         if thin or (skill not in models and resolution > COARSE):
             unclear.add(skill)

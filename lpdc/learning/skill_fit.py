@@ -7,18 +7,21 @@ import numpy as np
 
 from lpdc.domain import Curve
 from lpdc.domain.arrays import Floats
-from lpdc.learning import bands, validation
+from lpdc.learning import bands
 from lpdc.learning.estimation import estimate, place
+from lpdc.learning.findings import ENOUGH_RECORDS
+from lpdc.learning.form import TRUSTS, recent_form
 from lpdc.learning.known import Known
 from lpdc.learning.likelihood import Estimate
+from lpdc.learning.model import Model
 from lpdc.learning.pieces import LEAST_EFFICIENCY, place_knots, straighten
 from lpdc.learning.records import BEYOND_LUCK, Log, Records
 from lpdc.learning.result import Uncertainty
 from lpdc.learning.selection import select
 from lpdc.learning.spells import Spells, spells_around
+from lpdc.learning.validation import clearly_better, later_experience, split, squared_errors
 from lpdc.schemas.settings.learning import LearningSettings
 
-TRUSTS = (0.0, 0.5, 1.0)  # how much of a worker's recent form may be taken to last
 EXTRAPOLATION = 1.5  # the curve may rise up to this multiple of the experience seen
 POOL_RECORDS = 5  # a flat skill with little history counts the pool's level as so many records
 
@@ -31,97 +34,107 @@ class SkillFit:
     spells: Spells
     experience: Floats  # by spell
     starts: Floats  # by worker of the records, beyond any that are given
-    forecasts: dict[float, Floats]  # of the later records, by trust in recent form
-    placed: Estimate | None = None  # None where the curve is flat
+    forecast: Floats | None  # of the later records, by a fit to the earlier ones
+    shifts: Floats | None = None  # by worker: the hours that recent form adds or takes
+    model: Model | None = None  # None where the curve is flat
     pooled: bool = False
-    trust: float = 0.0
 
-    @property
-    def curve(self) -> Curve:
-        return self.uncertainty.curve
 
-    @property
-    def shifts(self) -> Floats:
-        """By worker: the hours that recent form adds or takes."""
-        if self.placed is None or not self.trust:
-            return np.zeros(len(self.starts))
-        return validation.form_shifts(self.placed, self.curve, self.trust)
+@dataclass(frozen=True, eq=False)
+class _Draft:
+    """A rising curve before the skills have decided together how far to trust recent form."""
+
+    smooth: Estimate
+    curve: Curve
+    reach: float  # the most experience that the history speaks for
+    records: Records
+    forecasts: dict[float, Floats]  # by trust
 
 
 def fit_skills(log: Log, known: Known, settings: LearningSettings) -> dict[str, SkillFit]:
     selection = select(log, known, settings.fit_transfer)
+    drafts = {
+        skill: _draft(smooth, log.records[skill], log, settings)
+        for skill, smooth in selection.estimates.items()
+    }
+    trust = _trust_in_form([draft for skill, draft in drafts.items() if skill not in known.curves])
     everything = np.concatenate([records.efficiency for records in log.records.values()])
     pool_level = float(np.minimum(everything, BEYOND_LUCK).mean())
     fits = {}
     for skill, records in log.records.items():
         pooled = skill in selection.pooled
-        if skill in selection.estimates:
-            found = _rising(selection.estimates[skill], records, log, settings)
+        if skill in drafts:
+            found = _rising(drafts[skill], 0.0 if skill in known.curves else trust, log)
         else:
             found = _flat(records, known.curves.get(skill), pool_level if pooled else None)
         fits[skill] = replace(found, pooled=pooled)
-    fitted = [skill for skill in selection.estimates if skill not in known.curves]
-    trust = _trust_in_form([fits[skill] for skill in fitted])
-    return fits | {skill: replace(fits[skill], trust=trust) for skill in fitted}
+    return fits
 
 
-def _rising(current: Estimate, records: Records, log: Log, settings: LearningSettings) -> SkillFit:
-    model, parts = current.model, validation.split(records)
-    reach = max(EXTRAPOLATION * float(current.experience.max()), 0.0)
-    if current.model.curve is None and len(records) < 30:
+def _draft(smooth: Estimate, records: Records, log: Log, settings: LearningSettings) -> _Draft:
+    model, parts = smooth.model, split(records)
+    reach = EXTRAPOLATION * float(smooth.halfway.max())
+    if len(records) < ENOUGH_RECORDS:
         reach = max(reach, 4 * model.half_life)
-    trial = estimate(model, parts[0], log, rounds=1) if parts else None
-    curve, trial_curve = model.curve, model.curve
-    if curve is None:
-        knots = _choose_knots(current, trial, reach, log, settings)
-        curve, trial_curve = straighten(current, knots), straighten(trial or current, knots)
+    trial = estimate(model, parts[0], log, rounds=1) if parts else smooth
+    if model.curve:
+        curve = trial_curve = model.curve
+    else:
+        knots = _choose_knots(smooth, trial, reach, log, settings)
+        curve, trial_curve = straighten(smooth, knots), straighten(trial, knots)
     forecasts = {}
-    if parts and trial and trial_curve:
+    if parts:
         placed = place(trial.model.along(trial_curve), parts[0], log)
         for trust in TRUSTS:
-            starts = placed.starts + validation.form_shifts(placed, trial_curve, trust)
-            forecasts[trust] = trial_curve.at(
-                validation.later_experience(placed, starts, parts[1], log)
-            )
-    placed = place(model.along(curve), records, log)
-    grid = np.union1d(
-        curve.experience, max(reach, curve.experience[-1]) * np.linspace(0, 1, 40) ** 2
-    )
-    draws = curve.at(grid)[None, :] if model.curve else bands.draw_curves(current, curve, grid)
-    names = (log.workers[worker] for worker in records.workers)
-    uncertainty = replace(
-        _uncertainty(curve, grid, draws, placed.evidence.spells),
-        experience_error=dict(zip(names, placed.start_errors.tolist(), strict=True)),
-    )
-    return SkillFit(
-        uncertainty, placed.evidence.spells, placed.experience, placed.starts, forecasts, placed
-    )
+            form = recent_form(placed, trial_curve, trust)
+            experience = later_experience(placed, placed.starts + form.shifts, parts[1], log)
+            forecasts[trust] = form.curve.at(experience)
+    return _Draft(smooth, curve, reach, records, forecasts)
 
 
 def _choose_knots(
-    current: Estimate, trial: Estimate | None, reach: float, log: Log, settings: LearningSettings
+    smooth: Estimate, trial: Estimate, reach: float, log: Log, settings: LearningSettings
 ) -> Floats:
     """The fewest pieces that keep the curve's shape and forecast later records as well as more."""
-    options = [place_knots(current.model, reach, n + 1) for n in range(settings.max_pieces)]
-    doubt = bands.smooth_deviations(current, current.experience[:200]).std(axis=0).mean()
+    options = [place_knots(smooth.model, reach, n + 1) for n in range(settings.max_pieces)]
+    doubt = bands.smooth_deviations(smooth, smooth.experience[:200]).std(axis=0).mean()
     faithful = [knots for knots, error in options if error <= max(settings.tolerance, doubt / 2)]
-    candidates = faithful or [options[-1][0]]
-    later = current.evidence.spells.records
-    later = later.where(later.later)
-    if trial is None or len(candidates) == 1:
-        return candidates[0]
-    seen = later.where(np.isin(later.worker, trial.evidence.spells.records.workers))
-    experience = validation.later_experience(trial, trial.starts, seen, log)
-    errors = [
-        validation.squared_errors(seen, straighten(trial, knots).at(experience))
-        for knots in candidates
-    ]
+    if trial is smooth or len(faithful) < 2:
+        return faithful[0] if faithful else options[-1][0]
+    records, seen = smooth.evidence.spells.records, trial.evidence.spells.records.workers
+    later = records.where(records.later & np.isin(records.worker, seen))
+    experience = later_experience(trial, trial.starts, later, log)
+    errors = [squared_errors(later, straighten(trial, knots).at(experience)) for knots in faithful]
     best = min(errors, key=np.sum)
-    return next(
-        k
-        for k, e in zip(candidates, errors, strict=True)
-        if not validation.clearly_better(best, e, 1.5)
+    beaten = [clearly_better(best, each, 1.5) for each in errors]
+    return faithful[beaten.index(False)]
+
+
+def _trust_in_form(drafts: list[_Draft]) -> float:
+    """None, unless recent form clearly improves the forecast of later records, worker by worker."""
+    errors: dict[float, list[float]] = {trust: [] for trust in TRUSTS}
+    for draft in drafts:
+        later = draft.records.where(draft.records.later)
+        for trust, forecast in draft.forecasts.items():
+            errors[trust] += np.bincount(later.person, squared_errors(later, forecast)).tolist()
+    best = min(TRUSTS, key=lambda trust: sum(errors[trust]))
+    return best if clearly_better(np.array(errors[best]), np.array(errors[0.0]), 1.0) else 0.0
+
+
+def _rising(draft: _Draft, trust: float, log: Log) -> SkillFit:
+    model = draft.smooth.model
+    placed = place(model.along(draft.curve), draft.records, log)
+    curve, shifts = recent_form(placed, draft.curve, trust)
+    even = max(draft.reach, curve.experience[-1]) * np.linspace(0, 1, 40) ** 2
+    grid = np.union1d(curve.experience, even)
+    draws = curve.at(grid)[None, :] if model.curve else bands.draw_curves(draft.smooth, curve, grid)
+    spells, names = placed.evidence.spells, (log.workers[w] for w in draft.records.workers)
+    uncertainty = replace(
+        _uncertainty(curve, grid, draws, spells),
+        experience_error=dict(zip(names, placed.start_errors.tolist(), strict=True)),
     )
+    forecast = draft.forecasts.get(trust)
+    return SkillFit(uncertainty, spells, placed.experience, placed.starts, forecast, shifts, model)
 
 
 def _flat(records: Records, given: Curve | None, pool_level: float | None) -> SkillFit:
@@ -134,12 +147,13 @@ def _flat(records: Records, given: Curve | None, pool_level: float | None) -> Sk
     noise = max(spells.noise * level, 0.1 if len(records) < POOL_RECORDS else 0)
     doubt = max(float(np.linalg.norm(misses)), noise * math.sqrt(len(records))) / len(records)
     draws = bands.within_limits(curve.at(grid) + bands.normal_draws(1) * (0 if given else doubt))
-    forecasts = {}
-    if parts := validation.split(records):
-        forecast = given.ceiling if given else _level(parts[0], pool_level)[0]
-        forecasts[0.0] = np.full(len(parts[1]), forecast)
+    forecast = None
+    if parts := split(records):
+        forecast = np.full(
+            len(parts[1]), given.ceiling if given else _level(parts[0], pool_level)[0]
+        )
     starts = np.zeros(len(records.workers))
-    return SkillFit(_uncertainty(curve, grid, draws, spells), spells, experience, starts, forecasts)
+    return SkillFit(_uncertainty(curve, grid, draws, spells), spells, experience, starts, forecast)
 
 
 def _level(records: Records, pool_level: float | None) -> tuple[float, Spells]:
@@ -157,17 +171,3 @@ def _uncertainty(curve: Curve, grid: Floats, draws: Floats, spells: Spells) -> U
     level = max(float(spells.records.efficiency[spells.kept].mean()), LEAST_EFFICIENCY)
     hours = float(spells.records.hours.mean())
     return Uncertainty(curve, grid, draws, spells.noise, hours, form=spells.form / level)
-
-
-def _trust_in_form(fits: list[SkillFit]) -> float:
-    """None, unless recent form clearly improves the forecast of later records, worker by worker."""
-    errors: dict[float, list[Floats]] = {trust: [np.zeros(0)] for trust in TRUSTS}
-    for found in fits:
-        later = found.spells.records.where(found.spells.records.later)
-        for trust, forecast in found.forecasts.items():
-            errors[trust].append(
-                np.bincount(later.person, validation.squared_errors(later, forecast))
-            )
-    joined = {trust: np.concatenate(parts) for trust, parts in errors.items()}
-    best = min(TRUSTS, key=lambda trust: joined[trust].sum())
-    return best if validation.clearly_better(joined[best], joined[0.0], 1.0) else 0.0

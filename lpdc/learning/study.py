@@ -30,9 +30,9 @@ def study(history: pl.DataFrame, known: Known, settings: LearningSettings) -> Fi
         pairs = [(log.workers[worker], skill) for worker in records.workers]
         hours = found.starts + np.bincount(records.person, records.output)
         findings.experience |= zip(pairs, hours.tolist(), strict=True)
-        if found.trust:
+        if found.shifts is not None and found.shifts.any():
             findings.form |= zip(pairs, found.shifts.tolist(), strict=True)
-        if found.placed and (model := found.placed.model).sources:
+        if (model := found.model) and model.sources:
             findings.shares[skill] = dict(zip(model.sources, model.shares.tolist(), strict=True))
             if math.isfinite(model.cap):
                 findings.caps[skill] = model.cap
@@ -41,7 +41,9 @@ def study(history: pl.DataFrame, known: Known, settings: LearningSettings) -> Fi
         if skill not in known.curves:
             cautious = settings.quantile < 0.5
             findings.curves[skill] = (
-                cautious_curve(found.uncertainty, settings.quantile) if cautious else found.curve
+                cautious_curve(found.uncertainty, settings.quantile)
+                if cautious
+                else found.uncertainty.curve
             )
             findings.bands += _band(skill, found.uncertainty)
         findings.measures[skill] = _measures(found, records)
@@ -60,9 +62,9 @@ def _measures(found: SkillFit, records: Records) -> Row:
         "noise": found.uncertainty.noise,
         "record_hours": found.uncertainty.record_hours,
     }
-    if parts := validation.split(records):
+    if (parts := validation.split(records)) and found.forecast is not None:
         measures["later_records"] = len(parts[1])
-        measures["error"] = validation.published_error(parts[1], found.forecasts[found.trust])
+        measures["error"] = validation.published_error(parts[1], found.forecast)
         measures |= validation.baseline_errors(*parts)
     return measures
 

@@ -72,15 +72,3 @@ def baseline_errors(earlier: Records, later: Records) -> dict[str, float]:
 
 def published_error(later: Records, forecast: Floats) -> float:
     return float(np.sqrt(np.mean((np.minimum(later.efficiency, 1) - forecast) ** 2)))
-
-
-def form_shifts(placed: Estimate, curve: Curve, trust: float) -> Floats:
-    """Hours that move each worker along the curve, toward the level of their recent records."""
-    evidence, spells = placed.evidence, placed.evidence.spells
-    records = spells.records
-    counted = records.recent & spells.kept
-    miss = np.bincount(records.person, (records.efficiency - placed.expected()) * counted)
-    form = trust * miss / (np.bincount(records.person, counted) + 1) * ~evidence.given
-    now = placed.experience[np.append(evidence.firsts[1:], len(spells.person)) - 1]
-    wanted = np.interp(curve.at(now) + form, curve.efficiency, curve.experience)
-    return np.where(form >= 0, np.maximum(wanted - now, 0) * (form > 0), wanted - now)
