@@ -30,7 +30,7 @@ _TABLES = {
 
 def show_outcome(request: Request, outcome: Outcome) -> None:
     with _sparing_the_run():
-        _show(request, "Summary", _verbatim(f"{outcome.text}\n\nRun {outcome.run_id}"))
+        _show(request, "Summary", verbatim(f"{outcome.text}\n\nRun {outcome.run_id}"))
         for name, (title, columns) in _TABLES.items():
             rows = outcome.tables.get(name, pl.DataFrame())
             if name == "constraint_costs" and rows.height:
@@ -64,7 +64,7 @@ def _cell(value: object) -> str:
     return re.sub(r"[\\`*_\[\]<>|&~!$@]", lambda mark: f"&#{ord(mark[0])};", text)
 
 
-def _verbatim(text: str) -> str:
+def verbatim(text: str) -> str:
     fence = "```" + max(re.findall("`+", text), key=len, default="")
     return f"{fence}text\n{text}\n{fence}"
 

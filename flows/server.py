@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from typing import IO
 
 import httpx
-from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+from prefect.settings import get_current_settings, temporary_settings
 
 from lpdc.flows.errors import ServiceError
 
@@ -84,7 +84,9 @@ def own_server(host: str, port: int, settings: Mapping[str, str]) -> Iterator[Se
         host = _EVERY_ADDRESS.get(host, host)
         _bypass_proxy(host)
         address = str(httpx.URL(scheme="http", host=host, port=int(bound_port)))
-        with temporary_settings({PREFECT_API_URL: f"{address}/api"}):
+        password = get_current_settings().server.api.auth_string
+        api = {"PREFECT_API_URL": f"{address}/api", "PREFECT_API_AUTH_STRING": password}
+        with temporary_settings(api):
             yield Server(process, log, address)
 
 

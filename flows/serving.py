@@ -38,12 +38,12 @@ class Service:
 def serve(service: Service, request: Request, say: Callable[[str], None]) -> None:
     first_run = _first_run(service)
     read_settings(request.case)  # a mistyped path should not wait for the first run
-    # Runs inherit this, so "today" is the schedule's day and not the machine's.
-    os.environ["TZ"] = service.timezone
     with _api(service, say) as server:
+        # Runs inherit this, so "today" is the schedule's day and not the machine's.
+        os.environ["TZ"] = service.timezone
         runner = Runner(name=service.name, limit=1)
         deployment = runner.add_flow(
-            plan,
+            plan.with_options(on_running=[_leave_ctrl_c_to_the_runner]),
             schedule=Cron(service.cron, timezone=service.timezone),
             parameters=parameters_of(plan, request, dask=service.dask, notify=service.notify),
             concurrency_limit=ConcurrencyLimitConfig(
@@ -93,6 +93,11 @@ def _api(service: Service, say: Callable[[str], None]) -> Iterator[Server | None
     with own_server(service.host, service.port, full_server) as server:
         server.wait_until_ready()
         yield server
+
+
+def _leave_ctrl_c_to_the_runner(flow: object, flow_run: object, state: object) -> None:
+    """Ctrl-C reaches the run's process too, which would crash before it could be cancelled."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 async def _poll(runner: Runner, server: Server | None) -> None:

@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Callable
+from contextvars import copy_context
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
@@ -25,8 +26,13 @@ _SECONDS_BETWEEN_LINES = 5
 
 def flow_hooks(hooks: Hooks, request: Request) -> Hooks:
     """Adds to the caller's hooks, which still hear everything."""
-    logger = get_run_logger()
-    log = ProgressLog(logger.info)
+    logger, context = get_run_logger(), copy_context()
+
+    def write(line: str) -> None:
+        # A solver's thread lacks the run's settings, and would start a server to log to.
+        context.copy().run(logger.info, line)
+
+    log = ProgressLog(write)
 
     def run_stage(name: str, work: Callable[[], T]) -> T:
         def work_and_flush() -> T:
@@ -43,7 +49,7 @@ def flow_hooks(hooks: Hooks, request: Request) -> Hooks:
 
     def on_note(text: str) -> None:
         hooks.on_note(text)
-        logger.info(text)
+        write(text)
 
     return replace(
         hooks,
