@@ -134,19 +134,14 @@ def run(search: Search, job: int, moves: int, task_grid: Records, work_grid: Rec
         control.since_weighing += 1
         move = s.move_deck[between(s, 0, len(s.move_deck) - 1)]
         make_move(s, move)
-        s.stats[move, 0] += 1
         if not control.logged_cells:
             continue
-        s.stats[move, 1] += 1
         settle(s)
         allowance = -control.temperature * math.log(uniform(s))
         if energy_gain(s) > allowance and uniform(s) < control.repair_chance:
             repair(s)
             settle(s)
-            move += 16
         if energy_gain(s) <= allowance:
-            s.stats[move, 2] += 1
-            s.stats[move, 3] += abs(energy_gain(s)) > control.temperature
             keep(s)
             _remember_if_best(s)
         else:

@@ -15,7 +15,8 @@ def touch_task(s: Search, task: int) -> None:
         control.logged_tasks += 1
         state.logged = 1
     if not state.queued:
-        s.queue[control.queue_length] = task
+        end = control.queue_start + control.queue_length
+        s.queue[end if end < len(s.queue) else end - len(s.queue)] = task
         control.queue_length += 1
         state.queued = 1
 

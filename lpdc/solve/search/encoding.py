@@ -138,6 +138,8 @@ def encode(problem: Problem, seed: Sequence[int]) -> Search:
     control["learning"] = len(skill_arrays["pieces"]) > 0
     control["cell_hours"], control["change_cost"] = cell_hours(problem), problem.change_cost
     control["best_cost"] = np.inf
+    totals = np.zeros(2, layout.TOTALS)
+    totals["changes"] = np.count_nonzero(cells["previous"] >= 0)
     return Search(
         tasks=tasks,
         workers=workers,
@@ -149,7 +151,7 @@ def encode(problem: Problem, seed: Sequence[int]) -> Search:
         holder=np.full((len(tasks), problem.periods), NOBODY, np.int32),
         task_states=np.zeros(len(tasks), layout.TASK_STATE),
         worker_states=np.zeros(len(workers), layout.WORKER_STATE),
-        totals=np.zeros(2, layout.TOTALS),
+        totals=totals,
         cell_log=np.zeros(4 * cells.size + _EDITS_PER_PERIOD * problem.periods, layout.CELL_ENTRY),
         task_log=np.zeros(len(tasks), layout.TASK_STATE),
         logged_tasks=np.zeros(len(tasks), np.int32),
@@ -167,5 +169,4 @@ def encode(problem: Problem, seed: Sequence[int]) -> Search:
         queue=np.zeros(len(tasks), np.int32),
         gained=np.zeros(len(problem.skills)),
         withdrawn=np.zeros(len(tasks)),
-        stats=np.zeros((32, 4)),
     )

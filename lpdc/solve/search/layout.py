@@ -49,7 +49,7 @@ CONTROL = _record(
     "temperature cell_charge surplus_reward run_charge span_charge finish_charge change_charge "
     "change_cost volume_floor time_floor goal_floor weight_growth weight_decay threshold_hours "
     "cell_hours cost_noise best_cost best_untidiness repair_chance refill_chance broken_chance focus_chance x0 x1 x2 x3 x4 x5",
-    "learning logged_cells logged_tasks logged_workers queue_length needy_count broken_count focus_count "
+    "learning logged_cells logged_tasks logged_workers queue_start queue_length needy_count broken_count focus_count "
     "weigh_every since_weighing",
 )
 
@@ -91,7 +91,6 @@ class Search(NamedTuple):
     needy: Records  # tasks that break a rule, then those that cost money
     focus: Records  # tasks that the caller wants the search to work around
     # Scratch
-    queue: Records
+    queue: Records  # a ring of the tasks to price
     gained: Records  # by skill
     withdrawn: Records  # by task
-    stats: Records

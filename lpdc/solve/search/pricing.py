@@ -92,7 +92,10 @@ def settle(s: Search) -> None:
             replay_worker(s, s.logged_workers[index])
     while control.queue_length:
         control.queue_length -= 1
-        task = s.queue[control.queue_length]
+        task = s.queue[control.queue_start]
+        control.queue_start = (
+            control.queue_start + 1 if control.queue_start + 1 < len(s.queue) else 0
+        )
         s.task_states[task].queued = 0
         _price_task(s, task)
 
