@@ -10,7 +10,7 @@ figures do not depend on the machine.
 import argparse
 import tempfile
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -23,6 +23,7 @@ from lpdc.solve.result import SolveOptions
 
 WORKSHOP = Path(__file__).parents[1] / "data" / "workshop"
 ILLNESS_WEEK, RUSH_WEEK = 3, 5
+FIRST_PLAN_EFFORT = 3
 
 
 @dataclass
@@ -35,9 +36,10 @@ class Tally:
         return Tally(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
 
 
-def roll(floor: ShopFloor, weeks: int, options: SolveOptions, afresh: bool) -> Iterator[Run]:
-    """The first week's plan, and the plan after each week of work."""
-    run = floor.plan(options)
+def roll(
+    floor: ShopFloor, run: Run, weeks: int, options: SolveOptions, afresh: bool
+) -> Iterator[Run]:
+    """The first week's run, which is given, and the run after each week of work."""
     yield run
     for week in range(2, weeks + 2):
         floor.work(run)
@@ -49,9 +51,9 @@ def roll(floor: ShopFloor, weeks: int, options: SolveOptions, afresh: bool) -> I
         yield run
 
 
-def tally(floor: ShopFloor, weeks: int, options: SolveOptions, afresh: bool) -> Tally:
+def tally(floor: ShopFloor, runs: Iterator[Run]) -> Tally:
     changes, late_costs, late = 0, {}, {}
-    for run in roll(floor, weeks, options, afresh):
+    for run in runs:
         if breaches := check_plan(run.problem, run.plan):
             raise SystemExit(f"{floor.monday}: {breaches[0].message}")
         tables, tasks = run.record.tables, run.problem.tasks
@@ -74,6 +76,19 @@ def _case_folder(name: str, seed: int, scratch: Path) -> Path:
     return scratch / "case"
 
 
+def compare(case: str, weeks: int, options: SolveOptions) -> tuple[Tally, Tally]:
+    """With replanning, and planning afresh."""
+    with tempfile.TemporaryDirectory() as name:
+        scratch, seed = Path(name), options.seed
+        kept = ShopFloor(_case_folder(case, seed, scratch), scratch / "kept", seed)
+        first = kept.plan(replace(options, iterations=FIRST_PLAN_EFFORT * options.iterations))
+        afresh = ShopFloor(kept.folder, scratch / "afresh", seed)
+        return (
+            tally(kept, roll(kept, first, weeks, options, afresh=False)),
+            tally(afresh, roll(afresh, first, weeks, options, afresh=True)),
+        )
+
+
 def _row(case: str, seed: object, kept: Tally, afresh: Tally) -> str:
     cells = (
         f"{case} | {seed}",
@@ -93,7 +108,7 @@ def main(arguments: list[str] | None = None) -> None:
     add("--cases", nargs="+", default=["workshop", "mixed/m"], help="or FAMILY/SIZE, or a folder")
     add("--seeds", nargs="+", type=int, default=[1, 2, 3], help="of the case, luck and search")
     add("--weeks", type=int, default=8, help="how many to work through")
-    add("--iterations", type=int, default=200_000, help="search moves for each plan")
+    add("--iterations", type=int, default=1_000_000, help="search moves for each plan")
     args = parser.parse_args(arguments)
     print(
         "| Case | Seed | Changes | Changes afresh | Ratio | Cost | Cost afresh | Extra cost "
@@ -103,12 +118,7 @@ def main(arguments: list[str] | None = None) -> None:
         totals = Tally(), Tally()
         for seed in args.seeds:
             options = SolveOptions(seed=seed, iterations=args.iterations, threads=1)
-            with tempfile.TemporaryDirectory() as scratch:
-                folder = _case_folder(case, seed, Path(scratch))
-                kept, afresh = (
-                    tally(ShopFloor(folder, Path(scratch, way), seed), args.weeks, options, anew)
-                    for way, anew in (("kept", False), ("afresh", True))
-                )
+            kept, afresh = compare(case, args.weeks, options)
             print(_row(case, seed, kept, afresh), flush=True)
             totals = totals[0] + kept, totals[1] + afresh
         print(_row(case, "all", *totals), flush=True)

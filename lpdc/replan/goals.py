@@ -1,5 +1,6 @@
 """Goals keep the date that they were set for, however far the horizon has rolled since."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -29,8 +30,12 @@ def period_reached(problem: Problem, plan: Plan | None, goal: Goal) -> int | Non
     """The period by whose end the goal is met: 0 if it is met already, None if it never is."""
     gains = np.zeros((problem.periods + 1, len(problem.skills)))
     if plan is not None:
-        own = plan.worker == goal.worker
-        gains[plan.period[own], problem.tasks.skill[plan.task[own]]] = plan.work[own]
-    efficiency = problem.efficiency(problem.experience[goal.worker] + gains.cumsum(axis=0))
-    met = efficiency[:, goal.skill] >= goal.efficiency - TOLERANCE
+        rows = plan.worker == goal.worker
+        gains[plan.period[rows], problem.tasks.skill[plan.task[rows]]] = plan.work[rows]
+    inflows = tuple(transfer for transfer in problem.transfers if transfer.to_skill == goal.skill)
+    experience = replace(problem, transfers=inflows).effective_experience(
+        problem.experience[goal.worker] + gains.cumsum(axis=0)
+    )
+    efficiency = problem.skills.curves[goal.skill].at(experience[:, goal.skill])
+    met = efficiency >= goal.efficiency - TOLERANCE
     return int(met.argmax()) if met.any() else None

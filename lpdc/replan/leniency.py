@@ -7,14 +7,17 @@ lenient one does not, so bounds carry over, and no invented price reaches the pu
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
 from lpdc.domain import Goal, Pin, Plan, Problem
-from lpdc.domain.arrays import Bools
+from lpdc.domain.arrays import Bools, Ints
+from lpdc.ingest import Case
 from lpdc.replan.goals import period_reached
-from lpdc.replan.horizon import NEVER, cut_at
+from lpdc.replan.horizon import NEVER, cut_at, is_dated
+from lpdc.replan.memory import Memory, SetGoal
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,41 @@ class Promises:
     dates: Bools  # by task
     goals: frozenset[tuple[int, int]] = frozenset()  # worker and skill
     pins: frozenset[Pin] = frozenset()
+
+
+def find_promises(
+    case: Case, problem: Problem, due: Ints, goals: tuple[SetGoal, ...], memory: Memory
+) -> Promises:
+    """What stood before events overtook it may give way; what is newly asked may not.
+
+    `due` holds the tasks' own dates, of which the problem has only those within its horizon.
+    """
+    tasks, workers, skills = problem.tasks, problem.workers.names, problem.skills.names
+    if case.as_of is None:
+        return Promises(problem, *np.zeros((2, len(tasks)), dtype=bool))
+    firm, start = np.isinf(tasks.late_cost), case.settings.horizon.start
+    under_way = (due < 1).any() or (isinstance(start, date) and start < case.as_of)
+    all_stood = bool(under_way) and not memory.has_plan
+
+    before = {name: task.due for name, task in memory.tasks.items() if task.due is not None}
+    stood = due >= np.array([before.get(name, NEVER) for name in tasks.names])
+    stood |= ~is_dated(due) | (due < 1) | tasks.must_outsource | all_stood
+    old_goals = {(g.worker, g.skill) for g in goals if g in memory.goals or g.due < 1 or all_stood}
+    return Promises(
+        problem,
+        overdue=firm & (due < 1),
+        dates=firm & stood,
+        goals=frozenset(
+            (goal.worker, goal.skill)
+            for goal in problem.goals
+            if (workers[goal.worker], skills[goal.skill]) in old_goals
+        ),
+        pins=frozenset(
+            pin
+            for pin in problem.pins
+            if (workers[pin.worker], tasks.names[pin.task]) in memory.pins or all_stood
+        ),
+    )
 
 
 class Leniency(NamedTuple):
@@ -74,9 +112,8 @@ def _lenient(promises: Promises, periods: int, price: float, step: Leniency) -> 
         may_slip = (goal.worker, goal.skill) in promises.goals
         if not (may_slip and step.set_aside):
             due = (goal.due or periods) + may_slip * step.goal_delay
-            goals.append(goal._replace(due=due if due < problem.periods else None))
-    soft = _with_successors(problem, promises.dates) if step.late_tasks else promises.overdue
-    soft = soft & np.isinf(tasks.late_cost)
+            goals.append(_due_in(goal, due, problem.periods))
+    soft = promises.dates if step.late_tasks else promises.overdue
     tasks = replace(
         tasks,
         due=np.where(soft, tasks.due.clip(min=1), tasks.due),
@@ -85,24 +122,20 @@ def _lenient(promises: Promises, periods: int, price: float, step: Leniency) -> 
     return replace(problem, tasks=tasks, goals=tuple(goals))
 
 
-def _with_successors(problem: Problem, tasks: Bools) -> Bools:
-    tasks, rank = tasks.copy(), {task: place for place, task in enumerate(problem.task_order)}
-    for link in sorted(problem.precedences, key=lambda link: rank[link.successor]):
-        tasks[link.successor] |= tasks[link.predecessor]
-    return tasks
+def _due_in(goal: Goal, period: int, last_period: int) -> Goal:
+    return goal._replace(due=period if period < last_period else None)
 
 
 def restated(promises: Promises, periods: int, plan: Plan, frozen: tuple[Pin, ...]) -> Problem:
     """The firm problem that is nearest to what was asked, and that the plan meets."""
-    periods = max(int(plan.finish.max(initial=periods)), *(c.last for c in plan.contracts), 1)
+    periods = int(max([periods, *plan.finish, *(contract.last for contract in plan.contracts)]))
     problem = cut_at(promises.roomy, periods)
     tasks, grid = problem.tasks, plan.task_grid(problem)
     due = np.where(np.isinf(tasks.late_cost), np.maximum(tasks.due, plan.finish), tasks.due)
     goals = list[Goal]()
     for goal in problem.goals:
         if (reached := period_reached(problem, plan, goal)) is not None:
-            date = max(goal.due or periods, reached)
-            goals.append(goal._replace(due=date if date < periods else None))
+            goals.append(_due_in(goal, max(goal.due or periods, reached), periods))
     pins = tuple(
         pin
         for pin in problem.pins

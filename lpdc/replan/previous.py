@@ -69,14 +69,18 @@ def previous_plan(problem: Problem, memory: Memory) -> Plan:
     )
 
 
-def usual_change_cost(problem: Problem) -> float:
-    """A share of what a period's work costs from suppliers and temporary workers."""
+def period_price(problem: Problem) -> float:
+    """What a period's work usually costs from suppliers and temporary workers."""
     tasks, workers = problem.tasks, problem.workers
     bought = tasks.outsource_cost / tasks.volume * problem.hours_per_period
     for prices in (np.append(bought, workers.period_cost[workers.temporary]), tasks.late_cost):
         if len(known := prices[(prices > 0) & np.isfinite(prices)]):
-            return float(f"{CHANGE_SHARE * np.median(known):.2g}")
+            return float(np.median(known))
     return 0.0
+
+
+def usual_change_cost(problem: Problem) -> float:
+    return float(f"{CHANGE_SHARE * period_price(problem):.2g}")
 
 
 def frozen_pins(problem: Problem, start: Plan, periods: int) -> tuple[Pin, ...]:

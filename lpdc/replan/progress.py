@@ -63,9 +63,12 @@ def late_task_warnings(situation: Situation, progress: pl.DataFrame) -> list[Fau
 
 
 def slip_warnings(situation: Situation, problem: Problem, plan: Plan) -> list[Fault]:
-    """Goals that are reached late or not at all, and pins that are not kept."""
+    """A horizon that proved too short, goals reached late or not at all, and pins not kept."""
     asked, calendar, warnings = situation.problem, situation.calendar, []
     workers, dates = asked.workers.names, {(g.worker, g.skill): g.due for g in situation.goals}
+    if problem.periods > asked.periods:
+        end = when(calendar, problem.periods)
+        warnings.append(Fault(f"No plan was found within the horizon, so this one runs to {end}."))
     for goal in asked.goals:
         worker, skill = workers[goal.worker], asked.skills.names[goal.skill]
         due, reached = dates[worker, skill], period_reached(problem, plan, goal)

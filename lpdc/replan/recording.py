@@ -1,6 +1,7 @@
 """What a run publishes about replanning, and the memory that it leaves for the next."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -52,21 +53,21 @@ def record(situation: Situation, solved: Solved, plan: Plan) -> Record:
 def _remember(situation: Situation, old: Memory, problem: Problem, plan: Plan) -> Memory:
     workers, tasks = problem.workers.names, problem.tasks.names
     past = old if situation.case.as_of else Memory()
-    listed = set(situation.whole.tasks.names)
+    listed, orders = set(situation.whole.tasks.names), _orders(situation, problem, plan)
     return Memory(
         start=situation.calendar.start,
         period=situation.calendar.period,
         as_of=situation.case.as_of,
         last=problem.periods,
         workers=workers,
-        tasks=_open_tasks(situation, problem, plan),
+        tasks=_open_tasks(situation, problem, plan, orders),
         assignments=(
             *(a for a in past.assignments if OLDEST_PERIOD <= a.period <= 0),
             *_assignments(problem, plan),
         ),
         orders=(
             *(o for o in situation.ledger.orders if o.task in listed or o.back >= OLDEST_PERIOD),
-            *_orders(problem, plan),
+            *orders,
         ),
         contracts=(
             *(
@@ -83,12 +84,14 @@ def _remember(situation: Situation, old: Memory, problem: Problem, plan: Plan) -
     )
 
 
-def _open_tasks(situation: Situation, problem: Problem, plan: Plan) -> dict[str, OpenTask]:
+def _open_tasks(
+    situation: Situation, problem: Problem, plan: Plan, orders: list[Order]
+) -> dict[str, OpenTask]:
     tasks, ledger = situation.whole.tasks, situation.ledger
     finish = dict(zip(problem.tasks.names, plan.finish.tolist(), strict=True))
     begun = ledger.logged + ledger.sent > 0
     first_tasks = {problem.tasks.names[task] for task in plan.task[plan.period == 1]}
-    first_tasks |= {order.task for order in _orders(problem, plan) if order.sent == 1}
+    first_tasks |= {order.task for order in orders if order.sent == 1}
     dated = is_dated(tasks.due)
     return {
         name: OpenTask(
@@ -124,13 +127,14 @@ def _assignments(problem: Problem, plan: Plan) -> list[Assignment]:
     return assignments
 
 
-def _orders(problem: Problem, plan: Plan) -> list[Order]:
-    """The supplier starts when the task is released; rule 6."""
+def _orders(situation: Situation, problem: Problem, plan: Plan) -> list[Order]:
+    """The new ones. The supplier starts when the task is released; rule 6."""
+    held = list(compress(situation.whole.tasks.names, situation.ledger.with_supplier))
     tasks, release = problem.tasks, problem.tasks.ready.clip(min=1)
     for predecessor, successor, lag in problem.precedences:
         release[successor] = max(release[successor], plan.finish[predecessor] + 1 + lag)
     orders = []
-    for task in np.flatnonzero((plan.outsourced_share > 0) & ~tasks.must_outsource):
+    for task in np.flatnonzero((plan.outsourced_share > 0) & ~np.isin(tasks.names, held)):
         share, sent = float(plan.outsourced_share[task]), int(release[task])
         back = sent + lead_time(share, tasks.outsource_periods[task]) - 1
         orders.append(Order(tasks.names[task], share * float(tasks.volume[task]), sent, back))

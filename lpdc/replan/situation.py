@@ -1,7 +1,6 @@
 """Picks up from what has happened: the problem that is left, and the plan to start from."""
 
 from dataclasses import dataclass, replace
-from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +12,9 @@ from lpdc.ingest import Calendar, Case, build_problem
 from lpdc.ingest.build import Learning
 from lpdc.replan.contracts import with_running_contracts
 from lpdc.replan.goals import date_goals, period_reached
-from lpdc.replan.horizon import NEVER, choose_reach, cut_at, is_dated, only_tasks
+from lpdc.replan.horizon import NEVER, choose_reach, cut_at, only_tasks
 from lpdc.replan.ledger import Ledger, account_for, what_remains
-from lpdc.replan.leniency import Promises
+from lpdc.replan.leniency import Promises, find_promises
 from lpdc.replan.memory import Memory, SetGoal, read_memory
 from lpdc.replan.numbers import hold_numbers
 from lpdc.replan.previous import previous_grid, previous_plan, usual_change_cost
@@ -54,20 +53,16 @@ def pick_up(case: Case, fit: Learning, previous: Path | None, *, afresh: bool = 
     if case.as_of is not None:
         look_ahead = case.settings.replan.look_ahead
         reach = choose_reach(left, planned, periods if look_ahead is None else look_ahead)
-        periods, planned, longer = (
-            reach.periods,
-            reach.planned,
-            _build(case, fit, known, reach.most_periods),
-        )
+        periods, planned = reach.periods, reach.planned
+        longer = _build(case, fit, known, reach.most_periods)
         left = replace(left, periods=longer.periods, absences=longer.absences, pins=longer.pins)
         left = replace(left, tasks=replace(left.tasks, due=reach.due))
         warnings += _renamed(whole, ledger, known)
         warnings += _beyond_horizon(case, whole, ~planned & (ledger.remaining > 0), periods)
-    unheld = ledger.remaining == 0
-    left = replace(left, pins=tuple(pin for pin in left.pins if not unheld[pin.task]))
+    left = replace(left, pins=tuple(pin for pin in left.pins if ledger.remaining[pin.task] > 0))
     goals = date_goals(case, known)
     roomy, waiting = _with_goals(only_tasks(left, planned), goals, periods)
-    promises = _promises(case, roomy, whole.tasks.due[planned], goals, known)
+    promises = find_promises(case, roomy, whole.tasks.due[planned], goals, known)
 
     start = None
     if known.has_plan and not afresh:
@@ -94,14 +89,14 @@ def pick_up(case: Case, fit: Learning, previous: Path | None, *, afresh: bool = 
 def _recall(case: Case, previous: Path | None, afresh: bool) -> tuple[Memory, bool, list[Fault]]:
     """The memory in this run's periods, and whether this run must keep clear of it."""
     memory, calendar = read_memory(previous), case.calendar
-    if memory.as_of is not None and case.as_of is None and not afresh:
+    stops_picking_up = memory.as_of is not None and case.as_of is None
+    if stops_picking_up and not afresh:
         message = (
             f"The last plan picked up from {memory.as_of}, but this run does not pick up: it plans "
             "every task in full, and the next run will follow on from that plan and not this one."
         )
         remedy = 'Give --as-of or set start = "today"; or give --afresh to begin anew.'
         return memory, True, [Fault(message, remedy)]
-    stops_picking_up = memory.as_of is not None and case.as_of is None
     if stops_picking_up or (memory.start is None) != (calendar.start is None):
         return Memory(), False, []
     if memory.as_of and case.as_of and case.as_of < memory.as_of:
@@ -172,40 +167,6 @@ def _with_goals(
             goals.append(goal._replace(due=max(due, 1)))
     message = f"Goals left for a later run, being due beyond the horizon: {listed(waiting)}."
     return replace(problem, goals=tuple(goals)), [Fault(message, file="goals")] if waiting else []
-
-
-def _promises(
-    case: Case, problem: Problem, due: np.ndarray, goals: tuple[SetGoal, ...], memory: Memory
-) -> Promises:
-    """Dates, goals and pins that stood before events overtook them may give way; new ones not."""
-    tasks, workers = problem.tasks, problem.workers.names
-    firm = np.isinf(tasks.late_cost) & (case.as_of is not None)
-    overdue = firm & (due < 1)
-    if case.as_of is None:
-        return Promises(problem, overdue, firm)
-    start = case.settings.horizon.start
-    under_way = overdue.any() or (isinstance(start, date) and start < case.as_of)
-    all_stood = under_way and not memory.has_plan
-
-    before = {name: NEVER if t.due is None else t.due for name, t in memory.tasks.items()}
-    stood = due >= np.array([before.get(name, NEVER) for name in tasks.names])
-    stood |= ~is_dated(due) | overdue | tasks.must_outsource | all_stood
-    set_before = {(g.worker, g.skill) for g in goals if g in memory.goals or all_stood or g.due < 1}
-    return Promises(
-        problem,
-        overdue,
-        firm & stood,
-        frozenset(
-            (g.worker, g.skill)
-            for g in problem.goals
-            if (workers[g.worker], problem.skills.names[g.skill]) in set_before
-        ),
-        frozenset(
-            pin
-            for pin in problem.pins
-            if all_stood or (workers[pin.worker], tasks.names[pin.task]) in memory.pins
-        ),
-    )
 
 
 def _near_previous(case: Case, problem: Problem, memory: Memory) -> Problem:

@@ -10,7 +10,7 @@ import numpy as np
 from lpdc.domain import UNPLANNED, Fault, Pin, Plan, Problem
 from lpdc.ingest import Calendar
 from lpdc.replan.leniency import lenient_problems, restated
-from lpdc.replan.previous import frozen_pins
+from lpdc.replan.previous import frozen_pins, period_price
 from lpdc.replan.situation import Situation
 from lpdc.solve import compile_search, improve, solve
 from lpdc.solve.result import OPTIMALITY_GAP, Progress, Result, SolveOptions, Status, relative_gap
@@ -81,30 +81,21 @@ def solve_from(
     stop: threading.Event | None = None,
 ) -> Solved:
     """The time limit covers every solve that this takes."""
-    budget, periods = _Budget(options, stop), situation.problem.periods
+    budget = _Budget(options, stop)
     problem, start = _least_lenient(situation, budget)
     problem, start, freeze = _freeze(situation, problem, start, budget)
     priced = np.isinf(situation.promises.roomy.tasks.late_cost) & ~np.isinf(problem.tasks.late_cost)
     steered = problem.change_cost > 0 or bool(priced.any())
     options = budget.take(1 - BOUND_SHARE if steered else 1)
     result = solve(problem, options, start=start, on_progress=on_progress, stop=stop)
-    bound, warnings = result.lower_bound, list[Fault]()
-    if (plan := result.plan) is not None and situation.case.as_of is not None:
-        penalty = float(plan.late_costs(problem)[priced].sum())
-        problem, bound = restated(situation.promises, periods, plan, freeze), bound - penalty
-    cost_bound = max(bound - _most_change_costs(problem), 0.0)
-    if plan is not None and steered:
-        cost = plan.cost(problem)
-        if relative_gap(cost.total, cost_bound) > OPTIMALITY_GAP and not budget.stopped:
-            unbound = replace(problem, previous=None, change_cost=0.0)
-            free = solve(unbound, budget.take(1), start=plan, stop=stop)
-            cost_bound = max(cost_bound, free.lower_bound)
-            warnings += _saving_forgone(problem, plan, free.plan)
-        cost_bound = min(cost_bound, cost.total)
-        bound = min(max(bound, cost_bound), cost.objective)
-        proven = relative_gap(cost.objective, bound) <= OPTIMALITY_GAP
-        status = Status.OPTIMAL if proven else Status.FEASIBLE
-        result = replace(result, status=status, objective=cost.objective, lower_bound=bound)
+    cost_bound, warnings = result.lower_bound, list[Fault]()
+    if (plan := result.plan) is not None:
+        bound = result.lower_bound - float(plan.late_costs(problem)[priced].sum())
+        if situation.case.as_of is not None:
+            problem = restated(situation.promises, situation.problem.periods, plan, freeze)
+        if steered:
+            cost_bound, warnings = _bound_cost(problem, plan, bound, budget)
+            result = _with_bound(result, plan.cost(problem).objective, max(bound, cost_bound))
     calendar = replace(situation.calendar, periods=problem.periods)
     result = replace(result, seconds=budget.spent)
     return Solved(problem, calendar, result, cost_bound, tuple(warnings))
@@ -136,15 +127,30 @@ def _freeze(
     return problem, start, ()
 
 
-def _most_change_costs(problem: Problem) -> float:
-    if problem.previous is None:
-        return 0.0
-    return problem.change_cost * np.count_nonzero(problem.previous != UNPLANNED)
+def _bound_cost(
+    problem: Problem, plan: Plan, objective_bound: float, budget: _Budget
+) -> tuple[float, list[Fault]]:
+    """No plan pays for more changes than there are; a solve without their price can prove more."""
+    cost = plan.cost(problem).total
+    changes = 0 if problem.previous is None else np.count_nonzero(problem.previous != UNPLANNED)
+    bound = min(max(objective_bound - problem.change_cost * changes, 0.0), cost)
+    if relative_gap(cost, bound) <= OPTIMALITY_GAP or budget.stopped:
+        return bound, []
+    unpriced = replace(problem, previous=None, change_cost=0.0)
+    free = solve(unpriced, budget.take(1), start=plan, stop=budget.stop)
+    return min(max(bound, free.lower_bound), cost), _saving_forgone(problem, plan, free.plan)
+
+
+def _with_bound(result: Result, objective: float, bound: float) -> Result:
+    proven = relative_gap(objective, bound) <= OPTIMALITY_GAP
+    status = Status.OPTIMAL if proven else Status.FEASIBLE
+    return replace(result, status=status, objective=objective, lower_bound=min(bound, objective))
 
 
 def _saving_forgone(problem: Problem, plan: Plan, cheaper: Plan | None) -> list[Fault]:
     cost = plan.cost(problem).total
-    if cheaper is None or (saving := cost - cheaper.cost(problem).total) <= NOTABLE_SAVING * cost:
+    notable = max(NOTABLE_SAVING * cost, period_price(problem) / 2)
+    if cheaper is None or (saving := cost - cheaper.cost(problem).total) <= notable:
         return []
     message = (
         f"A plan that costs {saving:,.0f} less was found, but it changes "

@@ -132,3 +132,8 @@ def test_an_order_survives_its_task_missing_from_one_run(desk):
     desk.tasks(A=bought(400, 4), B={"volume": 10})
     seen = desk.plan(3)
     assert (seen.cost, seen.finish["A"]) == (0, 2)
+
+
+def test_a_task_marked_as_sent_in_its_own_row_comes_back_too(desk):
+    desk.tasks(A=bought(40, 2, must_outsource="yes"))
+    assert [desk.plan(week).finish for week in (1, 2, 3)] == [{"A": 2}, {"A": 1}, {}]

@@ -1,3 +1,5 @@
+import pytest
+
 LEARNING = "skill,experience,efficiency\ncut,0,0.5\ncut,200,1"
 
 
@@ -18,6 +20,15 @@ def test_an_overdue_task_is_bought_if_that_is_sooner_and_worth_it(desk):
     assert desk.plan(2).cost == 0
 
 
+def test_the_price_of_being_overdue_stays_out_of_the_bound(desk_with_proofs):
+    # The supplier takes two weeks and Ana three, so the best plan is still two weeks late.
+    supplier = {"outsourcing": "whole", "outsource_cost": 500, "outsource_periods": 2}
+    desk_with_proofs.tasks(A={"volume": 120, "due": 1} | supplier)
+    solved = desk_with_proofs.plan(2).run.solved
+    assert (solved.result.status, solved.result.objective) == ("optimal", 500)
+    assert solved.cost_bound == pytest.approx(500, rel=1e-4)
+
+
 def test_an_overdue_task_with_a_late_cost_pays_for_every_period_late(desk):
     desk.tasks(A={"volume": 40, "due": 1, "late_cost": 10})
     seen = desk.plan(3)
@@ -28,6 +39,7 @@ def test_a_backlog_that_outgrows_the_horizon_lengthens_it(desk):
     desk.tasks(**{name: {"volume": 80, "due": 1} for name in "ABC"})
     seen = desk.plan(2)
     assert (sorted(seen.finish.values()), seen.problem.periods) == ([2, 4, 6], 6)
+    assert "No plan was found within the horizon" in seen.warnings
 
 
 def test_a_date_that_illness_has_overtaken_slips_with_its_successors(desk):
@@ -42,7 +54,8 @@ def test_a_date_that_illness_has_overtaken_slips_with_its_successors(desk):
     assert "B will be late" in seen.warnings
 
 
-def test_a_new_date_that_cannot_be_met_stops_the_run_and_leaves_the_memory(desk):
+def test_a_new_date_that_cannot_be_met_stops_the_run_and_leaves_the_memory(desk_with_proofs):
+    desk = desk_with_proofs
     desk.tasks(A={"volume": 80})
     desk.plan(1)
     desk.log(1, "A", 40)
@@ -56,7 +69,7 @@ def test_dates_never_slip_in_a_run_that_does_not_pick_up(desk):
     desk.tasks(A={"volume": 80, "due": 2})
     desk.plan()
     desk.write(absences="worker,first,last\nAna,2,2")
-    assert desk.plan().status == "infeasible"
+    assert desk.plan().run.record is None
 
 
 def test_a_goal_keeps_its_date_as_the_horizon_rolls(desk):

@@ -22,8 +22,8 @@ def assert_nothing_is_lost_or_doubled(floor, run):
 
 def test_every_plan_is_valid_and_all_work_counts_once(tmp_path):
     floor = ShopFloor(WORKSHOP, tmp_path / "workshop", seed=1)
-    runs = []
-    for run in roll(floor, 8, SolveOptions(iterations=20_000, threads=1), afresh=False):
+    first, runs = floor.plan(SolveOptions(iterations=300_000, threads=1)), []
+    for run in roll(floor, first, 8, SolveOptions(iterations=50_000, threads=1), afresh=False):
         runs.append(run)
         assert_nothing_is_lost_or_doubled(floor, run)
         write_case(run.problem, published := tmp_path / f"case{len(runs)}", run.solved.calendar)
