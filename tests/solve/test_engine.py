@@ -1,0 +1,72 @@
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.cases import generate
+from lpdc.domain import check_plan
+from lpdc.solve import SolveOptions, Status, solve
+from tests.problems import LEARNING, make_problem
+
+BRIEF = SolveOptions(iterations=20_000)
+ENDLESS = SolveOptions(time_limit=3600)
+
+
+def test_with_a_seed_and_an_iteration_limit_a_run_repeats():
+    problem = generate("mixed", "m", 1).problem
+    first, again, other = (
+        solve(problem, SolveOptions(iterations=100_000, seed=seed)).plan for seed in (1, 1, 2)
+    )
+    assert np.array_equal(first.work_grid(problem), again.work_grid(problem))
+    assert np.array_equal(first.task_grid(problem), again.task_grid(problem))
+    assert not np.array_equal(first.task_grid(problem), other.task_grid(problem))
+
+
+@pytest.mark.parametrize("threads", [1, 2, 3])
+def test_a_proof_ends_the_solve(threads):
+    # A novice does at most 20 + 30 + 40, so 10 of 100 are bought.
+    task = {"volume": 100, "outsourcing": "partial", "outsource_cost": 1000}
+    problem = make_problem(3, {"ann": {}}, {"a": task}, curves={"weld": LEARNING})
+    result = solve(problem, replace(ENDLESS, threads=threads))
+    assert (result.status, result.objective) == (Status.OPTIMAL, pytest.approx(100))
+
+
+def test_a_case_without_a_plan_is_proven_so_and_has_a_nearest_attempt():
+    problem = make_problem(1, {"ann": {}}, {"a": {"volume": 30}, "b": {"volume": 30}})
+    result = solve(problem, ENDLESS)
+    assert (result.status, result.plan) == (Status.INFEASIBLE, None)
+    assert [breach.rule for breach in check_plan(problem, result.nearest)] == [5]
+
+
+def test_stopping_returns_the_best_plan_so_far():
+    problem, stop = generate("mixed", "m", 2).problem, threading.Event()
+    result = solve(
+        problem, ENDLESS, stop=stop, on_progress=lambda step: step.objective and stop.set()
+    )
+    assert result.status is Status.FEASIBLE and check_plan(problem, result.plan) == []
+
+
+def test_a_valid_start_is_never_lost():
+    case = generate("mixed", "m", 3)
+    result = solve(case.problem, SolveOptions(iterations=1), start=case.planted)
+    assert result.objective <= case.planted.cost(case.problem).objective
+
+
+def test_progress_only_ever_improves():
+    trace = solve(generate("paper", "xs", 1).problem, BRIEF).trace
+    objectives = [step.objective for step in trace if step.objective is not None]
+    bounds = [step.lower_bound for step in trace]
+    assert objectives and objectives == sorted(objectives, reverse=True)
+    assert bounds == sorted(bounds)
+
+
+def test_nothing_to_do_costs_nothing():
+    result = solve(make_problem(2, {"ann": {}}, {}), ENDLESS)
+    assert (result.status, result.objective) == (Status.OPTIMAL, 0)
+
+
+def test_without_staff_all_is_bought():
+    task = {"volume": 40, "outsourcing": "whole", "outsource_cost": 70}
+    result = solve(make_problem(2, {}, {"a": task}), BRIEF)
+    assert (result.status, result.objective) == (Status.OPTIMAL, 70)
