@@ -1,16 +1,20 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
 SHAPE := .installed-shape
+
+# uv installs in a fraction of pip's time. pip stands in where only it knows the local mirror.
+install = $(BIN)/uv pip install --quiet --python $(BIN)/python -c constraints.txt -e $(1) \
+	|| $(BIN)/python -m pip install --quiet -c constraints.txt -e $(1)
 
 .PHONY: plan test lint bench clean
 
 plan: $(VENV)/.has-lpdc
-	$(BIN)/lpdc plan data/workshop --out out
+	$(BIN)/lpdc plan data/workshop --out out --time-limit 20 --costs-time-limit 30
 
 test: lint
-	$(BIN)/pytest -n 2 --dist loadfile
+	.ci/system-packages
+	PATH="$(BIN):$$PATH" pytest -n 2 --dist loadfile
 
 # mypy and import-linter need flows/ and schemas/ where they install: inside lpdc/.
 lint: $(VENV)/.has-dev
@@ -26,11 +30,14 @@ bench: $(VENV)/.has-bench
 clean:
 	rm -rf $(VENV) $(SHAPE) build dist *.egg-info .*_cache
 
-$(BIN)/python:
+$(BIN)/uv:
 	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
 
-$(VENV)/.has-lpdc: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) -e . && touch $@
+$(VENV)/.has-lpdc: pyproject.toml constraints.txt | $(BIN)/uv
+	$(call install,.)
+	touch $@
 
-$(VENV)/.has-%: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) -e '.[$*]' && touch $@
+$(VENV)/.has-%: pyproject.toml constraints.txt | $(BIN)/uv
+	$(call install,'.[$*]')
+	touch $@
