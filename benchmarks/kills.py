@@ -27,8 +27,20 @@ from lpdc.pipeline.request import Request
 from lpdc.schemas.outputs import TABLES_BY_JOB
 from lpdc.solve import compile_search
 
-# Publishing has the most moments at which something could be lost.
-TARGETS = ("ingest", "solve", "publish", "validate", "publish", "fit", "publish", "explain")
+# The end of publishing, from when the run's folder appears: `latest` moves and the database loads.
+COMMIT = "commit"
+TARGETS = (
+    "ingest",
+    "solve",
+    "publish",
+    COMMIT,
+    "validate",
+    COMMIT,
+    "fit",
+    "publish",
+    COMMIT,
+    "explain",
+)
 
 
 class Kill(NamedTuple):
@@ -62,8 +74,8 @@ def _stage_durations(request: Request) -> dict[str, float]:
         durations[stage] = time.monotonic() - began
         return result
 
-    run_plan(request, Hooks(run_stage=timed))
-    return durations
+    outcome = run_plan(request, Hooks(run_stage=timed))
+    return durations | {COMMIT: time.time() - outcome.folder.stat().st_ctime}
 
 
 def _run_and_tell(request: Request, pipe: Connection) -> None:
@@ -82,13 +94,16 @@ def _stages(pipe: Connection) -> Iterator[str]:
 
 
 def _kill(request: Request, stage: str, delay: float) -> str:
+    earlier = _runs(request.out)
     context = multiprocessing.get_context("spawn")
     pipe, far_end = context.Pipe(duplex=False)
     process = context.Process(target=_run_and_tell, args=(request, far_end))
     process.start()
     far_end.close()
-    if stage not in _stages(pipe):
+    if ("publish" if stage == COMMIT else stage) not in _stages(pipe):
         raise RuntimeError(f"The run failed before its {stage} stage.")
+    while stage == COMMIT and _runs(request.out) == earlier and process.is_alive():
+        time.sleep(0.002)
     time.sleep(delay)
     process.kill()
     process.join()

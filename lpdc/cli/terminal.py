@@ -21,11 +21,12 @@ _ACTIVITIES = {
     "fit": "Fitting curves",
     "replan": "Picking up",
     "solve": "Solving",
+    "diagnose": "Finding out why there is no plan",
     "check": "Checking the plan",
     "explain": "Explaining",
     "publish": "Publishing",
 }
-_WORTH_PUBLISHING = ("solve", "check", "explain", "publish")
+_WORTH_PUBLISHING = ("solve", "diagnose", "check", "explain", "publish")
 _LOG_SECONDS = 5.0  # between lines of progress where there is no terminal to redraw
 
 

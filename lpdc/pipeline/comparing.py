@@ -10,9 +10,9 @@ from lpdc.domain import Fault, InputError
 from lpdc.ingest import Case
 from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.loading import fit_curves
+from lpdc.pipeline.planning import period_label
 from lpdc.pipeline.request import Options
 from lpdc.pipeline.run_tables import warning_table
-from lpdc.report.wording import Wording
 from lpdc.schemas.outputs import checked_tables
 from lpdc.solve.result import Status
 
@@ -39,7 +39,7 @@ def compare(case: Case, options: Options, hooks: Hooks, previous: Path | None = 
             explain.apply_scenarios(situation.problem, scenarios, situation.calendar),
             options.solve_options,
             descriptions={name: scenario.description for name, scenario in scenarios.items()},
-            label=Wording(calendar=situation.calendar).end_of,
+            label=period_label(situation.calendar),
             stop=hooks.stop,
             on_progress=hooks.on_note,
         ),

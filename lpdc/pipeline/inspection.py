@@ -6,6 +6,7 @@ from pathlib import Path
 from lpdc import explain, replan
 from lpdc.domain import Fault
 from lpdc.pipeline.loading import fit_curves, load
+from lpdc.pipeline.planning import period_label
 from lpdc.report.wording import Wording, count
 
 
@@ -16,7 +17,7 @@ def inspect_case(path: Path, as_of: date | None = None) -> tuple[str, tuple[Faul
     situation = replan.pick_up(case, fit, None)
     problem, say = situation.problem, Wording(calendar=situation.calendar)
     explain.apply_scenarios(problem, case.settings.scenarios, situation.calendar)
-    causes = [] if case.as_of else explain.plain_causes(problem, say.end_of)
+    causes = [] if case.as_of else explain.plain_causes(problem, period_label(situation.calendar))
     unmeetable = [Fault(f"No plan can meet the case: {cause}") for cause in causes]
     text = (
         f"The case is valid: {count(len(problem.tasks), 'task')}, "

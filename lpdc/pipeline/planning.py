@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -59,9 +59,13 @@ def make_plan(case: Case, options: Options, hooks: Hooks, previous: Path | None 
         "replan", lambda: replan.pick_up(case, fit, previous, afresh=options.afresh)
     )
     solved = hooks.stage("solve", lambda: solve(case, situation, options, hooks))
-    if (plan := solved.result.plan) is None:
-        planned = hooks.stage("explain", lambda: explain_failure(solved, options, hooks))
-    else:
+    if solved.result.plan is None:
+        planned = hooks.stage("diagnose", lambda: diagnose(solved, options, hooks))
+        # The search for the nearest plan may hit on one that misses nothing. Not so a run that
+        # picks up, whose problem then still holds the penalties that steer late work.
+        if planned.plan and case.as_of is None and not check_plan(solved.problem, planned.plan):
+            solved = replace(solved, result=_found_late(solved, planned.plan))
+    if (plan := solved.result.plan) is not None:
         hooks.stage("check", lambda: check(solved.problem, plan))
         planned = hooks.stage(
             "explain", lambda: explain_plan(case, fit, situation, solved, options, hooks)
@@ -107,7 +111,7 @@ def explain_plan(
         solved.result,
         options.solve_options,
         settings,
-        label=Wording(calendar=solved.calendar).end_of,
+        label=period_label(solved.calendar),
         executor=hooks.executor,
         slots=hooks.slots,
         stop=hooks.stop,
@@ -138,14 +142,14 @@ def explain_plan(
     )
 
 
-def explain_failure(solved: replan.Solved, options: Options, hooks: Hooks) -> Planned:
+def diagnose(solved: replan.Solved, options: Options, hooks: Hooks) -> Planned:
     result = solved.result
     seconds = max(options.time_limit - result.seconds, _LEAST_DIAGNOSIS_SECONDS[result.status])
     diagnosis = explain.diagnose(
         solved.problem,
         result,
         replace(options.solve_options, time_limit=seconds),
-        label=Wording(calendar=solved.calendar).end_of,
+        label=period_label(solved.calendar),
         stop=hooks.stop,
     )
     return Planned(
@@ -159,6 +163,17 @@ def explain_failure(solved: replan.Solved, options: Options, hooks: Hooks) -> Pl
         relaxed=diagnosis.problem,
         diagnosis=diagnosis.summary,
     )
+
+
+def period_label(calendar: Calendar) -> Callable[[int], str]:
+    say = Wording(calendar=calendar)
+    return lambda period: say.span(period, period)
+
+
+def _found_late(solved: replan.Solved, plan: Plan) -> Result:
+    objective = plan.cost(solved.problem).objective
+    bound = min(solved.result.lower_bound, objective)
+    return Result(Status.FEASIBLE, plan, objective, bound, solved.result.seconds)
 
 
 def _compile(hooks: Hooks) -> None:

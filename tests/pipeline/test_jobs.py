@@ -81,6 +81,13 @@ def test_without_a_plan_or_a_proof_the_nearest_plan_is_kept(tmp_path, monkeypatc
     assert not (request.out / "latest").exists()
 
 
+def test_a_nearest_plan_that_misses_nothing_is_a_success(tmp_path, monkeypatch):
+    change_the_solve(monkeypatch, lambda r: Result(Status.UNKNOWN, None, None, 0.0, nearest=r.plan))
+    outcome = run_plan(request_for(tmp_path))
+    assert outcome.exit_code == 0
+    assert outcome.tables["summary"]["cost"].item() == pytest.approx(TINY_COST)
+
+
 def test_a_plan_that_breaks_a_rule_is_never_published(tmp_path, monkeypatch):
     change_the_solve(monkeypatch, lambda r: replace(r, plan=replace(r.plan, work=r.plan.work * 2)))
     request = request_for(tmp_path)
