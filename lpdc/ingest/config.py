@@ -136,8 +136,8 @@ def _suggestion(key: Key) -> str:
         models = [inner for field in fields for inner in _models_in(field.annotation)] or models
     known = [field for model in models for field in model.model_fields]
     for section, field in Settings.model_fields.items():
-        if name not in known and any(name in m.model_fields for m in _models_in(field.annotation)):
-            return did_you_mean(name, known, f"It belongs under [{section}].")
+        if len(key) <= 2 and any(name in m.model_fields for m in _models_in(field.annotation)):
+            return f"It belongs under [{section}]."
     return did_you_mean(name, known, f"The settings here are: {', '.join(dict.fromkeys(known))}.")
 
 

@@ -23,6 +23,7 @@ Purpose = Literal["plan", "fit"]
 
 _NEEDED = {"plan": ("workers", "tasks"), "fit": ("history",)}
 _READ_FOR_FIT = ("workers", "tasks", "history", "curves", "experience", "transfer", "skills")
+_DEFINE_THE_SKILLS = {"tasks", "curves", "history", "learning"}
 _DECIDE_THE_TABLES = {"imports", "warehouse", "reading"}
 
 
@@ -40,7 +41,7 @@ def validate(raw: RawCase, as_of: date | None = None, purpose: Purpose = "plan")
         _resolve_tasks(tables, raw, style, doubtful, findings)
         _resolve_skills(tables, raw, as_of, doubtful, findings)
         if purpose == "plan":
-            if not doubtful & {"tasks", "curves", "history", "learning"}:
+            if not doubtful & _DEFINE_THE_SKILLS:
                 stated = raw.settings.learning.curves
                 skills.check_each_skill_has_a_curve(tables, stated, findings)
             links.report_cycles(tables["precedence"], findings)
@@ -121,10 +122,11 @@ def _resolve_tasks(
     timesheets = [s.origin for s in raw.sources if s.table == "history" and "output" not in s.frame]
     records = history.with_skills(tables["history"], tables["tasks"], findings)
     tables["history"] = history.with_outputs(records, tables["tasks"], timesheets, findings)
+    history.warn_of_slips(tables["history"], "task", names_in(tables["tasks"], "task"), findings)
     if "workers" not in doubtful:
-        history.warn_of_strangers(
-            tables["history"], names_in(tables["workers"], "worker"), findings
-        )
+        staff = names_in(tables["workers"], "worker")
+        history.warn_of_strangers(tables["history"], staff, findings)
+        history.warn_of_slips(tables["history"], "worker", staff, findings)
 
 
 def _resolve_skills(
@@ -132,7 +134,7 @@ def _resolve_skills(
 ) -> None:
     stated = list(raw.settings.learning.curves)
     references.unify_spellings(tables, Kind.SKILL, stated)
-    if not doubtful & {"tasks", "curves", "history", "learning"}:
+    if not doubtful & _DEFINE_THE_SKILLS:
         used = [
             *stated,
             *(s for t in ("tasks", "curves", "history") for s in names_in(tables[t], "skill")),
@@ -140,6 +142,8 @@ def _resolve_skills(
         skills.check_listed_skills(tables["skills"], used, findings)
         known = [*used, *names_in(tables["skills"], "skill")]
         references.drop_unknown(tables, Kind.SKILL, known, findings)
+    planned = [*names_in(tables["tasks"], "skill"), *names_in(tables["curves"], "skill")]
+    history.warn_of_slips(tables["history"], "skill", planned, findings)
     references.drop_duplicates(tables, findings)
     tasks.keep_open_tasks(tables, findings)
     if as_of:

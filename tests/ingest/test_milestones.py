@@ -1,9 +1,10 @@
 import math
+from datetime import date
 
 import pytest
 
 from lpdc.ingest import build_problem
-from tests.ingest.folders import load
+from tests.ingest.folders import DATED, load
 
 HEADINGS = "task,skill,volume,ready,due,late_cost,predecessors\n"
 
@@ -24,3 +25,9 @@ def test_a_firm_date_wins_and_else_the_earlier(tmp_path, task, milestone, kept):
     rows = f"A,cut,40,,{task},\nM,,0,,{milestone},A\n"
     tasks = build_problem(load(tmp_path, tasks=HEADINGS + rows)).tasks
     assert (tasks.due[0], tasks.late_cost[0]) == kept
+
+
+def test_a_lag_after_the_kick_off_does_not_begin_again_each_week(tmp_path):
+    tasks = HEADINGS + "Kick-off,,0,,,,\nA,cut,40,,,,Kick-off+3\n"
+    case = load(tmp_path, as_of=date(2027, 1, 18), toml=DATED, tasks=tasks)
+    assert build_problem(case).tasks.ready.tolist() == [2]  # period 4, and two have passed

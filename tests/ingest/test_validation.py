@@ -120,6 +120,8 @@ def test_one_date_settles_its_column_and_its_file(tmp_path):
         ("tasks", "task,skill,volume,due\nA,cut,40,n/a\n", '"n/a" is read as an empty cell'),
         ("workers", "worker,hire_cost\nAna,5\n", "not temporary"),
         ("history", HEADINGS["history"].replace("Ana", "Anna"), 'Did you mean "Ana"?'),
+        ("history", HEADINGS["history"].replace("cut", "cutt"), 'Did you mean "cut"?'),
+        ("history", "worker,task,date,hours,output\nAna,Fense,2026-01-05,8,6", 'mean "Fence"?'),
         ("history", HEADINGS["history"].replace("8,6", "0,0"), "with 0 hours"),
         ("absences", "worker,first,last\nAna,9,9\n", "Outside the horizon"),
         ("work_sent", "task\nDoor\n", '"Door" is unknown'),

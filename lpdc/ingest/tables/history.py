@@ -5,11 +5,11 @@ from datetime import date
 
 import polars as pl
 
-from lpdc.ingest.findings import Findings, listing
-from lpdc.ingest.names import MISSPELT, closest, did_you_mean
-from lpdc.ingest.tables.references import names_in
+from lpdc.ingest.findings import Findings
+from lpdc.ingest.names import MISSPELT, closest
 
-_MOST_COMPARED = 200  # unknown names that are searched for a near miss
+_MOST_COMPARED = 100  # the latest unknown names are searched for a near miss
+_NUMBER = re.compile(r"[1-9]\d*")
 
 
 def with_skills(history: pl.DataFrame, tasks: pl.DataFrame, findings: Findings) -> pl.DataFrame:
@@ -92,25 +92,27 @@ def before(history: pl.DataFrame, day: date, findings: Findings) -> pl.DataFrame
 
 
 def warn_of_strangers(history: pl.DataFrame, staff: list[str], findings: Findings) -> None:
-    """People who have left are no fault, but a misspelt name would lose someone's experience."""
-    firsts = history.select("file", "row", "worker").filter(pl.col("worker").is_first_distinct())
-    strangers = firsts.filter(~pl.col("worker").is_in(staff))
-    names = names_in(strangers, "worker")
-    if not names:
-        return
-    message = f"These are not in workers, so they only inform the curves: {listing(names)}."
-    findings.warnings.add(message, "", strangers["file"][0], strangers["row"][0], "worker")
-    slips = [name for name in names[:_MOST_COMPARED] if _is_a_slip(name, staff)]
-    findings.warnings.each(
-        strangers.filter(pl.col("worker").is_in(slips)),
-        "worker",
-        "The records of {worker} add to no worker's experience.",
-        lambda row: did_you_mean(row["worker"], staff),
-    )
+    strangers = _first_uses(history, "worker", staff)
+    message = "These are not in workers, so they only inform the curves: {names}."
+    findings.warnings.once(strangers, "worker", message)
 
 
-def _is_a_slip(name: str, staff: list[str]) -> bool:
-    """W12 is someone else than W1, however alike they look; W01 is not."""
-    numbers = re.compile(r"[1-9]\d*")
-    same_number = [other for other in staff if numbers.findall(other) == numbers.findall(name)]
-    return closest(name, same_number, MISSPELT) is not None
+def warn_of_slips(history: pl.DataFrame, column: str, known: list[str], findings: Findings) -> None:
+    """The history may name what is gone, but a misspelt name would lose its records in silence."""
+    by_numbers: dict[tuple[str, ...], list[str]] = {}  # W12 is not a slip for W1; W01 is
+    for name in known:
+        by_numbers.setdefault(tuple(_NUMBER.findall(name)), []).append(name)
+    latest = _first_uses(history, column, known).tail(_MOST_COMPARED)
+    meant = [
+        closest(name, by_numbers.get(tuple(_NUMBER.findall(name)), ()), MISSPELT)
+        for name in latest[column]
+    ]
+    slips = latest.with_columns(name=column, meant=pl.Series(meant, dtype=pl.String))
+    message = f"The {column} {{name}} is not one of the plan's."
+    findings.warnings.each(slips.drop_nulls("meant"), column, message, "Did you mean {meant}?")
+
+
+def _first_uses(history: pl.DataFrame, column: str, known: list[str]) -> pl.DataFrame:
+    """The first record of each name that is not known."""
+    name = pl.col(column)
+    return history.select("file", "row", name).filter(name.is_first_distinct(), ~name.is_in(known))

@@ -51,6 +51,8 @@ def _read_link(text: str, known: Mapping[str, str], style: Style) -> tuple[str, 
         return known[name_key(text)], 0
     match = _LINK.fullmatch(text)
     name, kind, lag = match.groups("") if match else (text, "", "")
+    if name_key(name + kind) in known:  # "Kick-off" does not end in a type of link
+        name, kind = name + kind, ""
     if name_key(name) not in known:
         raise Unreadable("names an unknown task", did_you_mean(text, known.values(), "Correct it."))
     if kind.upper() in _LINK_TYPES:

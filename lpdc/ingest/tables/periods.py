@@ -51,6 +51,9 @@ def number_periods(tables: Tables, calendar: Calendar, passed: int, findings: Fi
             pl.coalesce(pl.col(column) - passed, dated),
             pl.col(column).is_not_null().alias(f"{column}_is_number"),
         )
+    # A milestone that waits for nothing was reached at the start, not anew in each run.
+    at_start = pl.when(pl.col("volume") == 0).then(1 - passed)
+    tables["tasks"] = tables["tasks"].with_columns(pl.coalesce("ready", at_start))
     for table in ("absences", "pins"):
         tables[table] = _without_reversed_spans(tables[table], findings)
 
