@@ -67,10 +67,8 @@ def goals_are_reached(model: Model) -> Iterator[cp.Constraint]:
     """Rule 9; equations 26 to 29 and 35, as the least experience that gives the efficiency."""
     problem, goals = model.problem, model.problem.goals
     worker, skill = np.array([goal[:2] for goal in goals], dtype=np.int64).reshape(-1, 2).T
-    due = np.array(
-        [min(goal.due or problem.periods, problem.periods) for goal in goals],
-        dtype=np.int64,
-    )
+    dues = [problem.periods if goal.due is None else goal.due for goal in goals]
+    due = np.clip(np.array(dues, dtype=np.int64), 0, problem.periods)
     learners = _Learners(model, worker, skill)
     curves = problem.skills.curves
     needed = [curves[goal.skill].experience_for(goal.efficiency - SLACK / 100) for goal in goals]

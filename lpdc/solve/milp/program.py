@@ -33,6 +33,11 @@ class Program:
         low, high = (np.where(columns, values, side) for side in (self.low, self.high))
         return replace(self, low=low, high=high)
 
+    def may_bind(self) -> Bools:
+        """By row: false where the columns' own bounds already keep it."""
+        most = self.rows.maximum(0) @ self.high + self.rows.minimum(0) @ self.low
+        return self.equal | (most > self.limit)
+
     def reduced(self) -> "Program | None":
         """Without fixed columns and rows that always hold; None if some row never does.
 
@@ -47,8 +52,7 @@ class Program:
         empty = np.diff(rows.indptr) == 0
         if np.any(empty & (np.where(self.equal, -np.abs(limit), limit) < -slack)):
             return None
-        most = rows.maximum(0) @ high + rows.minimum(0) @ low
-        needed = ~empty & (self.equal | (most > limit))
+        needed = ~empty & self.may_bind()
         return Program(
             self.cost[open_],
             self.offset + float(self.cost @ fixed),
@@ -81,8 +85,8 @@ def compile_program(objective: cp.Expression, constraints: Iterable[cp.Constrain
         rows=sparse.csr_array(data["A"]),
         limit=data["b"],
         equal=np.arange(len(data["b"])) < data["dims"].zero,
-        low=data["lower_bounds"],
-        high=data["upper_bounds"],
+        low=data["lower_bounds"] if count else np.zeros(0),
+        high=data["upper_bounds"] if count else np.zeros(0),
         integer=integer,
         places={v.id: slice(first[v.id], first[v.id] + v.size) for v in compiled.variables},
     )

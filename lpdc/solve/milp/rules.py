@@ -13,6 +13,8 @@ from lpdc.solve.milp.model import Model
 
 Rule = Callable[[Model], Iterator[cp.Constraint]]
 
+_MOST_CHECKPOINTS = 16
+
 
 def one_task_a_worker(model: Model) -> Iterator[cp.Constraint]:
     """Rule 1; equation 1."""
@@ -67,9 +69,14 @@ def no_work_after_the_finish(model: Model) -> Iterator[cp.Constraint]:
 
 
 def no_finish_before_the_work(model: Model) -> Iterator[cp.Constraint]:
-    """Equation 37, counting the supplier's part from when it can be back."""
+    """Equation 37, counting the supplier's part from when it can be back.
+
+    Other rules imply it for whole assignments, so a long window needs only some of its rows.
+    """
     tasks = model.problem.tasks
     task, period = _undecided_finishes(model)
+    checked = period % (1 + np.bincount(task)[task] // _MOST_CHECKPOINTS) == 0
+    task, period = task[checked], period[checked]
     back = period >= model.windows.release[task] + tasks.outsource_periods[task] - 1
     counts = back | (tasks.outsourcing[task] == Outsourcing.PARTIAL)
     covered = model.work_until(task, period) + model.share_of(task, tasks.volume[task] * counts)

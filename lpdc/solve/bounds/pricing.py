@@ -1,0 +1,96 @@
+"""The cheapest path of each career, given a price for every assignment and every hour of work."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lpdc.domain.arrays import Floats, Ints
+from lpdc.solve.search.compiler import entry_point
+
+Places = NDArray[np.uint32]  # unsigned, so that Numba does not test for negative indices
+
+
+class Network(NamedTuple):
+    """Node `n` starts career `n`, arcs lead to later nodes, and the last nodes end the horizon.
+
+    A cell is a worker, skill and period. The last cell, with one free place of its own, stands
+    for a period that is not given to the career's skills.
+    """
+
+    worker: Ints  # by career
+    first_arc: Places  # by node that has arcs, and one more
+    toll: Floats  # by node that ends the horizon: infinite where a goal is missed
+    head: Places  # by arc
+    cell: Places
+    work: NDArray[np.float32]
+    first_slot: Places  # by cell, and one more: its places in the next two arrays
+    slot: Ints  # by place: the model's slot
+    most_work: Floats
+
+
+class Paths(NamedTuple):
+    price: Floats  # by career
+    slot: Ints  # by assignment on any of the paths
+    career: Ints
+    work: Floats
+
+
+def cheapest_paths(network: Network, assignment_price: Floats, work_price: Floats) -> Paths:
+    """The prices are by slot."""
+    prices = [np.append(price[network.slot], 0.0) for price in (assignment_price, work_price)]
+    value = np.concatenate([np.empty(len(network.first_arc) - 1), network.toll])
+    work, career = np.zeros(len(network.most_work)), np.full(len(network.most_work), -1)
+    _shortest_paths(network, *prices, value, work, career)
+    place = np.flatnonzero(career[:-1] >= 0)
+    return Paths(value[: len(network.worker)], network.slot[place], career[place], work[place])
+
+
+def compile_pricing() -> None:
+    ints, floats, places = np.zeros(0, np.int64), np.zeros(0), np.zeros(1, np.uint32)
+    work = np.zeros(0, np.float32)
+    cheapest_paths(
+        Network(ints, places, floats, places, places, work, places, ints, floats), floats, floats
+    )
+
+
+@entry_point
+def _shortest_paths(
+    network: Network,
+    assignment_price: Floats,
+    work_price: Floats,
+    value: Floats,
+    work: Floats,
+    career: Ints,
+) -> None:
+    first_arc, first_slot, most_work = network.first_arc, network.first_slot, network.most_work
+    head, cell, arc_work = network.head, network.cell, network.work
+
+    def price_of(arc: int, place: int) -> float:
+        amount = min(arc_work[arc], most_work[place])
+        return value[head[arc]] + (assignment_price[place] + work_price[place] * amount)
+
+    for node in range(len(first_arc) - 2, -1, -1):
+        least = np.inf
+        for arc in range(first_arc[node], first_arc[node + 1]):
+            first, end = first_slot[cell[arc]], first_slot[cell[arc] + 1]
+            least = min(least, price_of(arc, first))
+            for place in range(first + np.uint32(1), end):
+                least = min(least, price_of(arc, place))
+        value[node] = least
+
+    for start in range(len(network.worker)):
+        node = start
+        while node < len(first_arc) - 1:
+            least, best_arc, best_place = np.inf, 0, 0
+            for arc in range(first_arc[node], first_arc[node + 1]):
+                for place in range(first_slot[cell[arc]], first_slot[cell[arc] + 1]):
+                    if price_of(arc, place) <= least:
+                        least, best_arc, best_place = (
+                            price_of(arc, place),
+                            np.int64(arc),
+                            np.int64(place),
+                        )
+            work[best_place] = min(arc_work[best_arc], most_work[best_place])
+            career[best_place] = start
+            node = np.int64(head[best_arc])
