@@ -1,7 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from lpdc.domain import Contract, Curve, Plan, check_plan
+from lpdc.domain import Contract, Curve, Goal, Plan, check_plan
 from lpdc.explain.risk import assess_risk
 from lpdc.learning import Fit, Uncertainty
 from lpdc.schemas.learning_outputs import RISK_TABLES
@@ -120,3 +122,11 @@ def test_no_replays_give_empty_tables():
 def test_a_plan_with_nothing_left_to_do_has_no_risk():
     problem = make_problem(1, {"A": {}}, {})
     assert risk(problem, plan_of(problem, [], []))["risk_summary"]["expected_late_tasks"][0] == 0
+
+
+def test_a_goal_with_a_date_is_judged_on_that_date():
+    # The 20 +- 2 hours of period 1 give 0.75 half the time; those of period 2 come too late.
+    problem = make_problem(2, {"A": {}}, {"J": {"volume": 50}}, curves={"cut": LEARNING})
+    problem = replace(problem, goals=(Goal(0, 0, 0.75, due=1),))
+    plan = plan_of(problem, [(0, 1, 0, 20), (0, 2, 0, 30)], [2])
+    assert risk(problem, plan, noise=0.1)["goal_risk"]["chance"][0] == pytest.approx(0.5, abs=0.03)
