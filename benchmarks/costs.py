@@ -4,7 +4,7 @@
     python -m benchmarks.costs agreement  # mixed m, two solver seeds, 120 s
     python -m benchmarks.costs reach      # mixed l, 300 s
 
-`--cases FOLDER ...` measures case folders in place of generated cases.
+`--cases FOLDER ...` measures folders with stated curves, such as a run's case/, instead.
 """
 
 import argparse
@@ -22,6 +22,7 @@ from benchmarks.peers import solve_with_peer
 from lpdc import load_case
 from lpdc.domain import Problem
 from lpdc.explain import price_constraints
+from lpdc.ingest import build_problem
 from lpdc.schemas.settings.costs import CostSettings
 from lpdc.solve import SolveOptions, solve
 from lpdc.solve.milp import solve_model
@@ -145,7 +146,7 @@ def _problems(args: argparse.Namespace) -> Iterator[tuple[str, Problem]]:
                 generate(args.family, args.size, seed).problem,
             )
     for folder in args.cases:
-        yield folder.name, load_case(folder).problem
+        yield folder.name, build_problem(load_case(folder))
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -65,7 +65,11 @@ class LearningWorth(pa.DataFrameModel):
     )
     cost: float = pa.Field(nullable=True, description="Of the best plan found, if there is one.")
     lower_bound: float = pa.Field(nullable=True, description="No such plan costs less.")
-    extra_cost: float = pa.Field(nullable=True, description="The cost less this plan's.")
+    extra_cost: float = pa.Field(
+        nullable=True,
+        description="What learning or transfer is worth: the cost less this plan's or, where goals "
+        "are left out, less that of the best plan found with learning but without those goals.",
+    )
     explanation: str = pa.Field(description="The finding in words.")
 
 

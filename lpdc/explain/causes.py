@@ -20,7 +20,7 @@ from lpdc.explain.constraints import (
     leaves,
     no_due_dates,
 )
-from lpdc.explain.wording import Label, amount, count, listing, numbered, span
+from lpdc.explain.wording import Label, amount, duration, listing, numbered, span
 from lpdc.solve.reach import Windows, best_final_efficiency, time_windows
 
 
@@ -130,12 +130,12 @@ class _Finder:
             volume = amount(problem.tasks.volume[task])
             why = f"it is ready in {start}, and its {volume} hours take {self._length(task)}"
         finish = int(self.windows.earliest_finish[task])
-        when = "within the horizon" if finish > problem.periods else f"before {label(finish)}"
+        when = "by then" if finish > problem.periods else f"before {label(finish)}"
         return f"{DueDate(task).statement(problem, label)} but cannot finish {when}: {why}."
 
     def _length(self, task: int) -> str:
         release, finish = self.windows.release[task], self.windows.earliest_finish[task]
-        periods = count(int(finish - release + 1), "period")
+        periods = duration(int(finish - release + 1), self.label)
         return periods if finish <= self.problem.periods else f"{periods} or more"
 
     def goals_out_of_reach(self) -> Iterator[Cause]:
@@ -210,9 +210,10 @@ class _Finder:
         first, last = int(at[0]) + 1, int(at[1]) + 1
         inside = tasks[(release >= first) & (deadline <= last)].tolist()
         workers = [problem.workers.names[worker] for worker in np.flatnonzero(team)]
+        when = span(first, last, self.label)
         message = (
             f"{listing([problem.tasks.names[task] for task in inside])} may not be outsourced and "
-            f"need at least {count(needed[at], 'period')} of work {span(first, last, self.label)}"
-            f", but the staff who can do it ({listing(workers)}) have {offered[at]}."
+            f"need at least {duration(needed[at], self.label)} of work {when}, "
+            f"but the staff who can do it ({listing(workers)}) have {offered[at]}."
         )
         return Cause(message, (*map(DueDate, inside), *self._leaves_until(last)))

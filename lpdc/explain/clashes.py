@@ -45,7 +45,10 @@ class ClashSearch:
     def run(self, causes: Sequence[Cause]) -> None:
         suspects = (suspect for cause in causes for suspect in cause.suspects)
         self._closed_skills = [*dict.fromkeys(s for s in suspects if isinstance(s, Qualification))]
-        self._make_room()
+        if not self._make_room():
+            plain = [Clash(self._among(cause.suspects), False, cause) for cause in causes]
+            self.clashes = plain or [Clash((), True)]
+            return
         while True:
             found = [self._narrow(cause.suspects, cause) for cause in causes]
             found = found or [self._narrow([c for c in self._all() if c not in self.lifted])]
@@ -68,12 +71,13 @@ class ClashSearch:
             if all(isinstance(s, DueDate) and s not in self.lifted for s in cause.suspects)
         ]
 
-    def _make_room(self) -> None:
-        """Lengthen the horizon if the work does not fit into it whatever is lifted."""
-        while self.horizon < _LONGEST_HORIZON * self.problem.periods:
-            if not self._keeping((), _FIRST_PLAN_SHARE).infeasible:
-                return
+    def _make_room(self) -> bool:
+        """Lengthen the horizon until the work fits with all lifted. False if it never does."""
+        while self._keeping((), _FIRST_PLAN_SHARE).infeasible:
+            if self.horizon >= _LONGEST_HORIZON * self.problem.periods:
+                return False
             self.horizon *= 2
+        return True
 
     def _all(self) -> list[Constraint]:
         """Those that come first are the first to be cleared of blame."""
@@ -86,14 +90,16 @@ class ClashSearch:
             *self._closed_skills,
         ]
 
+    def _among(self, suspects: Sequence[Constraint]) -> tuple[Constraint, ...]:
+        return tuple(filter(set(suspects).__contains__, self._all()))
+
     def _keeping(self, kept: Sequence[Constraint], *share: float) -> Verdict:
         others = set(self._all()).difference(kept)
         return self.judge.ask({c: c.lifted(self.problem, self.horizon) for c in others}, *share)
 
     def _narrow(self, suspects: Sequence[Constraint], cause: Cause | None = None) -> Clash:
         """Drop ever smaller runs of suspects while the rest is still proven to clash."""
-        suspected = set(suspects)
-        core = [constraint for constraint in self._all() if constraint in suspected]
+        core = self._among(suspects)
         size = len(core)
         while size > 1 and self.judge.budget.remaining:
             size, position = (size + 1) // 2, 0
@@ -104,4 +110,4 @@ class ClashSearch:
                 else:
                     position += size
         minimal = all(self._keeping([c for c in core if c != out]).plan for out in core)
-        return Clash(tuple(core), minimal, cause)
+        return Clash(core, minimal, cause)

@@ -84,7 +84,7 @@ class DueDate(Constraint):
     def statement(self, problem: Problem, label: Label) -> str:
         name, deadline = problem.tasks.names[self.index], int(problem.deadline[self.index])
         if self.is_horizon(problem):
-            return f"{name} must finish within the horizon, by {label(deadline)}"
+            return f"{name} must finish by the horizon's end in {label(deadline)}"
         return f"{name} is due in {label(deadline)}"
 
     def remedy(self, problem: Problem, level: int, label: Label) -> str:

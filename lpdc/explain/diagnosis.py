@@ -154,7 +154,7 @@ def _summary(conflicts: pl.DataFrame) -> str:
     if more := len(clashes[_CONFLICTS_SHOWN:]):
         lines.append(f"The table of conflicts holds {more} more.")
     if not conflicts["applied"].any():
-        lines.append("No relaxation that allows a plan was found in the time allowed.")
+        lines.append("No relaxation that allows a plan was found.")
     return "The case cannot be met. " + "\n".join(lines)
 
 

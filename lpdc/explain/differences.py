@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from lpdc.domain import Plan, Problem
-from lpdc.explain.wording import Label, amount, count, span
+from lpdc.explain.wording import Label, amount, count, duration
 
 _CENT = 0.005
 
@@ -28,6 +28,10 @@ class _Hire(NamedTuple):
     first: int
     last: int
     cost: float
+
+    @property
+    def periods(self) -> int:
+        return self.last - self.first + 1
 
 
 def differences(
@@ -89,16 +93,14 @@ def _task_differences(
     if abs(now.bought - was.bought) > _CENT or abs(now.share - was.share) > 1e-3:
         message = f"{name} {_outsourcing_change(was.share, now.share)}"
         yield Difference("outsourcing", now.bought - was.bought, message, name)
-    ending = f"{name} ends in {label(now.finish)}"
-    if old is not None and old.finish != now.finish:
-        ending += f" instead of {label(old.finish)}"
     if abs(now.late - was.late) > _CENT:
         change = "more" if now.late > was.late else "less" if now.late else "nothing"
         yield Difference(
-            "lateness", now.late - was.late, f"{ending}, paying {change} for lateness", name
+            "lateness", now.late - was.late, f"{name} pays {change} for lateness", name
         )
-    elif was.finish != now.finish:
-        yield Difference("finish", 0.0, ending, name)
+    if was.finish != now.finish:
+        instead = f" instead of {label(old.finish)}" if old else ""
+        yield Difference("finish", 0.0, f"{name} ends in {label(now.finish)}{instead}", name)
 
 
 def _outsourcing_change(old: float, new: float) -> str:
@@ -113,7 +115,7 @@ def _outsourcing_change(old: float, new: float) -> str:
 
 
 def _percent(share: float) -> str:
-    return f"{100 * share:.3g}%"
+    return f"{share:.0%}" if 0.01 <= share <= 0.99 or share == 1 else f"{share:.1%}"
 
 
 def _hire_difference(name: str, old: _Hire | None, new: _Hire | None, label: Label) -> Difference:
@@ -122,8 +124,9 @@ def _hire_difference(name: str, old: _Hire | None, new: _Hire | None, label: Lab
     elif old is not None and (old.first, old.last) == (new.first, new.last):
         message = f"{name} is hired at another price"
     else:
-        message = f"{name} is hired {span(new.first, new.last, label)}"
-        if old is not None:
-            message += f" instead of {span(old.first, old.last, label)}"
+        length = duration(new.periods, label)
+        if old is not None and old.periods != new.periods:
+            length += f" instead of {old.periods}"
+        message = f"{name} is hired for {length}, until {label(new.last)}"
     cost = (new.cost if new else 0.0) - (old.cost if old else 0.0)
     return Difference("contract", cost, message, worker=name)

@@ -19,7 +19,8 @@ _log = logging.getLogger(__name__)
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 1.0  # for jobs that are due at the very end of the budget
 _FAILURES_IN_A_ROW = 20  # after so many the executor is taken to be gone
-_REPEATABLE_BOUND_ROUNDS = 20
+_REPEATABLE_BOUND_ROUNDS = 2
+_COLD = 0.05
 _LIFT_SHARE = 0.6  # of a search job's effort; putting the constraint back takes the rest
 
 
@@ -37,20 +38,25 @@ class Search:
     easing: Easing
     start: Plan
     base_objective: float
+    heat: float
     options: SolveOptions
 
     def __call__(self, stop: threading.Event | None) -> Finding:
         eased = ease(self.problem, self.easing)
-        plan = self._improve(eased, self.start, _LIFT_SHARE, stop)
+        plan = self._improve(eased, self.start, _LIFT_SHARE, self.heat, stop)
         if plan is None or plan.cost(eased).objective >= self.base_objective:
             return Finding()
         if not check_plan(self.problem, plan) and not plan.cost(self.problem).lateness:
             return Finding((plan,))
-        restored = self._improve(self.problem, plan, 1 - _LIFT_SHARE, stop)
-        return Finding((plan,) if restored is None else (restored, plan))
+        # A cold repair keeps whatever else the search has gained; a warm one can rearrange more.
+        repairs = (
+            self._improve(self.problem, plan, (1 - _LIFT_SHARE) / 2, heat, stop)
+            for heat in (_COLD, self.heat)
+        )
+        return Finding((*filter(None, repairs), plan))
 
     def _improve(
-        self, problem: Problem, start: Plan, share: float, stop: threading.Event | None
+        self, problem: Problem, start: Plan, share: float, heat: float, stop: threading.Event | None
     ) -> Plan | None:
         iterations = self.options.iterations
         goals = (self.problem.goals[c.index] for c in self.easing if isinstance(c, SkillGoal))
@@ -62,6 +68,7 @@ class Search:
             seed=self.options.seed,
             tasks=tuple(c.index for c in self.easing if isinstance(c, DueDate)),
             workers=tuple(goal.worker for goal in goals),
+            heat=heat,
             stop=stop,
         )
 

@@ -1,5 +1,6 @@
 """How the time for constraint costs is spent."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
@@ -12,10 +13,13 @@ from lpdc.solve.result import OPTIMALITY_GAP
 
 _FIRST_SECONDS_A_TASK = 0.006  # of one search in the first round
 _FIRST_ROUND_SHARE = 0.25  # of the budget, at most
+_LAST_ROUND_SHARE = 0.92  # of what remains; curves that it changes take the rest
 _GROWTH = 1.5  # of the effort, from round to round
+_HEATS = (0.55, 0.25, 0.08)  # small cases gain from straying far, large ones from staying near
 _DEAR_EFFORT = 2.0  # for a constraint that costs money
 _GROUP_EFFORT = 4.0
-_SETTLED = 0.0025  # of the plan's cost: a round that moves no figure more is a quiet one
+_CURVE_EFFORT = 0.5
+_SETTLED = 0.005  # of the plan's cost: a round that moves no figure more is a quiet one
 _QUIET_ROUNDS = 2
 _BOUND_SHARE = 0.08
 _BOUND_SECONDS_A_TASK = 0.15
@@ -35,6 +39,7 @@ class Pricing:
         self.pool, self.lifts = pool, lifts
         self.curves: dict[Question, list[Question]] = {}
         self._base_bound, self._curve_count, self._report = base_bound, curves, report
+        self._tries, self._finds = Counter[float](), Counter[float]()
         self._points: dict[frozenset, Question] = {}
 
     @property
@@ -47,15 +52,16 @@ class Pricing:
         bounds = (self._base_bound, *(question.own_bound for question in self.lifts))
         return min(max(bounds), self.pool.base.objective)
 
-    def is_proven(self, question: Question) -> bool:
-        """Whether the eased problem is solved to optimality, or its answer is known anyway."""
+    def _is_settled(self, question: Question) -> bool:
+        """Whether the eased problem is solved to optimality and any saving has been tested."""
         if question.free_because:
             return True
         best = self.pool.best(question.easing).objective
-        return best - question.lower_bound <= OPTIMALITY_GAP * best
+        untested = best < self.pool.base.objective and not question.visits
+        return best - question.lower_bound <= OPTIMALITY_GAP * best and not untested
 
     def run(self, runner: Runner) -> None:
-        base, budget = self.pool.base.objective, runner.budget
+        base = self.pool.base.objective
         exact = base - self.base_bound <= OPTIMALITY_GAP * base
         seconds = _FIRST_SECONDS_A_TASK * len(self.problem.tasks)
         seconds = min(seconds, self._affordable(runner, _FIRST_ROUND_SHARE))
@@ -64,22 +70,29 @@ class Pricing:
             self._prove(runner)
             return
         runner.run(self._bound_orders(runner))
-        quiet = 0
-        while quiet < _QUIET_ROUNDS and budget.remaining and self._open():
-            seconds = min(seconds * _GROWTH, self._affordable(runner, 0.9))
+        quiet, last = 0, False
+        while quiet < _QUIET_ROUNDS and not last and self._open():
+            # A round that would leave too little for a longer one takes what there is.
+            most = self._affordable(runner, _LAST_ROUND_SHARE)
+            last = most < (1 + _GROWTH) * _GROWTH * seconds
+            seconds = most if last else _GROWTH * seconds
             quiet = 0 if self._search_round(runner, seconds) else quiet + 1
+        newest = [question for question in self._open() if not question.visits]
+        runner.run(self._search_orders(runner, newest, seconds))
 
     def _open(self) -> list[Question]:
         """Unreached ones first, then the dearest."""
         questions = (*self.lifts, *(point for points in self.curves.values() for point in points))
-        unproven = (question for question in questions if not self.is_proven(question))
+        unproven = (question for question in questions if not self._is_settled(question))
         return sorted(unproven, key=lambda q: (q.visits > 0, -self.pool.saving(q.easing)))
 
     def _effort(self, question: Question) -> float:
         if question.constraint is None:
             return _GROUP_EFFORT
+        if question.step:
+            return _CURVE_EFFORT
         dear = self.pool.saving(question.easing) > _SETTLED * self.pool.base.objective
-        return _DEAR_EFFORT if dear and not question.step else 1.0
+        return _DEAR_EFFORT if dear else 1.0
 
     def _affordable(self, runner: Runner, share: float) -> float:
         """The seconds of one search at which a round takes this share of the remaining time."""
@@ -103,8 +116,20 @@ class Pricing:
         for question in questions:
             options = runner.budget.take(seconds * self._effort(question), runner.slots)
             start = self.pool.best(question.easing).plan
-            job = Search(self.problem, question.easing, start, self.pool.base.objective, options)
-            yield Order(job, partial(self._receive, question))
+            heat, base = self._next_heat(), self.pool.base.objective
+            job = Search(self.problem, question.easing, start, base, heat, options)
+            yield Order(job, partial(self._receive_search, question, heat))
+
+    def _next_heat(self) -> float:
+        """The one whose searches have most often found something; a rarely tried one looks good."""
+        heat = max(_HEATS, key=lambda heat: (self._finds[heat] + 1) / (self._tries[heat] + 1))
+        self._tries[heat] += 1
+        return heat
+
+    def _receive_search(self, question: Question, heat: float, finding: Finding) -> None:
+        before = self.pool.best(question.easing).objective
+        self._receive(question, finding)
+        self._finds[heat] += self.pool.best(question.easing).objective < before
 
     def _bound_orders(self, runner: Runner) -> Iterator[Order]:
         """One bound for each group serves all its members."""
@@ -127,7 +152,7 @@ class Pricing:
 
     def _solve_orders(self, runner: Runner, questions: list[Question]) -> Iterator[Order]:
         for done, question in enumerate(questions):
-            if not self.is_proven(question):
+            if not self._is_settled(question):
                 share = runner.slots / max((len(questions) - done) / 2, runner.slots)
                 options = runner.budget.take(share * runner.budget.remaining, runner.slots)
                 start = self.pool.best(question.easing).plan

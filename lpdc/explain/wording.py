@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-Label = Callable[[int], str]  # words a period, with its date where the horizon has dates
+Label = Callable[[int], str]  # words a period: "period 3", or with dates "week 3 (22 Jan)"
 
 
 def numbered(period: int) -> str:
@@ -22,6 +22,11 @@ def amount(value: float) -> str:
 
 def count(number: int, noun: str) -> str:
     return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
+
+
+def duration(periods: int, label: Label) -> str:
+    """'3 weeks', in the word with which the label begins."""
+    return count(periods, label(1).split()[0])
 
 
 def listing(items: Sequence[str], most: int = 6) -> str:

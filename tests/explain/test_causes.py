@@ -83,7 +83,7 @@ def test_more_work_than_the_qualified_have_periods_for():
     tasks = {"A": {"volume": 80, "due": 3}, "B": {"volume": 80, "due": 3}}
     problem = make_problem(5, TWO, tasks, qualifications={"cut": ["W2"]})
     (cause,) = plain_causes(problem, lambda period: f"week {period}")
-    assert "4 periods of work from week 1 to week 3" in str(cause)
+    assert "4 weeks of work from week 1 to week 3" in str(cause)
     assert "(W2) have 3" in str(cause)
 
 

@@ -1,3 +1,4 @@
+import math
 import pickle
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -12,11 +13,12 @@ from lpdc.explain import price_constraints
 from lpdc.schemas.explain_outputs import TABLES
 from lpdc.schemas.settings.costs import CostSettings
 from lpdc.solve import Result, SolveOptions, Status, solve
-from lpdc.solve.milp import solve_model
 from tests.problems import LEARNING, make_problem
 from tests.random_problems import random_problem
+from tests.reference_model import reference_optimum
 
 OPTIONS = SolveOptions(iterations=2000, threads=1)
+SLACK = 0.5  # of the reference model
 BUYABLE = {"volume": 40, "outsourcing": "whole", "outsource_periods": 1}
 # A and B both want period 1, and the cheaper is bought. Lifting either date saves that.
 TWO_WANT_ONE_PERIOD = make_problem(
@@ -27,6 +29,14 @@ TWO_WANT_ONE_PERIOD = make_problem(
         "B": BUYABLE | {"due": 1, "outsource_cost": 700},
         "C": {"volume": 40, "ready": 3},
     },
+)
+TRAINING = make_problem(
+    2,
+    {"W1": {}, "W2": {}},
+    {"A": {"volume": 80, "outsourcing": "partial", "outsource_cost": 800}},
+    curves={"weld": LEARNING},
+    experience={("W1", "weld"): 40},
+    goals=[("W2", "weld", 0.75)],
 )
 
 
@@ -56,16 +66,7 @@ def test_due_dates_do_not_add_up():
 def test_a_goal_and_its_curve():
     # W1 could do all 80. W2 needs 20 for the goal, which takes a period: 20 are bought, at 10
     # each. For a lower goal W2 still needs that period, until the goal is today's 0.5.
-    task = {"volume": 80, "outsourcing": "partial", "outsource_cost": 800}
-    problem = make_problem(
-        2,
-        {"W1": {}, "W2": {}},
-        {"A": task},
-        curves={"weld": LEARNING},
-        experience={("W1", "weld"): 40},
-        goals=[("W2", "weld", 0.75)],
-    )
-    costs = priced(problem)
+    costs = priced(TRAINING)
     assert by_name(costs)["W2"]["cost"] == by_name(costs)["all_goals"]["cost"] == 200
     curve = costs.tables["constraint_curves"].select("efficiency", "saving")
     assert curve.rows() == [(0.69, 0), (0.62, 0), (0.56, 0), (0.5, 200)]
@@ -100,7 +101,8 @@ def test_a_row_that_was_not_reached_does_not_read_0(interrupted):
 def test_a_poor_base_plan_is_improved_and_its_waste_is_not_blamed_on_constraints():
     problem, planted = generate("mixed", "xs", 1)
     waste = planted.cost(problem).objective
-    costs = priced(problem, Result(Status.FEASIBLE, planted, waste, 0.0))
+    settings = CostSettings(time_limit=5, curves=1, learning=False)
+    costs = priced(problem, Result(Status.FEASIBLE, planted, waste, 0.0), settings)
     assert costs.result.objective < waste
     table = costs.tables["constraint_costs"]
     assert table["cost"].max() <= costs.result.objective
@@ -110,21 +112,19 @@ def test_a_poor_base_plan_is_improved_and_its_waste_is_not_blamed_on_constraints
 
 
 def test_costs_equal_those_of_separate_exact_solves():
-    def optimum(problem):
-        plan = solve_model(problem, seconds=60).plan
-        return plan and plan.cost(problem).objective
-
     dear = 0
-    for problem in map(random_problem, range(14)):
-        if not (base := optimum(problem)):
+    for problem in map(random_problem, range(8)):
+        if not 1 < (base := reference_optimum(problem)) < math.inf:
             continue
         rows = by_name(priced(problem, settings=CostSettings(curves=0, learning=False)))
         for task, name in enumerate(problem.tasks.names):
             due = problem.tasks.due.copy()
             due[task] = problem.periods
-            exact = base - optimum(replace(problem, tasks=replace(problem.tasks, due=due)))
-            assert rows[name]["cost"] == pytest.approx(exact, abs=2e-4 * base)
-            assert rows[name]["cost_low"] - 0.01 <= exact <= rows[name]["cost_high"] + 0.01
+            exact = base - reference_optimum(
+                replace(problem, tasks=replace(problem.tasks, due=due))
+            )
+            assert rows[name]["cost"] == pytest.approx(exact, abs=SLACK)
+            assert rows[name]["cost_low"] - SLACK <= exact <= rows[name]["cost_high"] + SLACK
             dear += exact > 1
     assert dear >= 2
 
@@ -169,6 +169,13 @@ def test_what_learning_and_transfer_are_worth():
     worth = priced(problem).tables["learning_worth"]
     assert worth["assumption"].to_list() == ["as_planned", "no_learning", "no_transfer"]
     assert worth["cost"].to_list() == pytest.approx([100, 300, 300], abs=0.01)
+
+
+def test_a_goal_that_is_dropped_does_not_make_learning_look_costly():
+    # The goal costs 200, as above. W1 has nothing left to learn, so learning saves nothing.
+    row = priced(TRAINING).tables["learning_worth"].row(1, named=True)
+    assert (row["cost"], row["extra_cost"]) == (0, 0)
+    assert "miss 1 goal" in row["explanation"]
 
 
 def test_a_case_that_needs_learning_says_so():

@@ -112,6 +112,13 @@ def test_a_task_that_nobody_is_there_for():
     assert row["relaxation"] == "cancel W1's absence in period 2"
 
 
+def test_the_innocent_are_not_blamed_when_nothing_would_help():
+    tasks = {"A": {"volume": 1, "due": 1}, "B": {"volume": 1e6}}
+    diagnosis = diagnose(make_problem(3, ONE, tasks), None, OPTIONS)
+    assert diagnosis.conflicts.select("task", "relaxation").rows() == [("B", None)]
+    assert diagnosis.plan is None
+
+
 def test_a_plain_cause_stands_when_there_is_no_time_for_a_remedy():
     problem, _ = generate("mixed", "l", 1)
     due = problem.tasks.due.copy()
