@@ -3,10 +3,12 @@
     python -m benchmarks.report [CASE ...] [--keep FOLDER]
 
 No solver runs. The plan is the one planted in a synthetic case, and the prices, chances and past
-output are random numbers in tables of the size that a real run publishes.
+output are random numbers in tables of the size that a real run publishes. The chart
+script is bundled afresh for each report, as it is in a machine's first run.
 """
 
 import argparse
+import os
 import tempfile
 import time
 from collections.abc import Callable
@@ -23,8 +25,9 @@ from lpdc.ingest.calendar import Calendar
 from lpdc.pipeline.planning import Planned
 from lpdc.pipeline.request import Options
 from lpdc.pipeline.run_tables import run_tables
-from lpdc.report import Run, page, read_edited_plan
+from lpdc.report import Run, read_edited_plan
 from lpdc.report.calendars import write_calendars
+from lpdc.report.page import write_page
 from lpdc.report.workbook import write_workbook
 from lpdc.solve.result import Result, Status
 
@@ -107,11 +110,10 @@ def _measure(name: str, folder: Path) -> list[str]:
     run = replace(synthetic_run(*CASES[name]), name=name)
     problem, report, workbook = run.problem, folder / "report.html", folder / "plan.xlsx"
     folder.mkdir(parents=True, exist_ok=True)
-    page.vega_script.cache_clear()  # every real run pays for it
     return [
         name,
         f"{len(problem.tasks):,} x {len(problem.workers):,} x {problem.periods:,}",
-        _seconds(page.write_page, report, run),
+        _seconds(write_page, report, run),
         f"{report.stat().st_size / 1e6:.1f}",
         _seconds(write_workbook, workbook, run),
         f"{workbook.stat().st_size / 1e6:.1f}",
@@ -134,6 +136,7 @@ def main() -> None:
     print("|---" * 8 + "|")
     with tempfile.TemporaryDirectory() as scratch:
         for name in arguments.cases or CASES:
+            os.environ["XDG_CACHE_HOME"] = str(Path(scratch) / "cache" / name)
             cells = _measure(name, (arguments.keep or Path(scratch)) / name)
             print(f"| {' | '.join(cells)} |", flush=True)
 

@@ -22,6 +22,7 @@ Spec = dict[str, Any]
 _ROWS = alt.NamedData("rows")
 _NUMBERED = alt.Chart().transform_window(row="row_number()")
 _DIM = "datum.mark.dim"  # set by the page on work that its filter does not ask for
+_LENGTH = "(scale('x', datum.end) - scale('x', datum.start))"
 _TIP = alt.ExprRef("datum.tip")
 _MARK_FIELDS = ("kind", "start", "end", "tip", "shade")
 
@@ -119,7 +120,8 @@ def gantt(rows: list[Row], labels: list[list[str]], width: int, away: str = "url
         return spans(kind).mark_rect(y=_y(top), y2=_y(bottom), **look).encode(x2="end:Q")
 
     shades = alt.Scale(domain=palette.SHADE_STOPS, range=palette.SHADES, interpolate="rgb")
-    gap = {"stroke": "white", "strokeWidth": 2, "cornerRadius": 3, "tooltip": _TIP}
+    edge = alt.ExprRef(f"min(2, {_LENGTH} / 5)")
+    gap = {"stroke": "white", "strokeWidth": edge, "cornerRadius": 3, "tooltip": _TIP}
     outline = {"filled": False, "strokeWidth": 1.5, "cornerRadius": 5, "tooltip": _TIP}
     layers = [
         *_row_labels(margins),
@@ -146,7 +148,9 @@ def gantt(rows: list[Row], labels: list[list[str]], width: int, away: str = "url
 
 def _period_axis(labels: list[list[str]]) -> alt.X:
     dated = len(labels[0]) > 1
-    stride = f"ceil((last - first + 1) * {42 if dated else 8 * len(labels[-1][0]) + 12} / width)"
+    least = f"max((last - first + 1) * {42 if dated else 8 * len(labels[-1][0]) + 12} / width, 1)"
+    unit = f"pow(10, floor(log({least}) / LN10))"
+    stride = f"ceil({least} / {unit}) * {unit}"
     return alt.X(
         "start:Q",
         scale=alt.Scale(
@@ -155,7 +159,7 @@ def _period_axis(labels: list[list[str]]) -> alt.X:
         axis=alt.Axis(
             title=None,
             orient="top",
-            values=alt.ExprRef(f"sequence(first, last + 1, {stride})"),
+            values=alt.ExprRef(f"sequence(first, last + 2 - {least}, {stride})"),
             labelExpr="labels[datum.value - 1]",
             labelAlign="left",
             labelBaseline="bottom",
@@ -168,7 +172,7 @@ def _period_axis(labels: list[list[str]]) -> alt.X:
 
 
 def _bar_labels(bars: alt.Chart) -> alt.Chart:
-    room = "scale('x', datum.end) - scale('x', datum.start) - 10"
+    room = f"{_LENGTH} - 10"
     colour = f"datum.shade >= {palette.WHITE_TEXT_FROM} && !{_DIM} ? 'white' : '{palette.INK}'"
     return bars.mark_text(
         y=_y(13.5),

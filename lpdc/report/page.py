@@ -1,9 +1,6 @@
 """report.html: one file that needs no network."""
 
-from functools import cache
 from pathlib import Path
-
-import vl_convert
 
 from lpdc.domain import Fault
 from lpdc.report import charts
@@ -14,6 +11,7 @@ from lpdc.report.sections.conflicts import failure
 from lpdc.report.sections.curves import Curves, curves
 from lpdc.report.sections.decisions import decisions
 from lpdc.report.sections.prices import prices
+from lpdc.report.vega import vega_script
 
 _WIDTH = 1040  # pixels of the page's column
 
@@ -55,11 +53,3 @@ def _charts(run: Run, cards: Curves) -> Row:
         "rows": {"workers": workers, "tasks": tasks, "growth": growth},
         "curves": [card.marks for card in cards.cards],
     }
-
-
-@cache
-def vega_script() -> str:
-    """Vega-Embed with Vega and Vega-Lite, from the copies inside vl-convert."""
-    return vl_convert.javascript_bundle(
-        "window.vegaEmbed = vegaEmbed;", vl_version=charts.VEGA_LITE
-    )

@@ -16,7 +16,7 @@ VERMILLION = "#c24e00"
 # Efficiency, from novice to expert. It is told by lightness alone, so it survives a grey print.
 SHADE_STOPS = (0.0, 0.55, 0.75, 0.9, 1.0)
 SHADES = ("#eef5fc", "#c3dcf3", "#8ebde6", "#5596d0", "#17599c")
-WHITE_TEXT_FROM = 0.93
+WHITE_TEXT_FROM = 0.92
 
 
 def shade(efficiency: float) -> str:

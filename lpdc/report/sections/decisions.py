@@ -43,7 +43,7 @@ def _headline(run: Run) -> str:
         return "No work is left to plan."
     if not actions:
         return "There is nobody to hire and nothing to outsource."
-    return sentence((", and " if len(hired) > 1 else " and ").join(actions))
+    return sentence((", and " if " and " in actions[0] else " and ").join(actions))
 
 
 def _is_new_order(run: Run, outcome: Row) -> bool:

@@ -110,7 +110,7 @@ def _work(run: Run, stint: Row, label: str) -> Iterator[Row]:
         capital(run.say.span(stint["first"], stint["last"])),
         f"{hours(sum(stint['work']))} standard hours at {' rising to '.join(levels)} efficiency",
         label=label,
-        shade=round(stint["efficiency"][0], 2),
+        shade=round(stint["efficiency"][:2][-1], 2),  # behind most of the label
     )
 
 
