@@ -106,8 +106,9 @@ class Terminal:
 
 
 def _standing(progress: Progress) -> str:
-    bound = f"bound {progress.lower_bound:,.0f}"
-    if progress.objective is None:
-        return f"no plan yet, {bound}"
-    gap = relative_gap(progress.objective, progress.lower_bound)
-    return f"best {progress.objective:,.0f}, {bound}, gap {gap:.1%}"
+    objective, bound = progress.objective, progress.lower_bound
+    if objective is None:
+        return "no plan yet" + (f", bound {bound:,.0f}" if 0 < bound < math.inf else "")
+    if bound <= 0 < objective:
+        return f"best {objective:,.0f}, no bound yet"
+    return f"best {objective:,.0f}, bound {bound:,.0f}, gap {relative_gap(objective, bound):.1%}"

@@ -15,6 +15,10 @@ Row = dict[str, Any]
 
 _MOST_ROWS = 6
 _WIDTH = 100
+_ASSUMPTIONS = {
+    "no_learning": "If efficiencies stayed at today's",
+    "no_transfer": "If no experience transferred",
+}
 _COST_KINDS = {
     "outsourcing_cost": "outsourcing",
     "hiring_cost": "hiring",
@@ -34,7 +38,7 @@ def of_plan(planned: Planned, tables: Tables, settings: ReportSettings) -> str:
         _section("Late", _late_tasks(outcomes, say)),
         _section("Train", _goals(tables["skill_growth"])),
         _section("What due dates and goals cost", _prices(tables["constraint_costs"], say)),
-        _section("What learning is worth", _worth(tables["learning_worth"])),
+        _section("What learning is worth", _worth(tables["learning_worth"], say)),
         _section("At risk", _risks(tables, settings.at_risk_below)),
         _changes(tables["changes"]),
     )
@@ -187,19 +191,26 @@ def _constraint_name(row: Row) -> str:
     }[row["kind"]]
 
 
-def _worth(worth: pl.DataFrame) -> list[list[str]]:
-    telling = (pl.col("extra_cost") > 0) | (pl.col("status") == "infeasible")
-    return [[explanation] for explanation in worth.filter(telling)["explanation"]]
+def _worth(worth: pl.DataFrame, say: Wording) -> list[list[str]]:
+    def finding(row: Row) -> str:
+        if row["cost"] is None:
+            return f"no plan {'exists' if row['status'] == 'infeasible' else 'was found'}"
+        estimate = "" if row["status"] == "optimal" else " (estimate)"
+        return f"{say.money(row['extra_cost'])} more{estimate}"
+
+    telling = (pl.col("extra_cost") > 0) | pl.col("status").is_in(["infeasible", "unknown"])
+    return [[_ASSUMPTIONS[r["assumption"]], finding(r)] for r in worth.filter(telling).to_dicts()]
 
 
 def _risks(tables: Tables, threshold: float) -> list[list[str]]:
-    risks = [
-        (row["chance"], _constraint_name({"task": None, "worker": None, "skill": None} | row))
-        for table, kind in (("task_risk", "due_date"), ("goal_risk", "goal"))
-        for row in tables[table].with_columns(kind=pl.lit(kind)).to_dicts()
-        if row["chance"] < threshold and row.get("planned_finish", 0) <= row.get("due", 0)
+    on_time = tables["task_risk"].filter(pl.col("planned_finish") <= pl.col("due"))
+    dates = on_time.with_columns(kind=pl.lit("due_date"))
+    goals = tables["goal_risk"].with_columns(kind=pl.lit("goal"))
+    risks = pl.concat([dates, goals], how="diagonal").filter(pl.col("chance") < threshold)
+    return [
+        [_constraint_name(row), f"{percent(row['chance'])} chance of being met"]
+        for row in risks.sort("chance", maintain_order=True).to_dicts()
     ]
-    return [[name, f"{percent(chance)} chance of being met"] for chance, name in sorted(risks)]
 
 
 def _changes(changes: pl.DataFrame) -> str:

@@ -7,23 +7,21 @@ from lpdc.domain import Fault, InputError
 from lpdc.warehouse.errors import writing_to
 
 
-def write_example(folder: Path, excel: bool = False) -> Path:
-    """Returns the CASE to plan. Nothing that exists is overwritten."""
-    with writing_to(folder), as_file(files("lpdc.data") / "workshop") as example:
-        _refuse_occupied(folder)
-        folder.mkdir(parents=True, exist_ok=True)
-        # Bytes only: the files of a read-only install must come out editable.
-        for file in example.iterdir():
-            if file.is_file() and not (excel and file.suffix == ".csv"):
-                (folder / file.name).write_bytes(file.read_bytes())
-        if excel:
+def write_example(place: Path, excel: bool = False) -> Path:
+    """Fills a folder, or writes one workbook, and returns it. Nothing is overwritten."""
+    is_workbook = place.suffix.lower() == ".xlsx"
+    with writing_to(place), as_file(files("lpdc.data") / "workshop") as example:
+        if place.is_file() or any(not path.name.startswith(".") for path in place.glob("*")):
+            fault = Fault("This is not an empty folder.", "Name a new one.", file=str(place))
+            raise InputError([fault])
+        (place.parent if is_workbook else place).mkdir(parents=True, exist_ok=True)
+        if excel or is_workbook:
             from lpdc.ingest import write_template
 
-            write_template(folder / "case.xlsx", example)
-    return folder
-
-
-def _refuse_occupied(folder: Path) -> None:
-    if folder.is_file() or any(not path.name.startswith(".") for path in folder.glob("*")):
-        fault = Fault("This is not an empty folder.", "Name a new one.", file=str(folder))
-        raise InputError([fault])
+            workbook = place if is_workbook else place / "case.xlsx"
+            write_template(workbook, example)
+            return workbook
+        for file in example.iterdir():
+            # Bytes only: the files of a read-only install must come out editable.
+            (place / file.name).write_bytes(file.read_bytes())
+    return place

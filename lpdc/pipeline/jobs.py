@@ -10,7 +10,7 @@ from pathlib import Path
 import polars as pl
 
 from lpdc import report
-from lpdc.domain import Fault
+from lpdc.domain import Fault, InputError
 from lpdc.ingest import Case, RawCase, read_settings, validate, write_case
 from lpdc.pipeline import briefing
 from lpdc.pipeline.comparing import compare
@@ -22,6 +22,7 @@ from lpdc.pipeline.request import Request
 from lpdc.pipeline.run_tables import fit_tables, run_tables
 from lpdc.report.wording import Wording
 from lpdc.solve.result import Status
+from lpdc.warehouse.errors import StoreError
 from lpdc.warehouse.remote import deliver_run
 from lpdc.warehouse.store import RunWriter, open_run
 
@@ -115,7 +116,12 @@ class _Job:
         run, settings = self.run, self.case.settings
         exit_code = _FAILURES.get(status, ExitCode.OK)
         succeeded = exit_code is ExitCode.OK
-        run.write(tables, add_files, status=str(status), succeeded=succeeded)
+
+        def finish(folder: Path) -> None:
+            add_files(folder)
+            self.hooks.raise_if_cancelled()  # the last moment at which nothing is published
+
+        run.write(tables, finish, status=str(status), succeeded=succeeded)
         if succeeded:
             self._deliver()
             run.make_latest()
@@ -125,8 +131,11 @@ class _Job:
     def _deliver(self) -> None:
         warehouse, folder, hooks = self.case.settings.warehouse, self.run.folder, self.hooks
         if warehouse.results:
-            hooks.on_note(f"The run is saved in {folder}; sending it to the warehouse.")
-            hooks.run_remote("deliver", lambda: deliver_run(warehouse, folder, hooks.secrets))
+            try:
+                hooks.run_remote("deliver", lambda: deliver_run(warehouse, folder, hooks.secrets))
+            except (StoreError, InputError) as error:
+                kept = f"The run is kept in {folder}, but latest has not moved."
+                raise StoreError(f"{error}\n{kept}") from error
 
 
 @contextmanager

@@ -23,7 +23,7 @@ def test_ctrl_c_during_the_solve_publishes_the_best_plan_so_far(tmp_path):
         start_new_session=True,
     ) as run:
         try:
-            assert any("best " in line and "gap" in line for line in run.stderr)
+            assert any(" s  best " in line for line in run.stderr)
             os.killpg(run.pid, signal.SIGINT)  # as a terminal does
             assert run.wait(timeout=300) == 0, run.stderr.read()
         finally:

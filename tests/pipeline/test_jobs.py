@@ -96,9 +96,10 @@ def test_a_plan_that_breaks_a_rule_is_never_published(tmp_path, monkeypatch):
     assert not (request.out / "runs").exists()
 
 
-def test_a_cancelled_run_publishes_nothing(tmp_path):
+@pytest.mark.parametrize("last_stage", ["validate", "publish"])
+def test_a_cancelled_run_publishes_nothing(tmp_path, last_stage):
     request = request_for(tmp_path)
-    hooks = Hooks(on_stage=lambda stage: stage == "validate" and hooks.cancel.set())
+    hooks = Hooks(on_stage=lambda stage: stage == last_stage and hooks.cancel.set())
     with pytest.raises(Cancelled):
         run_plan(request, hooks)
     assert not (request.out / "runs").exists()
@@ -115,7 +116,7 @@ def test_a_destination_that_is_down_keeps_the_run_but_not_as_latest(tmp_path, mo
         '[warehouse]\nconnections.bi = { kind = "postgres", url = "postgresql:///unused" }\n'
         'results = [{ connection = "bi" }]\n',
     )
-    with pytest.raises(StoreError, match="down"):
+    with pytest.raises(StoreError, match="down\nThe run is kept in"):
         run_plan(request)
     assert len(list(request.out.glob("runs/*/curves.parquet"))) == 1
     assert not (request.out / "latest").exists()
