@@ -10,7 +10,7 @@ from lpdc.domain import Plan, Problem, Skills, Tasks, Workers
 from lpdc.solve.budget import Budget
 from lpdc.solve.incumbent import Incumbent
 from lpdc.solve.search.chain import TOKEN_WORK, Chain
-from lpdc.solve.search.steering import HOT, QUENCH, TIDY, WARM, Schedule
+from lpdc.solve.search.steering import HOT, QUENCH, TIDY, Schedule, reheated
 
 # The length of a run, in moves for each worker-period.
 _FIRST_RUN = 100
@@ -23,12 +23,13 @@ def _size(problem: Problem) -> int:
 
 
 def run_once(chain: Chain, schedule: Schedule, budget: Budget, incumbent: Incumbent) -> None:
-    """Anneal, quench the best plan met on the way, and offer it."""
+    """Anneal, quench the last plan and then the best one, and offer the outcome."""
 
     def report() -> None:
         incumbent.sight(chain.best_objective, "search")
 
-    chain.anneal(schedule, budget.part(0.93), report)
+    chain.anneal(schedule, budget.part(0.92), report)
+    chain.anneal(QUENCH, budget.part(0.6), report)
     chain.return_to_best()
     chain.anneal(QUENCH, budget, report)
     incumbent.offer(chain.plan(), "search")
@@ -37,7 +38,7 @@ def run_once(chain: Chain, schedule: Schedule, budget: Budget, incumbent: Incumb
 def first_plan(chain: Chain, start: Plan | None, budget: Budget, incumbent: Incumbent) -> None:
     chain.restart(start)
     part = budget.part(0.3, _FIRST_RUN * _size(chain.problem))
-    run_once(chain, HOT if start is None else WARM, part, incumbent)
+    run_once(chain, HOT if start is None else reheated(0.2), part, incumbent)
 
 
 def keep_searching(chain: Chain, budget: Budget, incumbent: Incumbent) -> None:
@@ -102,12 +103,10 @@ def improve(
     incumbent.offer(start, "start")
     stopped = stop.is_set if stop else bool
     budget = Budget.of(seconds, iterations, stopped)
-    hottest = max(heat, 1e-3) * HOT.temperature[0]
-    schedule = Schedule((hottest, min(hottest, HOT.temperature[1])), WARM.penalty)
     chain.restart(start)
     searching = budget.part(0.9)
     searching.is_over = lambda: stopped() or incumbent.proven
-    run_once(chain, schedule, searching, incumbent)
+    run_once(chain, reheated(heat), searching, incumbent)
     tidy(chain, budget, incumbent)
     return incumbent.plan
 

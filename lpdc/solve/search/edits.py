@@ -1,4 +1,4 @@
-"""The one way to change the plan, and the log that lets a move be undone."""
+"""The ways to change the plan, and the log that lets a move be undone."""
 
 from lpdc.domain import IDLE, UNPLANNED
 from lpdc.solve.search.compiler import kernel
@@ -97,6 +97,30 @@ def assign(s: Search, worker: int, period: int, task: int) -> None:
     if task != IDLE and s.holder[task, period] != NOBODY:
         _reassign(s, s.holder[task, period], period, IDLE)
     _reassign(s, worker, period, task)
+
+
+@kernel
+def clear(s: Search, task: int) -> None:
+    """Take everyone off the task."""
+    state = s.task_states[task]
+    for period in range(state.first, state.last + 1):
+        if s.holder[task, period] != NOBODY:
+            assign(s, s.holder[task, period], period, IDLE)
+
+
+@kernel
+def slide(s: Search, worker: int, period: int, lost: int, task: int) -> None:
+    """Put the task in `period`, pushing the worker's other work toward `lost`, which gives way."""
+    row = s.cells[worker]
+    step = 1 if period > lost else -1
+    target = lost
+    for source in range(lost + step, period + step, step):
+        if row[source].hours > 0:
+            moving = row[source].task
+            if moving != row[target].task:
+                assign(s, worker, target, moving)
+            target = source
+    assign(s, worker, target, task)
 
 
 @kernel

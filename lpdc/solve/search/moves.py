@@ -2,11 +2,17 @@
 
 from lpdc.domain import IDLE, UNPLANNED
 from lpdc.solve.search.compiler import kernel
-from lpdc.solve.search.edits import assign, can_do, set_output, touch_worker
+from lpdc.solve.search.edits import (
+    assign,
+    can_do,
+    clear,
+    set_output,
+    slide,
+    touch_worker,
+)
 from lpdc.solve.search.layout import NOBODY, Search
 from lpdc.solve.search.picks import (
     between,
-    open_window,
     pick_free_period,
     pick_held_period,
     pick_kin,
@@ -16,31 +22,11 @@ from lpdc.solve.search.picks import (
     run_around,
     uniform,
 )
-from lpdc.solve.search.pricing import NO, PARTIAL, WHOLE, shortfall
+from lpdc.solve.search.pricing import NO, shortfall
 from lpdc.solve.search.replay import efficiency_at, experience_before
 
-
-@kernel
-def _clear(s: Search, task: int) -> None:
-    state = s.task_states[task]
-    for period in range(state.first, state.last + 1):
-        if s.holder[task, period] != NOBODY:
-            assign(s, s.holder[task, period], period, IDLE)
-
-
-@kernel
-def _slide(s: Search, worker: int, period: int, lost: int, task: int) -> None:
-    """Put the task in `period`, pushing the worker's other work toward `lost`, which gives way."""
-    row = s.cells[worker]
-    step = 1 if period > lost else -1
-    target = lost
-    for source in range(lost + step, period + step, step):
-        if row[source].hours > 0:
-            moving = row[source].task
-            if moving != row[target].task:
-                assign(s, worker, target, moving)
-            target = source
-    assign(s, worker, target, task)
+HAND_OVER, GROW, SQUEEZE_IN, TRADE, REORDER, RELOCATE, REPLACE, SHRINK, GIVE_WAY = range(9)
+ROTATE, RESTORE = 9, 10
 
 
 @kernel
@@ -92,20 +78,39 @@ def _pick_taker(s: Search, task: int, period: int, fallback: int) -> int:
 
 
 @kernel
-def grow(s: Search, task: int, worker: int) -> None:
-    """A task takes a period from another, which may take one from a third, and so on."""
+def grow(s: Search, task: int, worker: int) -> int:
+    """A task takes a period from another, which may take one from a third, and so on.
+
+    Returns the task that is left a period short, or IDLE.
+    """
     for _ in range(4):
         period = pick_free_period(s, task)
         if period < 0:
-            return
+            break
         worker = _pick_taker(s, task, period, worker)
         if not can_do(s, worker, period, task):
-            return
+            break
         ousted = s.cells[worker, period].task
         assign(s, worker, period, task)
-        if ousted == IDLE or uniform(s) < 0.5:
-            return
+        if ousted == IDLE or uniform(s) < s.control[0].x5:
+            return ousted
         task, worker = ousted, pick_worker(s, ousted)
+    return task
+
+
+@kernel
+def rotate(s: Search, task: int, partner: int) -> None:
+    """A task gives up a period and grows elsewhere; the last one ousted gets that period."""
+    period = pick_held_period(s, task)
+    worker = s.holder[task, period]
+    assign(s, worker, period, IDLE)
+    ousted = grow(s, task, partner)
+    if (
+        ousted != IDLE
+        and s.cells[worker, period].task == IDLE
+        and s.holder[ousted, period] == NOBODY
+    ):
+        assign(s, worker, period, ousted)
 
 
 @kernel
@@ -128,7 +133,7 @@ def squeeze_in(s: Search, task: int, worker: int) -> None:
             break
         lost += step
     if row[lost].hours > 0:
-        _slide(s, worker, period, lost, task)
+        slide(s, worker, period, lost, task)
 
 
 @kernel
@@ -179,7 +184,7 @@ def reorder(s: Search, task: int) -> None:
     if count > 32:
         return
     for _ in range(count):
-        _slide(s, worker, target, last if target < first else first, task)
+        slide(s, worker, target, last if target < first else first, task)
 
 
 @kernel
@@ -208,7 +213,7 @@ def relocate(s: Search, task: int, worker: int) -> None:
     start = between(s, opens, max(opens, closes - least))
     if uniform(s) < 0.7:
         start = max(opens, run_around(s, worker, start)[0])
-    _clear(s, task)
+    clear(s, task)
     _lay_out(s, task, worker, start, closes)
 
 
@@ -233,17 +238,16 @@ def replace(s: Search, task: int, other: int) -> None:
 def shrink(s: Search, task: int) -> None:
     """A task gives up one period, or all."""
     if s.tasks[task].outsourcing != NO and uniform(s) < (0.6 if s.task_states[task].short else 0.1):
-        _clear(s, task)
+        clear(s, task)
     else:
         period = pick_held_period(s, task)
         worker = s.holder[task, period]
         if uniform(s) < 0.5:
             assign(s, worker, period, IDLE)
         else:
-            end = between(s, -1, s.cells.shape[1])
-            end = min(max(end, 0), s.cells.shape[1] - 1)
+            end = between(s, 0, s.cells.shape[1] - 1)
             if s.cells[worker, end].hours > 0:
-                _slide(s, worker, end, period, IDLE)
+                slide(s, worker, end, period, IDLE)
 
 
 @kernel
@@ -282,76 +286,6 @@ def restore(s: Search, task: int, worker: int) -> None:
 
 
 @kernel
-def _trim(s: Search, task: int) -> None:
-    """Free the periods that the task can do without."""
-    state = s.task_states[task]
-    for _ in range(state.cells - 1):
-        period = pick_held_period(s, task)
-        worker = s.holder[task, period]
-        if s.cells[worker, period].capacity > -shortfall(s, task):
-            return
-        assign(s, worker, period, IDLE)
-
-
-@kernel
-def _top_up(s: Search, task: int) -> None:
-    """Give the task free periods of the workers that the move has touched."""
-    first, last = open_window(s, task)
-    control, skill = s.control[0], s.tasks[task].skill
-    missing, count = shortfall(s, task), control.logged_workers
-    offset = between(s, 0, count - 1)
-    for index in range(min(count, 4)):
-        worker = s.logged_workers[(index + offset) % count]
-        experience = -1.0
-        for period in range(first, last + 1):
-            cell = s.cells[worker, period]
-            if cell.task != IDLE or s.holder[task, period] != NOBODY:
-                continue
-            if can_do(s, worker, period, task):
-                if experience < 0:
-                    experience = experience_before(s, worker, period, skill)
-                assign(s, worker, period, task)
-                work = cell.hours * efficiency_at(s, skill, experience)
-                experience += work
-                missing -= work
-                if missing <= 0:
-                    return
-    if s.tasks[task].outsourcing == WHOLE and missing > 0.5 * s.tasks[task].volume:
-        _clear(s, task)
-
-
-@kernel
-def repair(s: Search) -> None:
-    """After a settled move: tasks with periods to spare give them to those that it left short."""
-    touched = s.control[0].logged_tasks
-    for index in range(touched):
-        task = s.logged_tasks[index]
-        if shortfall(s, task) < -0.2 * s.control[0].cell_hours:
-            _trim(s, task)
-    budget = 6
-    for index in range(touched):
-        task = s.logged_tasks[index]
-        state = s.task_states[task]
-        wanted = state.short or (s.tasks[task].outsourcing == PARTIAL and state.cells > 0)
-        wanted = wanted or (state.cells == 0 and s.task_log[task].cells > 0 and index > 0)
-        if budget and wanted and shortfall(s, task) > 0:
-            _top_up(s, task)
-            budget -= 1
-    if s.totals[0].cells < s.totals[1].cells and uniform(s) < s.control[0].refill_chance:
-        for _ in range(min(3, s.control[0].needy_count)):
-            task = s.needy[between(s, 0, s.control[0].needy_count - 1)]
-            if not s.task_states[task].logged and shortfall(s, task) > 0:
-                _top_up(s, task)
-            if s.totals[0].cells >= s.totals[1].cells:
-                return
-
-
-HAND_OVER, GROW, SQUEEZE_IN, TRADE, REORDER, RELOCATE, REPLACE, SHRINK, GIVE_WAY, RESTORE = range(
-    10
-)
-
-
-@kernel
 def make_move(s: Search, move: int) -> None:
     adds = move in (GROW, SQUEEZE_IN, RELOCATE, REPLACE, RESTORE)
     task = pick_task(s, s.control[0].x3 if adds else s.control[0].x4)
@@ -376,6 +310,8 @@ def make_move(s: Search, move: int) -> None:
         return
     elif move == HAND_OVER:
         hand_over(s, task, worker)
+    elif move == ROTATE:
+        rotate(s, task, worker)
     elif move == TRADE:
         trade_periods(s, task, worker)
     elif move == REORDER:

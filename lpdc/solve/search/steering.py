@@ -14,14 +14,15 @@ from lpdc.solve.search.layout import Search
 _WEIGHINGS = 4000  # in a run, at most
 MOVE_SHARES = {
     moves.HAND_OVER: 25,
-    moves.GROW: 12,
-    moves.SQUEEZE_IN: 10,
-    moves.TRADE: 15,
-    moves.REORDER: 8,
-    moves.RELOCATE: 10,
-    moves.REPLACE: 6,
-    moves.SHRINK: 8,
+    moves.GROW: 26,
+    moves.SQUEEZE_IN: 8,
+    moves.TRADE: 20,
+    moves.REORDER: 6,
+    moves.RELOCATE: 6,
+    moves.REPLACE: 4,
+    moves.SHRINK: 4,
     moves.GIVE_WAY: 1,
+    moves.ROTATE: 12,
     moves.RESTORE: 8,
 }
 
@@ -32,18 +33,17 @@ class Schedule:
 
     temperature: tuple[float, float]
     penalty: tuple[float, float]  # the least, for a worker-period's worth of a broken rule
-    cell_charge: float = 0.5  # this and the next three are in temperatures
-    run_charge: float = 1.0
-    span_charge: float = 0.05
+    cell_charge: float = 0.1  # this and the next three are in temperatures
+    run_charge: float = 0.7
+    span_charge: float = 0.02
     finish_charge: float = 0.0
     change_charge: float = 0.5
-    agility: float = 40  # a penalty can grow by e to this power in a run
-    forgiveness: float = 0.5  # how fast it falls again, beside that
+    agility: float = 60  # a penalty can grow by e to this power in a run
+    forgiveness: float = 0.7  # how fast it falls again, beside that
     lenient_until: float = 0.8  # from here on no penalty falls, so that the run ends valid
 
 
-HOT = Schedule(temperature=(0.3, 0.01), penalty=(0.1, 0.5))
-WARM = Schedule(temperature=(0.08, 0.01), penalty=(0.3, 0.5))
+HOT = Schedule(temperature=(0.2, 0.01), penalty=(0.07, 0.2))
 QUENCH = Schedule(temperature=(0.01, 0.0003), penalty=(0.5, 5), agility=12, lenient_until=0)
 # So cold that no real cost is ever accepted: only the tie-breaks anneal.
 TIDY = Schedule(
@@ -56,6 +56,14 @@ TIDY = Schedule(
     change_charge=12,
     lenient_until=0,
 )
+
+
+def reheated(heat: float) -> Schedule:
+    """A run from a known plan: at 1 like HOT. Low penalties would dissolve the plan at any heat."""
+    hottest = max(heat, 1e-3) * HOT.temperature[0]
+    penalty = math.exp(np.interp(heat, (0.1, 0.4, 1), np.log((3, 0.3, HOT.penalty[0]))))
+    coldest = min(hottest, HOT.temperature[1])
+    return Schedule((hottest, coldest), (penalty, max(penalty, HOT.penalty[1])))
 
 
 def deal_moves(search: Search, restoring: bool) -> None:
@@ -95,11 +103,12 @@ def steer(
     control["weight_decay"] = math.exp(-growth * schedule.forgiveness * lenient)
     control["broken_chance"], control["refill_chance"] = (0.2 if lenient else 0.6), 0.5
     control["cost_noise"] = 1e-7 * hour_value * hours
-    control["repair_chance"] = 0.3
-    control["x0"], control["x1"], control["x2"], control["x3"], control["x4"] = (
+    control["repair_chance"] = 0.7
+    control["x0"], control["x1"], control["x2"], control["x3"], control["x4"], control["x5"] = (
+        0.7,
+        0.85,
         0.6,
-        0.8,
-        0.3,
-        0.4,
+        0.5,
         0.05,
+        0.5,
     )
