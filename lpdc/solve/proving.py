@@ -1,31 +1,123 @@
 """What the exact methods do for a solve, chosen by what pays at the problem's size."""
 
+import math
 import threading
+from dataclasses import dataclass
 
+import numpy as np
+
+from lpdc.domain.arrays import Bools
+from lpdc.solve.bounds import lower_bound
 from lpdc.solve.budget import Budget
 from lpdc.solve.incumbent import Incumbent
 from lpdc.solve.milp import model_size, solve_model
 from lpdc.solve.result import SolveOptions
 
-_WHOLE_MODEL = 400  # assignment variables
+# Sizes, in assignment variables.
+_TINY = 100  # the MILP is proven before a relaxation is built
+_PROVABLE = 300  # the MILP is likely to be proven within a minute
+_SMALL = 1_000  # the search needs only seconds, so the bound may take the rest
+_WHOLE_MODEL_A_SECOND, _WHOLE_MODEL = 300, 3_000
+_NEIGHBOURHOODS_A_SECOND = 20_000
+
+_FREE_CELLS, _NEIGHBOURHOOD_NODES, _NEIGHBOURHOOD_FAILURES = 24, 20, 3
+_MOVES_A_ROUND = _MOVES_A_NODE = 2_000  # where moves replace the clock
 
 
 def prove(
     incumbent: Incumbent, options: SolveOptions, budget: Budget, stop: threading.Event, alone: bool
 ) -> None:
-    """Raise the bound. With the only core (`alone`), leave most of the time to the search."""
-    problem = incumbent.problem
-    if incumbent.proven or stop.is_set() or model_size(problem) > _WHOLE_MODEL:
-        return
-    answer = solve_model(
-        problem,
-        seconds=min(budget.seconds * (0.6 if alone else 1), 1e6),
-        start=incumbent.plan,
-        nodes=None if options.iterations is None else max(20, options.iterations // 2000),
-        solver=options.solver,
-        seed=options.seed,
-        stop=stop,
-        on_bound=lambda bound: incumbent.raise_bound(bound, "milp"),
-    )
-    incumbent.offer(answer.plan, "milp")
-    incumbent.raise_bound(float("inf") if answer.infeasible else answer.bound, "milp")
+    """Raise the bound, and return as soon as the thread would be of more use searching.
+
+    With the only core (`alone`), leave more of the time to the search.
+    """
+    size = model_size(incumbent.problem)
+    share = (0.6 if alone else 1.0) if size <= _SMALL else (0.3 if alone else 0.6)
+    prover = _Prover(incumbent, options, budget.part(share), stop)
+    if size > _TINY:
+        # The relaxations ignore change costs, so only the MILP can prove a replan optimal.
+        milp_can_prove = size <= _SMALL and incumbent.problem.previous is not None
+        prover.relax(0.05 if size <= _PROVABLE else 0.4 if milp_can_prove else 1.0)
+    repeatable = options.iterations is not None
+    usable = _WHOLE_MODEL_A_SECOND * prover.budget.seconds
+    if size <= _PROVABLE or (not repeatable and size <= min(usable, _WHOLE_MODEL)):
+        prover.solve_whole(1.0 if size <= _SMALL else 0.5)
+    if size > _SMALL and not repeatable:
+        prover.solve_neighbourhoods(0.1, size)
+
+
+@dataclass
+class _Prover:
+    """Each method takes a share of the time that is left."""
+
+    incumbent: Incumbent
+    options: SolveOptions
+    budget: Budget
+    stop: threading.Event
+
+    def relax(self, share: float) -> None:
+        if self._done:
+            return
+        bound = lower_bound(
+            self.incumbent.problem,
+            seconds=share * self.budget.seconds,
+            rounds=self._counted(_MOVES_A_ROUND),
+            incumbent=lambda: self.incumbent.objective,
+            stop=self.stop,
+            on_bound=lambda bound: self.incumbent.raise_bound(bound, "relaxation"),
+        )
+        self.incumbent.raise_bound(bound, "relaxation")
+
+    def solve_whole(self, share: float) -> None:
+        if self._done:
+            return
+        answer = solve_model(
+            self.incumbent.problem,
+            seconds=share * self.budget.seconds,
+            start=self.incumbent.plan,
+            nodes=self._counted(_MOVES_A_NODE),
+            solver=self.options.solver,
+            seed=self.options.seed,
+            stop=self.stop,
+            on_bound=lambda bound: self.incumbent.raise_bound(bound, "milp"),
+        )
+        self.incumbent.offer(answer.plan, "milp")
+        self.incumbent.raise_bound(answer.bound, "milp")
+
+    def solve_neighbourhoods(self, share: float, size: int) -> None:
+        """Go on only while they pay: after the search they seldom do."""
+        budget, rng = self.budget.part(share), np.random.default_rng(self.options.seed % 2**32)
+        problem, failures = self.incumbent.problem, 0
+        while failures < _NEIGHBOURHOOD_FAILURES and not self._done:
+            start = self.incumbent.plan
+            if start is None or size > _NEIGHBOURHOODS_A_SECOND * budget.seconds:
+                return
+            plan = solve_model(
+                problem,
+                seconds=budget.seconds,
+                start=start,
+                free=_some_workers_for_a_while(problem.hours.shape, rng),
+                nodes=_NEIGHBOURHOOD_NODES,
+                solver=self.options.solver,
+                seed=self.options.seed,
+                stop=self.stop,
+            ).plan
+            self.incumbent.offer(plan, "neighbourhood")
+            failures = 0 if plan is not start and plan is self.incumbent.plan else failures + 1
+
+    @property
+    def _done(self) -> bool:
+        return self.incumbent.proven or self.stop.is_set() or self.budget.seconds == 0
+
+    def _counted(self, moves_each: int) -> int | None:
+        moves = self.options.iterations
+        return None if moves is None else max(20, moves // moves_each)
+
+
+def _some_workers_for_a_while(shape: tuple[int, ...], rng: np.random.Generator) -> Bools:
+    workers = rng.permutation(shape[0])[: rng.integers(2, 6)]
+    periods = min(math.ceil(_FREE_CELLS / len(workers)), shape[1])
+    first = rng.integers(shape[1] - periods + 1)
+    free = np.zeros(shape, dtype=bool)
+    free[workers, first : first + periods] = True
+    return free
