@@ -2,17 +2,18 @@
 
     python -m benchmarks.replanning [--cases workshop mixed/m FOLDER ...] [--seeds ...]
 
-Two simulated workplaces start from the same plan and meet the same luck. One replans with the
-default settings, and the other plans afresh each week. Solves are limited by iterations, so the
-figures do not depend on the machine.
+A simulated workplace replans each week with the default settings. The first table sets each of its
+plans beside one made afresh from the same facts. The second sets it beside a twin that meets the
+same luck and plans afresh every week. Solves are limited by iterations, not by the clock.
 """
 
 import argparse
 import tempfile
-from collections.abc import Iterator
-from dataclasses import astuple, dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,21 +27,21 @@ ILLNESS_WEEK, RUSH_WEEK = 3, 5
 FIRST_PLAN_EFFORT = 3
 
 
-@dataclass
-class Tally:
-    changes: int = 0  # worker-periods that differ from the week before's plan
-    cost: float = 0.0  # spent, and still to be spent by the last plan
-    periods_late: int = 0  # past firm due dates
+class Tally(NamedTuple):
+    changes: int  # worker-periods that differ from the week before's plan
+    cost: float
+    periods_late: int  # past firm due dates
 
-    def __add__(self, other: "Tally") -> "Tally":
-        return Tally(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
+
+class Comparison(NamedTuple):
+    replanned: Tally
+    afresh: Tally
 
 
 def roll(
-    floor: ShopFloor, run: Run, weeks: int, options: SolveOptions, afresh: bool
+    floor: ShopFloor, run: Run, weeks: int, options: SolveOptions, afresh: bool = False
 ) -> Iterator[Run]:
-    """The first week's run, which is given, and the run after each week of work."""
-    yield run
+    """The run after each week of work, starting from the given one."""
     for week in range(2, weeks + 2):
         floor.work(run)
         if week == ILLNESS_WEEK:
@@ -51,21 +52,40 @@ def roll(
         yield run
 
 
-def tally(floor: ShopFloor, runs: Iterator[Run]) -> Tally:
-    changes, late_costs, late = 0, {}, {}
-    for run in runs:
-        if breaches := check_plan(run.problem, run.plan):
-            raise SystemExit(f"{floor.monday}: {breaches[0].message}")
-        tables, tasks = run.record.tables, run.problem.tasks
-        changes += (tables["changes"]["kind"] == "assignment").sum()
-        # The last plan that holds a task says how late it ends.
-        late_costs.update(zip(tasks.names, run.plan.late_costs(run.problem), strict=True))
-        firm = [tasks.names[task] for task in np.flatnonzero(np.isinf(tasks.late_cost))]
-        periods_late = dict(tables["progress"].select("task", "periods_late").iter_rows())
-        late.update({name: periods_late[name] for name in firm})
-    last = run.plan.cost(run.problem)
+def _changes(run: Run) -> int:
+    if breaches := check_plan(run.problem, run.plan):
+        raise SystemExit(f"{run.situation.case.as_of}: {breaches[0].message}")
+    return (run.record.tables["changes"]["kind"] == "assignment").sum()
+
+
+def _periods_late(run: Run) -> dict[str, int]:
+    late = dict(run.record.tables["progress"].select("task", "periods_late").iter_rows())
+    tasks = run.problem.tasks
+    return {tasks.names[j]: late[tasks.names[j]] for j in np.flatnonzero(np.isinf(tasks.late_cost))}
+
+
+def _total(tallies: Iterable[Tally]) -> Tally:
+    return Tally(*map(sum, zip(*tallies, strict=True)))
+
+
+def as_planned(runs: list[Run]) -> Tally:
+    """The sum over the weeks of what each plan says."""
+    return _total(
+        Tally(_changes(run), run.plan.cost(run.problem).total, sum(_periods_late(run).values()))
+        for run in runs
+    )
+
+
+def as_it_turned_out(floor: ShopFloor, first: Run, runs: list[Run]) -> Tally:
+    """The money spent, and still to be spent. The last plan to hold a task says how late it is."""
+    late_costs, late = {}, {}
+    for run in (first, *runs):
+        prices = run.plan.late_costs(run.problem)
+        late_costs.update(zip(run.problem.tasks.names, prices, strict=True))
+        late |= _periods_late(run)
+    last = runs[-1].plan.cost(runs[-1].problem)
     cost = floor.spent + last.total - last.lateness + sum(late_costs.values())
-    return Tally(changes, cost, sum(late.values()))
+    return Tally(sum(map(_changes, runs)), cost, sum(late.values()))
 
 
 def _case_folder(name: str, seed: int, scratch: Path) -> Path:
@@ -76,27 +96,38 @@ def _case_folder(name: str, seed: int, scratch: Path) -> Path:
     return scratch / "case"
 
 
-def compare(case: str, weeks: int, options: SolveOptions) -> tuple[Tally, Tally]:
-    """With replanning, and planning afresh."""
+def compare(case: str, weeks: int, options: SolveOptions, twin: bool) -> list[Comparison]:
+    """Plan by plan, and then, with a twin, as things turned out."""
     with tempfile.TemporaryDirectory() as name:
         scratch, seed = Path(name), options.seed
-        kept = ShopFloor(_case_folder(case, seed, scratch), scratch / "kept", seed)
-        first = kept.plan(replace(options, iterations=FIRST_PLAN_EFFORT * options.iterations))
-        afresh = ShopFloor(kept.folder, scratch / "afresh", seed)
-        return (
-            tally(kept, roll(kept, first, weeks, options, afresh=False)),
-            tally(afresh, roll(afresh, first, weeks, options, afresh=True)),
-        )
+        floor = ShopFloor(_case_folder(case, seed, scratch), scratch / "floor", seed)
+        first = floor.plan(replace(options, iterations=FIRST_PLAN_EFFORT * options.iterations))
+        other = ShopFloor(floor.folder, scratch / "twin", seed)
+        runs = list(roll(floor, first, weeks, options))
+        rivals = [run.afresh(options) for run in runs]
+        comparisons = [Comparison(as_planned(runs), as_planned(rivals))]
+        if twin:
+            others = list(roll(other, first, weeks, options, afresh=True))
+            outcomes = as_it_turned_out(floor, first, runs), as_it_turned_out(other, first, others)
+            comparisons.append(Comparison(*outcomes))
+        return comparisons
 
 
-def _row(case: str, seed: object, kept: Tally, afresh: Tally) -> str:
-    cells = (
-        f"{case} | {seed}",
-        f"{kept.changes} | {afresh.changes} | {kept.changes / max(afresh.changes, 1):.2f}",
-        f"{kept.cost:,.0f} | {afresh.cost:,.0f} | {kept.cost / max(afresh.cost, 1) - 1:+.1%}",
-        f"{kept.periods_late} | {afresh.periods_late}",
+def _table(results: dict[str, dict[int, Comparison]]) -> Iterator[str]:
+    yield (
+        "| Case | Seed | Changes | Changes afresh | Ratio | Cost | Cost afresh | Extra cost "
+        "| Periods late | Periods late afresh |"
     )
-    return f"| {' | '.join(cells)} |"
+    yield "|---|" + "--:|" * 9
+    for case, by_seed in results.items():
+        total = Comparison(*map(_total, zip(*by_seed.values(), strict=True)))
+        for seed, (kept, afresh) in [*by_seed.items(), ("all", total)]:
+            yield (
+                f"| {case} | {seed} | {kept.changes} | {afresh.changes} "
+                f"| {kept.changes / max(afresh.changes, 1):.2f} | {kept.cost:,.0f} "
+                f"| {afresh.cost:,.0f} | {(kept.cost - afresh.cost) / max(afresh.cost, 1):+.1%} "
+                f"| {kept.periods_late} | {afresh.periods_late} |"
+            )
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -109,19 +140,17 @@ def main(arguments: list[str] | None = None) -> None:
     add("--seeds", nargs="+", type=int, default=[1, 2, 3], help="of the case, luck and search")
     add("--weeks", type=int, default=8, help="how many to work through")
     add("--iterations", type=int, default=1_000_000, help="search moves for each plan")
+    add("--no-twin", action="store_true", help="leave out the second table")
     args = parser.parse_args(arguments)
-    print(
-        "| Case | Seed | Changes | Changes afresh | Ratio | Cost | Cost afresh | Extra cost "
-        "| Periods late | Periods late afresh |\n|---|" + "--:|" * 9
-    )
+    tables: dict[str, dict[str, dict[int, Comparison]]] = {}
     for case in args.cases:
-        totals = Tally(), Tally()
         for seed in args.seeds:
             options = SolveOptions(seed=seed, iterations=args.iterations, threads=1)
-            kept, afresh = compare(case, args.weeks, options)
-            print(_row(case, seed, kept, afresh), flush=True)
-            totals = totals[0] + kept, totals[1] + afresh
-        print(_row(case, "all", *totals), flush=True)
+            comparisons = compare(case, args.weeks, options, twin=not args.no_twin)
+            for title, each in zip(("Plan by plan", "As it turned out"), comparisons, strict=False):
+                tables.setdefault(title, {}).setdefault(case, {})[seed] = each
+    for title, results in tables.items():
+        print(f"{title}:\n", *_table(results), "", sep="\n")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """A simulated workplace that follows each week's plan, imperfectly, and logs what it did."""
 
 import shutil
+import tempfile
 import zlib
 from collections import Counter
 from dataclasses import dataclass
@@ -12,7 +13,8 @@ import polars as pl
 
 from lpdc import replan
 from lpdc.domain import Plan, Problem
-from lpdc.ingest import read_settings
+from lpdc.ingest import Case, read_settings
+from lpdc.learning import Fit
 from lpdc.pipeline.loading import fit_curves, load
 from lpdc.solve.result import SolveOptions
 
@@ -21,6 +23,8 @@ NOISE = 0.1  # relative standard deviation of a week's output
 
 @dataclass(frozen=True)
 class Run:
+    case: Case
+    fit: Fit
     situation: replan.Situation
     solved: replan.Solved
     record: replan.Record | None  # None without a plan
@@ -34,18 +38,28 @@ class Run:
         assert self.solved.result.plan is not None, f"no plan: {self.solved.result.status}"
         return self.solved.result.plan
 
+    def afresh(self, options: SolveOptions) -> "Run":
+        """The run that the same facts would have given with --afresh."""
+        with tempfile.TemporaryDirectory() as previous:
+            self.situation.memory.save(Path(previous))
+            return _run(self.case, self.fit, Path(previous), options, afresh=True)
+
+
+def _run(case: Case, fit: Fit, previous: Path, options: SolveOptions, afresh: bool) -> Run:
+    situation = replan.pick_up(case, fit, previous, afresh=afresh)
+    solved = replan.solve_from(situation, options)
+    plan = solved.result.plan
+    return Run(case, fit, situation, solved, plan and replan.record(situation, solved, plan))
+
 
 def run_plan(folder: Path, as_of: date | None, options: SolveOptions, afresh: bool = False) -> Run:
     """The planning stages of `lpdc plan`. The memory is kept in a folder inside the case's."""
     case, previous = load(folder, as_of), folder / "previous"
-    situation = replan.pick_up(case, fit_curves(case), previous, afresh=afresh)
-    solved = replan.solve_from(situation, options)
-    if solved.result.plan is None:
-        return Run(situation, solved, None)
-    record = replan.record(situation, solved, solved.result.plan)
-    previous.mkdir(exist_ok=True)
-    record.save(previous)
-    return Run(situation, solved, record)
+    run = _run(case, fit_curves(case), previous, options, afresh)
+    if run.record is not None:
+        previous.mkdir(exist_ok=True)
+        run.record.save(previous)
+    return run
 
 
 def append_rows(path: Path, rows: list[dict[str, object]]) -> None:

@@ -15,9 +15,13 @@ from lpdc.replan.situation import Situation
 from lpdc.solve import compile_search, improve, solve
 from lpdc.solve.result import OPTIMALITY_GAP, Progress, Result, SolveOptions, Status, relative_gap
 
-TRIAL_SHARE = 0.1  # of what is left, to find out whether a problem has a plan
-BOUND_SHARE = 0.2  # of what is left, to bound the cost where other prices have steered the solve
-MENDING_SECONDS = 0.001  # for each worker-period
+# Shares of the budget that is left:
+TRIAL_SHARE = 0.1  # to find out whether a problem has a plan
+STEERED_SHARE = 0.65  # for the main solve, where prices that nobody pays steer it
+UNSTEERED_SHARE = 0.7  # for a solve without them; the rest brings its plan near the previous one
+
+MENDING_SECONDS, POLISHING_SECONDS = 0.001, 0.05
+HEAT = 0.2
 NOTABLE_SAVING = 0.02
 
 OnProgress = Callable[[Progress], None]
@@ -57,21 +61,25 @@ class _Budget:
         self.options = replace(options, iterations=moves - round(share * moves))
         return replace(options, iterations=max(round(share * moves), 1))
 
+    def search_near(
+        self, problem: Problem, start: Plan, share: float, pace: float = POLISHING_SECONDS
+    ) -> Plan | None:
+        """`pace` is the most seconds for each worker-period, so that small cases end soon."""
+        options = self.take(share)
+        return improve(
+            problem,
+            start,
+            seconds=min(options.time_limit, pace * problem.hours.size),
+            iterations=options.iterations,
+            seed=options.seed,
+            heat=HEAT,
+            stop=self.stop,
+        )
+
     def find_plan(self, problem: Problem, start: Plan | None) -> Plan | None:
         """Any plan at all, soon. None proves nothing."""
-        if start is not None:
-            options = self.take(TRIAL_SHARE / 2)
-            plan = improve(
-                problem,
-                start,
-                seconds=min(options.time_limit, MENDING_SECONDS * problem.hours.size),
-                iterations=options.iterations,
-                seed=options.seed,
-                stop=self.stop,
-            )
-            if plan is not None:
-                return plan
-        return solve(problem, self.take(TRIAL_SHARE), start=start, stop=self.stop).plan
+        mended = start and self.search_near(problem, start, TRIAL_SHARE / 2, MENDING_SECONDS)
+        return mended or solve(problem, self.take(TRIAL_SHARE), start=start, stop=self.stop).plan
 
 
 def solve_from(
@@ -86,7 +94,7 @@ def solve_from(
     problem, start, freeze = _freeze(situation, problem, start, budget)
     priced = np.isinf(situation.promises.roomy.tasks.late_cost) & ~np.isinf(problem.tasks.late_cost)
     steered = problem.change_cost > 0 or bool(priced.any())
-    options = budget.take(1 - BOUND_SHARE if steered else 1)
+    options = budget.take(STEERED_SHARE if steered else 1)
     result = solve(problem, options, start=start, on_progress=on_progress, stop=stop)
     cost_bound, warnings = result.lower_bound, list[Fault]()
     if (plan := result.plan) is not None:
@@ -94,8 +102,9 @@ def solve_from(
         if situation.case.as_of is not None:
             problem = restated(situation.promises, situation.problem.periods, plan, freeze)
         if steered:
-            cost_bound, warnings = _bound_cost(problem, plan, bound, budget)
-            result = _with_bound(result, plan.cost(problem).objective, max(bound, cost_bound))
+            plan, cheapest, cost_bound = _second_look(problem, plan, bound, budget)
+            result = _with_plan(result, problem, plan, max(bound, cost_bound))
+            warnings = _saving_forgone(problem, plan, cheapest)
     calendar = replace(situation.calendar, periods=problem.periods)
     result = replace(result, seconds=budget.spent)
     return Solved(problem, calendar, result, cost_bound, tuple(warnings))
@@ -127,30 +136,38 @@ def _freeze(
     return problem, start, ()
 
 
-def _bound_cost(
+def _second_look(
     problem: Problem, plan: Plan, objective_bound: float, budget: _Budget
-) -> tuple[float, list[Fault]]:
-    """No plan pays for more changes than there are; a solve without their price can prove more."""
-    cost = plan.cost(problem).total
+) -> tuple[Plan, Plan, float]:
+    """Solve for cost alone, which bounds it, and see if that plan pays for its changes.
+
+    Returns the plan to publish, the cheapest plan and the bound on cost.
+    """
     changes = 0 if problem.previous is None else np.count_nonzero(problem.previous != UNPLANNED)
-    bound = min(max(objective_bound - problem.change_cost * changes, 0.0), cost)
-    if relative_gap(cost, bound) <= OPTIMALITY_GAP or budget.stopped:
-        return bound, []
-    unpriced = replace(problem, previous=None, change_cost=0.0)
-    free = solve(unpriced, budget.take(1), start=plan, stop=budget.stop)
-    return min(max(bound, free.lower_bound), cost), _saving_forgone(problem, plan, free.plan)
+    bound, cheapest = max(objective_bound - problem.change_cost * changes, 0.0), plan
+    if relative_gap(plan.cost(problem).total, bound) > OPTIMALITY_GAP and not budget.stopped:
+        unsteered = replace(problem, previous=None, change_cost=0.0)
+        free = solve(unsteered, budget.take(UNSTEERED_SHARE), start=plan, stop=budget.stop)
+        bound, cheapest = max(bound, free.lower_bound), free.plan or plan
+    if relative_gap(plan.cost(problem).total, cheapest.cost(problem).total) > OPTIMALITY_GAP:
+        nearer = budget.search_near(problem, cheapest, 1) or cheapest
+        plan = min(plan, nearer, key=lambda each: each.cost(problem).objective)
+    return plan, cheapest, min(bound, plan.cost(problem).total)
 
 
-def _with_bound(result: Result, objective: float, bound: float) -> Result:
+def _with_plan(result: Result, problem: Problem, plan: Plan, bound: float) -> Result:
+    objective = plan.cost(problem).objective
     proven = relative_gap(objective, bound) <= OPTIMALITY_GAP
     status = Status.OPTIMAL if proven else Status.FEASIBLE
-    return replace(result, status=status, objective=objective, lower_bound=min(bound, objective))
+    return replace(
+        result, status=status, plan=plan, objective=objective, lower_bound=min(bound, objective)
+    )
 
 
-def _saving_forgone(problem: Problem, plan: Plan, cheaper: Plan | None) -> list[Fault]:
+def _saving_forgone(problem: Problem, plan: Plan, cheaper: Plan) -> list[Fault]:
     cost = plan.cost(problem).total
     notable = max(NOTABLE_SAVING * cost, period_price(problem) / 2)
-    if cheaper is None or (saving := cost - cheaper.cost(problem).total) <= notable:
+    if (saving := cost - cheaper.cost(problem).total) <= notable:
         return []
     message = (
         f"A plan that costs {saving:,.0f} less was found, but it changes "

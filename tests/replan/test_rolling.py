@@ -23,7 +23,7 @@ def assert_nothing_is_lost_or_doubled(floor, run):
 def test_every_plan_is_valid_and_all_work_counts_once(tmp_path):
     floor = ShopFloor(WORKSHOP, tmp_path / "workshop", seed=1)
     first, runs = floor.plan(SolveOptions(iterations=300_000, threads=1)), []
-    for run in roll(floor, first, 8, SolveOptions(iterations=50_000, threads=1), afresh=False):
+    for run in roll(floor, first, 8, SolveOptions(iterations=50_000, threads=1)):
         runs.append(run)
         assert_nothing_is_lost_or_doubled(floor, run)
         write_case(run.problem, published := tmp_path / f"case{len(runs)}", run.solved.calendar)
@@ -32,7 +32,7 @@ def test_every_plan_is_valid_and_all_work_counts_once(tmp_path):
         for name, model in TABLES.items():
             model.validate(run.record.tables[name])
 
-    assert any(" is away " in m for m in runs[ILLNESS_WEEK - 1].record.tables["changes"]["message"])
+    assert any(" is away " in m for m in runs[ILLNESS_WEEK - 2].record.tables["changes"]["message"])
     assert floor.done["Rush order"] + floor.bought["Rush order"] > 0
     logged = runs[-1].record.tables["actuals"]["actual_work"].sum()
     assert logged == pytest.approx(floor.done.total())
