@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lpdc.domain import Outsourcing, Problem
+from lpdc.domain import Outsourcing, Precedence, Problem
 from lpdc.domain.arrays import Bools, Floats, Ints
 from lpdc.domain.rules import TOLERANCE
 from lpdc.explain.constraints import (
@@ -20,7 +20,7 @@ from lpdc.explain.constraints import (
     leaves,
     no_due_dates,
 )
-from lpdc.explain.wording import Label, amount, duration, listing, numbered, span
+from lpdc.explain.wording import Label, amount, duration, efficiency, listing, numbered, span
 from lpdc.solve.reach import Windows, best_final_efficiency, time_windows
 
 
@@ -111,32 +111,37 @@ class _Finder:
         return Cause(message, tuple(away), task, nobody_available=True)
 
     @cached_property
-    def _held_by(self) -> dict[int, int]:
-        """For each task that waits, the predecessor that decides its release."""
+    def _held_by(self) -> dict[int, Precedence]:
+        """For each task that waits, the link that decides its release."""
         release, finish = self.windows.release, self.windows.earliest_finish
-        links = self.problem.precedences
-        return {b: a for a, b, lag in links if finish[a] + 1 + lag == release[b]}
+        return {
+            link.successor: link
+            for link in self.problem.precedences
+            if finish[link.predecessor] + 1 + link.lag == release[link.successor]
+        }
 
     def _too_long(self, task: int) -> str:
-        problem, label, names = self.problem, self.label, self.problem.tasks.names
-        chain = [task]
-        while chain[0] in self._held_by:
-            chain.insert(0, self._held_by[chain[0]])
-        start = label(int(self.windows.release[chain[0]]))
-        if len(chain) > 1:
-            steps = (f"{names[each]} ({self._length(each)})" for each in chain)
-            why = f"at best the chain {', then '.join(steps)} starts in {start}"
-        else:
-            volume = amount(problem.tasks.volume[task])
-            why = f"it is ready in {start}, and its {volume} hours take {self._length(task)}"
-        finish = int(self.windows.earliest_finish[task])
+        problem, label = self.problem, self.label
+        release, finish = int(self.windows.release[task]), int(self.windows.earliest_finish[task])
+        why = self._waits_for(task) if task in self._held_by else f"is ready in {label(release)}"
+        if release <= problem.periods:
+            length = duration(finish - release + 1, label)
+            why += f", and its {amount(problem.tasks.volume[task])} hours take at least {length}"
         when = "by then" if finish > problem.periods else f"before {label(finish)}"
-        return f"{DueDate(task).statement(problem, label)} but cannot finish {when}: {why}."
+        return f"{DueDate(task).statement(problem, label)} but cannot finish {when}: it {why}."
 
-    def _length(self, task: int) -> str:
-        release, finish = self.windows.release[task], self.windows.earliest_finish[task]
-        periods = duration(int(finish - release + 1), self.label)
-        return periods if finish <= self.problem.periods else f"{periods} or more"
+    def _waits_for(self, task: int) -> str:
+        link, label = self._held_by[task], self.label
+        chain = [link.predecessor]
+        while chain[0] in self._held_by:
+            chain.insert(0, self._held_by[chain[0]].predecessor)
+        names = ", then ".join(self.problem.tasks.names[each] for each in chain)
+        start = int(self.windows.release[chain[0]])
+        end = int(self.windows.earliest_finish[link.predecessor])
+        ending = f"in {label(end)}" if end <= self.problem.periods else "after the horizon"
+        lag = f", then for a lag of {duration(link.lag, label)}" if link.lag else ""
+        subject = names if len(chain) == 1 else f"the chain {names}"
+        return f"waits for {subject}, which at best starts in {label(start)} and ends {ending}{lag}"
 
     def goals_out_of_reach(self) -> Iterator[Cause]:
         problem = self.problem
@@ -145,11 +150,11 @@ class _Finder:
             if best >= goal.efficiency - TOLERANCE:
                 continue
             if (ceiling := problem.skills.curves[goal.skill].ceiling) < goal.efficiency:
-                why = f"the curve ends at {ceiling:.3g}"
+                why = f"the curve ends at {efficiency(ceiling)}"
             elif not problem.qualified[goal.worker, goal.skill]:
-                why = f"is not qualified in it, and so gets no further than {best:.3g}"
+                why = f"is not qualified in it, and so gets no further than {efficiency(best)}"
             else:
-                why = f"gets no further than {best:.3g} with all the work and hours that there are"
+                why = f"gets no further than {efficiency(best)} even with all the work there is"
             message = f"{SkillGoal(index).statement(problem, self.label)} but {why}."
             away = self._leaves_until(problem.periods, [goal.worker])
             yield Cause(message, (SkillGoal(index), *away))

@@ -18,7 +18,7 @@ from lpdc.explain.learning_worth import LearningWorth
 from lpdc.explain.pool import Pool
 from lpdc.explain.pricing import Pricing
 from lpdc.explain.questions import Question, lifts
-from lpdc.explain.wording import Label, count, numbered
+from lpdc.explain.wording import Label, count, efficiency, numbered
 from lpdc.schemas.explain_outputs import TABLES
 from lpdc.schemas.frames import frame
 from lpdc.schemas.settings.costs import CostSettings
@@ -90,9 +90,9 @@ class _Rows:
         return self._row(question, "cost")
 
     def point(self, question: Question) -> dict[str, Any]:
-        level = "due" if isinstance(question.constraint, DueDate) else "efficiency"
+        column = "due" if isinstance(question.constraint, DueDate) else "efficiency"
         (value,) = question.easing.values()
-        return self._row(question, "saving") | {"step": question.step, level: value}
+        return self._row(question, "saving") | {"step": question.step, column: value}
 
     def _row(self, question: Question, name: str) -> dict[str, Any]:
         base, best = self._base, self._pricing.pool.best(question.easing)
@@ -136,7 +136,7 @@ class _Rows:
             return f"{question.columns['task']} ends in {self._label(finish)}"
         if isinstance(constraint, SkillGoal):
             worker, skill = question.columns["worker"], question.columns["skill"]
-            return f"{worker} reaches {reached[constraint.index]:.3g} in {skill}"
+            return f"{worker} reaches {efficiency(reached[constraint.index])} in {skill}"
         if question.columns["kind"] == "all_goals":
             goals = zip(reached, problem.goals, strict=True)
             return f"it misses {count(sum(x < goal.efficiency for x, goal in goals), 'goal')}"

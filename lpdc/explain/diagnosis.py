@@ -15,7 +15,7 @@ from lpdc.explain.clashes import Clash, ClashSearch
 from lpdc.explain.constraints import Constraint, DueDate, Easing, SkillGoal, ease, goal_levels
 from lpdc.explain.feasibility import Judge
 from lpdc.explain.relaxation import Relaxation, Relaxer
-from lpdc.explain.wording import Label, count, listing, numbered
+from lpdc.explain.wording import Label, count, efficiency, listing, numbered
 from lpdc.schemas.explain_outputs import Conflicts
 from lpdc.schemas.frames import frame
 from lpdc.solve import Result, SolveOptions, Status
@@ -200,7 +200,7 @@ def _misses(problem: Problem, plan: Plan, label: Label) -> Iterator[dict[str, An
         elif breach.rule == 9 and breach.worker is not None and breach.skill is not None:
             missed = SkillGoal(goals[breach.worker, breach.skill])
             level = int(100 * reached[missed.index]) / 100
-            instead = f"reaches {reached[missed.index]:.3g}"
+            instead = f"reaches {efficiency(reached[missed.index])}"
         else:
             yield _other_miss(problem, breach)
             continue

@@ -1,17 +1,19 @@
 """How the time for constraint costs is spent."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 from lpdc.domain import Problem
-from lpdc.explain.constraints import ease
+from lpdc.explain.constraints import DueDate, ease
 from lpdc.explain.jobs import Bound, Finding, Order, Runner, Search, Solve
 from lpdc.explain.pool import Pool
 from lpdc.explain.questions import Question, curve
 from lpdc.solve.result import OPTIMALITY_GAP
 
 _FIRST_SECONDS_A_TASK = 0.006  # of one search in the first round
+_LEAST_SECONDS_A_TASK = 0.001  # a shorter search finds nothing, which would read as a cost of 0
 _FIRST_ROUND_SHARE = 0.25  # of the budget, at most
 _LAST_ROUND_SHARE = 0.92  # of what remains; curves that it changes take the rest
 _GROWTH = 1.5  # of the effort, from round to round
@@ -84,7 +86,17 @@ class Pricing:
         """Unreached ones first, then the dearest."""
         questions = (*self.lifts, *(point for points in self.curves.values() for point in points))
         unproven = (question for question in questions if not self._is_settled(question))
-        return sorted(unproven, key=lambda q: (q.visits > 0, -self.pool.saving(q.easing)))
+        return sorted(
+            unproven, key=lambda q: (q.visits > 0, -self.pool.saving(q.easing), -self._stake(q))
+        )
+
+    def _stake(self, question: Question) -> float:
+        """A guess for want of a figure: large, bought tasks with little slack come first."""
+        if not isinstance(date := question.constraint, DueDate):
+            return math.inf
+        tasks, plan = self.problem.tasks, self.pool.base.plan
+        slack = max(tasks.due[date.index] - plan.finish[date.index], 0)
+        return tasks.volume[date.index] * (1 + plan.outsourced_share[date.index]) / (1 + slack)
 
     def _effort(self, question: Question) -> float:
         if question.constraint is None:
@@ -113,8 +125,11 @@ class Pricing:
     def _search_orders(
         self, runner: Runner, questions: Iterable[Question], seconds: float
     ) -> Iterator[Order]:
+        least = _LEAST_SECONDS_A_TASK * len(self.problem.tasks)
         for question in questions:
-            options = runner.budget.take(seconds * self._effort(question), runner.slots)
+            if runner.budget.remaining < least:
+                return
+            options = runner.budget.take(max(seconds * self._effort(question), least), runner.slots)
             start = self.pool.best(question.easing).plan
             heat, base = self._next_heat(), self.pool.base.objective
             job = Search(self.problem, question.easing, start, base, heat, options)

@@ -1,5 +1,6 @@
 """Periods, sums of money and lists, as a planner would say them."""
 
+import math
 from collections.abc import Callable, Sequence
 
 Label = Callable[[int], str]  # words a period: "period 3", or with dates "week 3 (22 Jan)"
@@ -18,6 +19,11 @@ def amount(value: float) -> str:
     if abs(value) >= 100:
         return f"{value:,.0f}"
     return f"{value:.2f}".rstrip("0").rstrip(".")
+
+
+def efficiency(value: float) -> str:
+    """Rounded down, so that what falls short of a goal never reads as the goal."""
+    return f"{math.floor(1000 * value + 1e-6) / 1000:g}"
 
 
 def count(number: int, noun: str) -> str:

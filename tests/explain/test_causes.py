@@ -19,8 +19,9 @@ def test_a_chain_too_long_for_its_window_is_spelt_out():
     (cause,) = plain_causes(make_problem(6, TWO, tasks, precedences=[("A", "B", 1)]))
     assert cause.suspects == (DueDate(1),)
     assert str(cause) == (
-        "B is due in period 3 but cannot finish before period 4: "
-        "at best the chain A (2 periods), then B (1 period) starts in period 1."
+        "B is due in period 3 but cannot finish before period 4: it waits for A, which at best "
+        "starts in period 1 and ends in period 2, then for a lag of 1 period, and its 40 hours "
+        "take at least 1 period."
     )
 
 
