@@ -20,7 +20,7 @@ _DEAREST = 15
 _TABLES = {
     "constraint_costs": (
         "Dearest constraints",
-        ["kind", "task", "worker", "skill", "cost", "cost_low", "cost_high", "explanation"],
+        ["cost", "kind", "task", "worker", "skill", "cost_low", "cost_high", "explanation"],
     ),
     "changes": ("Changes", ["worker", "period", "date", "message"]),
     "conflicts": ("Conflicts", ["conflict", "constraint", "message", "relaxation"]),
@@ -51,6 +51,7 @@ def show_faults(request: Request, faults: Iterable[Fault], title: str = "Input f
 
 
 def markdown_table(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    """Prefect's own table artifacts would read a cell as Markdown and HTML."""
     header = [column.replace("_", " ").capitalize() for column in columns]
     lines = [header, ["---"] * len(header), *(map(_cell, row) for row in rows[:_MOST_ROWS])]
     rest = f"\n\nAnd {len(rows) - _MOST_ROWS:,} more." if len(rows) > _MOST_ROWS else ""
@@ -61,7 +62,7 @@ def _cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value:,.2f}"
     text = "" if value is None else " ".join(str(value).split())
-    return re.sub(r"[\\`*_\[\]<>|&~!$@]", lambda mark: f"&#{ord(mark[0])};", text)
+    return re.sub(r"[\\`*_\[\]<>|&~]", r"\\\g<0>", text)
 
 
 def verbatim(text: str) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 from contextvars import copy_context
+from functools import partial
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
@@ -11,7 +12,6 @@ from urllib.parse import urlsplit
 from prefect import get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 from prefect.settings import get_current_settings
-from prefect.utilities.annotations import quote
 
 from lpdc.flows.errors import ServiceError
 from lpdc.flows.server import is_loopback
@@ -23,8 +23,8 @@ _CONNECT_SECONDS = 30
 
 
 @task(name="re-solve", cache_policy=NO_CACHE, persist_result=False)
-def _resolve(function: Callable[..., Any], args: tuple, kwargs: dict[str, Any]) -> Any:
-    return function(*args, **kwargs)
+def _resolve(job: Callable[[], Any]) -> Any:
+    return job()
 
 
 class DaskExecutor(Executor):
@@ -42,10 +42,10 @@ class DaskExecutor(Executor):
         )
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future:
+        job = partial(function, *args, **kwargs)  # neither library walks through a partial
         if not self._workers_reach_api:
-            return self._executor.submit(function, *args, **kwargs)
-        submit = self._flow_context.copy().run
-        return submit(self._executor.submit, _resolve, function, quote(args), quote(kwargs))
+            return self._executor.submit(job)
+        return self._flow_context.copy().run(self._executor.submit, _resolve, job)
 
 
 @contextmanager

@@ -42,7 +42,7 @@ def serve(service: Service, request: Request, say: Callable[[str], None]) -> Non
         # Runs inherit this, so "today" is the schedule's day and not the machine's.
         os.environ["TZ"] = service.timezone
         runner = Runner(name=service.name, limit=1)
-        deployment = runner.add_flow(
+        runner.add_flow(
             plan.with_options(on_running=[_leave_ctrl_c_to_the_runner]),
             schedule=Cron(service.cron, timezone=service.timezone),
             parameters=parameters_of(plan, request, dask=service.dask, notify=service.notify),
@@ -54,8 +54,9 @@ def serve(service: Service, request: Request, say: Callable[[str], None]) -> Non
         if service.notify and not load_notifier(service.notify):
             say(f"Warning: there is no notification block {service.notify} yet. Add it in the UI.")
         ui = server.address if server else get_current_settings().ui_url
-        say(f"Next run: {first_run:%a %Y-%m-%d %H:%M} ({service.timezone}). Ctrl-C stops it all.")
-        say(f"Prefect UI: {ui}/deployments/deployment/{deployment}")
+        say(f"Serving the deployment {plan.name}/{runner.name}. Ctrl-C stops it.")
+        say(f"Next run: {first_run:%a %Y-%m-%d %H:%M} ({service.timezone})")
+        say(f"Prefect UI: {ui}")
         asyncio.run(_poll(runner, server))
 
 

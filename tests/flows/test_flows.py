@@ -1,0 +1,240 @@
+"""Every test that needs the shared server. In one file, parallel test runs start only one."""
+
+import base64
+import json
+import shutil
+import signal
+import sys
+import threading
+from dataclasses import replace
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
+
+import httpx
+import polars as pl
+import pytest
+from prefect.blocks.notifications import CustomWebhookNotificationBlock
+from prefect.blocks.system import Secret
+
+from lpdc.domain import Fault, InputError
+from lpdc.flows.jobs import plan
+from lpdc.flows.local import run_flow
+from lpdc.pipeline.hooks import Hooks
+from lpdc.pipeline.request import Request
+from lpdc.warehouse.remote import RemoteError
+from tests.flows.prefect_api import CASES, environment, started
+from tests.servers import POSTGRES_PASSWORD, free_port, postgres_server, wait_for
+
+STAGES = ["ingest", "validate", "fit", "replan", "solve", "check", "explain", "publish"]
+
+
+def copy_of(name, tmp_path, settings=""):
+    case = shutil.copytree(CASES / name, tmp_path / tmp_path.name)
+    with (case / "lpdc.toml").open("a") as file:
+        file.write(settings)
+    return Request(case, tmp_path / "out", threads=1)
+
+
+def last_run(api, request):
+    return api.runs(name={"like_": f" {request.case.name} "})[0]
+
+
+def test_a_scheduled_run_completes_and_shows_its_stages_and_artifacts(served):
+    run = served.api.ended(served.run)
+    assert (run["state_type"], run["auto_scheduled"]) == ("COMPLETED", True)
+    assert run["name"].startswith("plan Shop Floor 20")
+    assert run["state"]["message"].startswith("The plan costs 300")
+    assert "best cost 300, bound 300" in served.api.log(run, until="The plan costs")
+    wait_for(lambda: [task["name"] for task in served.api.tasks(run)] == STAGES)
+
+    artifacts = served.api.artifacts(run)
+    assert "The plan costs 300" in artifacts["Summary"]
+    assert r"| 300.00 | due\_date | A |" in artifacts["Dearest constraints"]
+    assert base64.b64decode(artifacts["Schedule"].partition(",")[2]).startswith(b"\x89PNG")
+    assert pl.read_parquet(served.out / "latest/summary.parquet")["cost"].item() == 300
+
+
+def test_the_deployment_has_a_time_zone_typed_parameters_and_one_run_at_a_time(served):
+    deployment = served.api.call(served.deployment, "GET")
+    assert deployment["schedules"][0]["schedule"]["timezone"] == "Pacific/Auckland"
+    assert deployment["global_concurrency_limit"]["limit"] == 1
+    with pytest.raises(httpx.HTTPStatusError, match="409"):
+        served.api.call(f"{served.deployment}/create_flow_run", parameters={"time_limit": "soon"})
+
+
+def test_the_ui_is_served_and_the_api_wants_the_password(served):
+    assert "<title>Prefect" in httpx.get(served.address, follow_redirects=True).text
+    assert httpx.post(f"{served.api.url}/flow_runs/filter").status_code == 401
+
+
+def test_cancelling_stops_the_solve_and_publishes_nothing(served, tmp_path):
+    api, case = served.api, Path(__file__).parents[2] / "data/workshop"
+    parameters = {"case": str(case), "out": str(tmp_path), "time_limit": 900}
+    run = api.call(f"{served.deployment}/create_flow_run", parameters=parameters)
+    api.log(run, until="best cost")
+    api.call(f"/flow_runs/{run['id']}/set_state", state={"type": "CANCELLING"})
+    assert api.ended(run)["state_type"] == "CANCELLED"
+    assert not (tmp_path / "latest").exists()
+
+
+def test_an_infeasible_run_fails_with_its_cause_and_notifies(api, tmp_path):
+    received = []
+
+    class Inbox(BaseHTTPRequestHandler):
+        def do_POST(self):
+            received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(200)
+            self.end_headers()
+
+    request = copy_of("due_date_against_goal", tmp_path)
+    with HTTPServer(("127.0.0.1", 0), Inbox) as inbox:
+        threading.Thread(target=inbox.handle_request, daemon=True).start()
+        CustomWebhookNotificationBlock(
+            name="inbox",
+            url=f"http://127.0.0.1:{inbox.server_port}",
+            json_data={"subject": "{{subject}}", "body": "{{body}}"},
+            allow_private_urls=True,
+        ).save("inbox")
+        state = plan(request.case, request.out, notify="custom-webhook/inbox", return_state=True)
+
+    run = last_run(api, request)
+    assert run["state_type"] == "FAILED"
+    assert state.message.startswith("The case cannot be met")
+    assert "W2" in state.message.splitlines()[0]
+    assert "Conflicts" in api.artifacts(run)
+    (message,) = received
+    assert message["subject"] == f"lpdc: {run['name']} failed"
+    assert message["body"].startswith(state.message)
+    assert run["id"] in message["body"]
+
+
+def test_input_faults_fail_the_run_without_a_traceback_and_stay_text(api, tmp_path):
+    request = copy_of("cost_of_due_dates", tmp_path)
+    (request.case / "qualifications.csv").write_text("worker,skill\n<script>,cut\na|b,cut\n")
+    with pytest.raises(InputError):
+        run_flow("plan", request, Hooks())
+    run = last_run(api, request)
+    assert run["state"]["message"].startswith("Invalid input: qualifications.csv, row 2")
+    assert "Traceback" not in api.log(run, until="Failed('Invalid input")
+    faults = api.artifacts(run)["Input faults"]
+    assert r"\<script\>" in faults
+    assert r"a\|b" in faults
+
+
+def test_fit_and_compare_are_flows_too_and_keep_off_the_terminal(api, tmp_path, capfd):
+    request = copy_of("cost_of_due_dates", tmp_path, "[scenarios.later]\ntasks.A.due = 2\n")
+    assert run_flow("compare", request, Hooks()).tables["scenarios"]["cost"].to_list() == [300, 0]
+    assert (
+        "| later | optimal | 0.00 | -300.00 |" in api.artifacts(last_run(api, request))["Scenarios"]
+    )
+    (request.case / "history.csv").write_text(
+        "worker,skill,date,hours,output\nW1,saw,2026-01-05,8,4"
+    )
+    assert "saw" in run_flow("fit", request, Hooks()).tables["curves"]["skill"]
+    assert last_run(api, request)["name"].startswith("fit ")
+    assert "Finished in state" not in capfd.readouterr().err
+
+
+WAREHOUSE = """
+[warehouse]
+retries = 2
+retry_seconds = 0
+connections.hr = {{ kind = "postgres", url = "{url}", password = {{ block = "hr-password" }} }}
+tables.workers = {{ connection = "hr" }}
+tables.tasks = {{ connection = "hr", query = "{tasks}" }}
+results = [{{ connection = "hr" }}]
+"""
+
+
+def test_a_case_in_postgres_plans_and_its_results_are_there_until_it_is_down(api, tmp_path):
+    Secret(value=POSTGRES_PASSWORD).save("hr-password", overwrite=True)
+    with postgres_server() as postgres:
+        postgres.execute(
+            "CREATE TABLE workers AS SELECT 'W1' AS worker",
+            "CREATE TABLE jobs (task text, volume numeric, outsourcing text, outsource_cost money)",
+            "INSERT INTO jobs VALUES ('A', 120, 'whole', 300.5), ('B', 120, 'whole', 700)",
+        )
+        tasks = "SELECT *, 'cut' AS skill FROM jobs"
+        settings = WAREHOUSE.format(url=postgres.url, tasks=tasks)
+        request = copy_of("cost_of_due_dates", tmp_path, settings)
+        (request.case / "workers.csv").unlink()
+        (request.case / "tasks.csv").unlink()
+        outcome = run_flow("plan", request, Hooks())
+        # W1 has time for one of the two, and the cheaper is bought.
+        costs = postgres.rows("SELECT run_id, cost FROM lpdc.latest_summary")
+        assert costs == [(outcome.run_id, 300.5)]
+        assert postgres.rows("SELECT DISTINCT task FROM lpdc.latest_schedule") == [("B",)]
+    run = last_run(api, request)
+    shown = [run, api.log(run, until="Completed('The plan"), api.artifacts(run)]
+    stored = [path.read_bytes() for path in request.out.rglob("*") if path.is_file()]
+    assert not any("s3cr" in str(content) for content in [*shown, *stored])
+
+    with pytest.raises(RemoteError, match=r"source hr \(workers, tasks\) is not available"):
+        run_flow("plan", request, Hooks())
+    run = last_run(api, request)
+    assert run["state"]["message"].startswith("The source hr")
+    assert "Retry 2/2" in api.log(run, until="Failed('The source hr")
+    assert (request.out / "latest").resolve() == outcome.folder.resolve()
+
+
+def test_a_passing_fault_is_retried_and_a_lasting_one_is_not(api, tmp_path, monkeypatch):
+    settings = WAREHOUSE.format(url="postgresql://127.0.0.1/unused", tasks="SELECT 1")
+    request = copy_of("cost_of_due_dates", tmp_path, settings.partition("results")[0])
+    answers = [RemoteError("restarting"), {}, InputError([Fault("no such table")]), {}]
+
+    def fetch_tables(*_):
+        if isinstance(answer := answers.pop(0), Exception):
+            raise answer
+        return answer
+
+    monkeypatch.setattr("lpdc.pipeline.loading.fetch_tables", fetch_tables)
+    assert run_flow("plan", replace(request, costs="none"), Hooks()).exit_code == 0
+    with pytest.raises(InputError, match="no such table"):
+        run_flow("plan", request, Hooks())
+    assert answers == [{}]
+
+
+def test_dask_prices_the_constraints_though_a_busy_worker_is_killed(api, tmp_path):
+    from distributed import Client
+
+    port = free_port()
+    address, dask = f"tcp://127.0.0.1:{port}", [sys.executable, "-m", "dask"]
+    local = ["--host", "127.0.0.1", "--no-dashboard"]
+    worker = [*dask, "worker", address, *local, "--no-nanny", "--nthreads", "1"]
+    scheduler = [*dask, "scheduler", *local, "--port", str(port), "--dashboard-address=127.0.0.1:0"]
+    env = environment(tmp_path / "home", DASK_TEMPORARY_DIRECTORY=str(tmp_path))
+    doomed = tmp_path / "doomed.py"
+    doomed.write_text(DIES_IN_ITS_FIRST_JOB)
+    with (
+        started(scheduler, tmp_path / "scheduler.log", env),
+        started(worker, tmp_path / "survivor.log", env),
+        started([*worker, "--preload", str(doomed)], tmp_path / "doomed.log", env) as victim,
+    ):
+        with Client(address, timeout=300, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=300)
+        request = replace(copy_of("cost_of_due_dates", tmp_path), costs_time_limit=600)
+        outcome = run_flow("plan", request, Hooks(), dask=address)
+        assert victim.poll() == -signal.SIGKILL
+
+    costs = outcome.tables["constraint_costs"].filter(kind="due_date").sort("task")
+    assert costs.select("cost", "status").rows() == [
+        (300, "proven"),
+        (300, "proven"),
+        (0, "proven"),
+    ]
+    run = last_run(api, request)
+    wait_for(lambda: any(task["name"].startswith("re-solve") for task in api.tasks(run)))
+
+
+DIES_IN_ITS_FIRST_JOB = """
+import os, signal
+from distributed import WorkerPlugin
+
+class Doom(WorkerPlugin):
+    def transition(self, key, start, finish, **kwargs):
+        if finish == "executing":
+            os.kill(os.getpid(), signal.SIGKILL)
+
+async def dask_setup(worker):
+    await worker.plugin_add(Doom(), name="doom")
+"""
