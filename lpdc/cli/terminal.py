@@ -78,7 +78,7 @@ class Terminal:
 
     def _on_note(self, text: str) -> None:
         self._detail = text
-        if self._stage in ("solve", "explain"):
+        if self._stage == "explain":
             self._log_now_and_then(text)
         else:
             self._log(text)
