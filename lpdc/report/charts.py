@@ -1,6 +1,7 @@
 """The charts, as Vega-Lite specifications without data. The page feeds each its `rows`.
 
-Names are only ever drawn, never used as fields or scale values, so no name can break a chart.
+A chart of rows is specified one row high. Names are only ever drawn, never used as fields or scale
+values, so no name can break a chart.
 """
 
 from collections.abc import Callable
@@ -15,10 +16,12 @@ from lpdc.report import palette
 from lpdc.report.run import Row
 
 VEGA_LITE = ".".join(alt.SCHEMA_VERSION.split(".")[:2])
-ROW_HEIGHT = 26
+ROW, TALL_ROW = 26, 36  # pixels
+HIGHEST_EFFICIENCY = 1.15  # of the records under a curve; a higher one is drawn here
 
 Spec = dict[str, Any]
 
+_WIDTH = 1040  # of the page's column
 _ROWS = alt.NamedData("rows")
 _NUMBERED = alt.Chart().transform_window(row="row_number()")
 _DIM = "datum.mark.dim"  # set by the page on work that its filter does not ask for
@@ -32,9 +35,12 @@ def _unvalidated(build: Callable[..., Spec]) -> Callable[..., Spec]:
     return debug_mode(False)(build)
 
 
-def _y(offset: float) -> alt.ExprRef:
-    """Pixels below the top of the datum's row."""
-    return alt.ExprRef(f"(datum.row - 1) * {ROW_HEIGHT} + {offset}")
+def _y(share: float, pixels: float = 0) -> alt.ExprRef:
+    """That share of the way down the datum's row, and some pixels further."""
+    return alt.ExprRef(f"(datum.row - 1 + {share}) * pitch + {pixels}")
+
+
+_LANE, _STRIP = (_y(0, 3), _y(1, -3)), (_y(1, -6), _y(1, -1))
 
 
 def _finish(chart: Any, width: int, height: int, **padding: int) -> Spec:
@@ -86,13 +92,13 @@ def _width(text: str) -> float:
 
 def _row_labels(margins: _Margins) -> list[alt.Chart]:
     margin, aside = margins
-    middle, room = _y(ROW_HEIGHT / 2), f"{margin - 10} - (datum.aside ? {aside} : 0)"
+    middle, room = _y(0.5), f"{margin - 10} - (datum.aside ? {aside} : 0)"
     tip = alt.ExprRef("datum.label + '\\n' + datum.aside")
     at_left = _NUMBERED.encode(x=alt.value(-margin))
     return [
-        at_left.mark_rect(
-            y=_y(ROW_HEIGHT - 0.5), y2=_y(ROW_HEIGHT + 0.5), fill=palette.RULE, opacity=0.5
-        ).encode(x2=alt.value("width")),
+        at_left.mark_rect(y=_y(1, -0.5), y2=_y(1, 0.5), fill=palette.RULE, opacity=0.5).encode(
+            x2=alt.value("width")
+        ),
         at_left.mark_text(y=middle, limit=alt.ExprRef(room), fontWeight=500, tooltip=tip)
         .encode(text="label:N")
         .properties(name="names"),
@@ -102,8 +108,14 @@ def _row_labels(margins: _Margins) -> list[alt.Chart]:
     ]
 
 
+def worker_pitch(rows: list[Row]) -> int:
+    """A small team gets rows in which the names of tasks can take two lines."""
+    wordy = any(" " in mark.get("label", "") for row in rows for mark in row["marks"])
+    return TALL_ROW if wordy and len(rows) <= 25 else ROW
+
+
 @_unvalidated
-def gantt(rows: list[Row], labels: list[list[str]], width: int, away: str = "url(#hatch)") -> Spec:
+def gantt(rows: list[Row], labels: list[list[str]], pitch: int, away: str = "url(#hatch)") -> Spec:
     """Shows the periods between its signals `first` and `last`. `away` fills absences."""
     margins = _Margins.of(rows, most=300)
     marks = (
@@ -116,8 +128,8 @@ def gantt(rows: list[Row], labels: list[list[str]], width: int, away: str = "url
         visible = "datum.end > first && datum.start <= last"
         return marks.transform_filter(f"indexof({list(kinds)}, datum.kind) >= 0 && {visible}")
 
-    def bar(kind: str, top: float, bottom: float, **look: Any) -> alt.Chart:
-        return spans(kind).mark_rect(y=_y(top), y2=_y(bottom), **look).encode(x2="end:Q")
+    def bar(kind: str, lane: tuple[alt.ExprRef, alt.ExprRef] = _LANE, **look: Any) -> alt.Chart:
+        return spans(kind).mark_rect(y=lane[0], y2=lane[1], **look).encode(x2="end:Q")
 
     shades = alt.Scale(domain=palette.SHADE_STOPS, range=palette.SHADES, interpolate="rgb")
     edge = alt.ExprRef(f"min(2, {_LENGTH} / 5)")
@@ -125,25 +137,28 @@ def gantt(rows: list[Row], labels: list[list[str]], width: int, away: str = "url
     outline = {"filled": False, "strokeWidth": 1.5, "cornerRadius": 5, "tooltip": _TIP}
     layers = [
         *_row_labels(margins),
-        bar("window", 12, 14, fill=palette.FAINT, opacity=0.55),
-        bar("away", 3, 23, fill=away, **gap),
-        bar("shade", 3.5, 22.5)
+        bar("window", (_y(0.5, -1), _y(0.5, 1)), fill=palette.FAINT, opacity=0.55),
+        bar("away", fill=away, **gap),
+        bar("shade", (_y(0, 3.5), _y(1, -3.5)))
         .encode(fill=alt.Fill("shade:Q", scale=shades, legend=None))
         .properties(name="shade"),
-        bar("work", 3, 23, fill="white", fillOpacity=alt.ExprRef(f"{_DIM} ? 0.8 : 0"), **gap),
-        bar("supplier", 3, 23, fill=palette.ORANGE, **gap),
-        bar("part", 20, 25, fill=palette.ORANGE, cornerRadius=2, tooltip=_TIP),
-        bar("short", 20, 25, fill=away, tooltip=_TIP),
-        bar("late", 0.5, 3.5, fill=palette.VERMILLION, tooltip=_TIP),
-        bar("contract", 2, 24, stroke=palette.GREEN, **outline),
+        bar("work", fill="white", fillOpacity=alt.ExprRef(f"{_DIM} ? 0.8 : 0"), **gap),
+        bar("supplier", fill=palette.ORANGE, **gap),
+        bar("part", _STRIP, fill=palette.ORANGE, cornerRadius=2, tooltip=_TIP),
+        bar("short", _STRIP, fill=away, tooltip=_TIP),
+        bar("late", (_y(0, 0.5), _y(0, 3.5)), fill=palette.VERMILLION, tooltip=_TIP),
+        bar("contract", (_y(0, 2), _y(1, -2)), stroke=palette.GREEN, **outline),
         _bar_labels(spans("work", "supplier")),
         _due_dates(marks),
     ]
     chart = alt.layer(*layers, data=_ROWS).add_params(
-        alt.param("first", 1), alt.param("last", len(labels)), alt.param("labels", labels)
+        alt.param("pitch", pitch),
+        alt.param("first", 1),
+        alt.param("last", len(labels)),
+        alt.param("labels", labels),
     )
     top = 22 + 13 * (len(labels[0]) - 1)
-    return _finish(chart, width, ROW_HEIGHT, left=margins.whole, right=8, top=top, bottom=2)
+    return _finish(chart, _WIDTH, pitch, left=margins.whole, right=8, top=top, bottom=2)
 
 
 def _period_axis(labels: list[list[str]]) -> alt.X:
@@ -172,17 +187,23 @@ def _period_axis(labels: list[list[str]]) -> alt.X:
 
 
 def _bar_labels(bars: alt.Chart) -> alt.Chart:
-    room = f"{_LENGTH} - 10"
+    """A name too long for its bar takes two lines if the row is tall enough, and is then cut."""
+    room, label = f"({_LENGTH} - 9)", "datum.mark.label"
+    wraps = f"pitch >= {TALL_ROW} && {room} < 6 * length({label}) && indexof({label}, ' ') > 0"
+    middle = f"lastindexof({label}, ' ')"
+    lines = f"[slice({label}, 0, {middle}), slice({label}, {middle} + 1)]"
     colour = f"datum.shade >= {palette.WHITE_TEXT_FROM} && !{_DIM} ? 'white' : '{palette.INK}'"
     return bars.mark_text(
-        y=_y(13.5),
+        y=_y(0.5, 0.5),
         dx=6,
+        dy=alt.ExprRef(f"{wraps} ? -6 : 0"),
         fontSize=11,
+        lineHeight=12,
         color=alt.ExprRef(colour),
         opacity=alt.ExprRef(f"{_DIM} ? 0.45 : 1"),
         limit=alt.ExprRef(f"max({room}, 1)"),
         text=alt.ExprRef(
-            f"{room} < min(26, 6.5 * length(datum.mark.label)) ? '' : datum.mark.label"
+            f"{room} < min(34, 6 * length({label})) ? '' : {wraps} ? {lines} : {label}"
         ),
         tooltip=_TIP,
     )
@@ -195,7 +216,7 @@ def _due_dates(marks: alt.Chart) -> alt.Chart:
     return marks.transform_filter(
         f"test(/^(due|risk|horizon)$/, datum.kind) && {visible}"
     ).mark_point(
-        y=_y(13),
+        y=_y(0.5),
         filled=True,
         opacity=alt.ExprRef("datum.kind == 'horizon' ? 0.25 : 1"),
         stroke="white",
@@ -207,14 +228,19 @@ def _due_dates(marks: alt.Chart) -> alt.Chart:
     )
 
 
+def _below(efficiency: float) -> float:
+    """Where an axis starts that leaves room for this efficiency."""
+    return max(floor(efficiency * 10 - 0.2) / 10, 0)
+
+
 @_unvalidated
 def growth(rows: list[Row]) -> Spec:
     """From each worker's efficiency now to that at the end, against the goal."""
     margins = _Margins.of(rows, most=270)
     lowest = min((min(row["start"], row["goal"] or 1) for row in rows), default=0)
-    scale = alt.Scale(domain=[max(floor(lowest * 10 - 0.2) / 10, 0), 1], nice=False)
+    scale = alt.Scale(domain=[_below(lowest), 1], nice=False)
     axis = alt.Axis(title=None, orient="top", format="%", tickCount=5, labelFlush=False)
-    look: dict[str, Any] = {"y": _y(13), "opacity": 1, "tooltip": _TIP}
+    look: dict[str, Any] = {"y": _y(0.5), "opacity": 1, "tooltip": _TIP}
 
     def at(field: str) -> alt.Chart:
         return _NUMBERED.encode(x=alt.X(f"{field}:Q", scale=scale, axis=axis))
@@ -225,7 +251,7 @@ def growth(rows: list[Row]) -> Spec:
         *_row_labels(margins),
         at("start").mark_rule(color=palette.SHADES[2], strokeWidth=4, **look).encode(x2="end:Q"),
         goals.mark_rule(
-            color=palette.VERMILLION, strokeWidth=2.5, **look | {"y": _y(3)}, y2=_y(23)
+            color=palette.VERMILLION, strokeWidth=2.5, **look | {"y": _y(0, 3)}, y2=_y(1, -3)
         ),
         at("start").mark_point(fill="white", stroke=palette.BLUE, strokeWidth=1.5, size=55, **look),
         at("end").mark_point(filled=True, color=palette.BLUE, size=85, **look),
@@ -233,27 +259,31 @@ def growth(rows: list[Row]) -> Spec:
             align="right", dx=92, text=alt.ExprRef(change), fontSize=11, **look
         ).encode(x=alt.value("width")),
     ]
-    chart = alt.layer(*layers, data=_ROWS)
-    return _finish(chart, 620, ROW_HEIGHT, left=margins.whole, right=93, top=22, bottom=2)
+    chart = alt.layer(*layers, data=_ROWS).add_params(alt.param("pitch", ROW))
+    return _finish(chart, 620, ROW, left=margins.whole, right=93, top=22, bottom=2)
 
 
 @_unvalidated
-def curve() -> Spec:
-    """Shows experience up to its signal `reach`."""
-    x_axis = alt.Axis(title="Experience, standard hours", tickCount=4, grid=False, format="~s")
-    y_axis = alt.Axis(title=None, format="%", values=[0, 0.25, 0.5, 0.75, 1])
+def curve(lowest: float) -> Spec:
+    """Shows experience up to its signal `reach`, and efficiency from below `lowest`."""
+    x_axis = alt.Axis(title="Experience, standard hours", tickCount=4, grid=False, format=",~f")
+    y_axis = alt.Axis(title=None, format="%", values=[0, 0.2, 0.4, 0.6, 0.8, 1])
     base = alt.Chart().encode(
         x=alt.X("x:Q", axis=x_axis, scale=alt.Scale(domain=alt.ExprRef("[0, reach]"), nice=False)),
-        y=alt.Y("y:Q", axis=y_axis, scale=alt.Scale(domain=[0, 1.2], nice=False)),
+        y=alt.Y(
+            "y:Q",
+            axis=y_axis,
+            scale=alt.Scale(domain=[_below(lowest), HIGHEST_EFFICIENCY], nice=False),
+        ),
     )
 
     def only(kind: str) -> alt.Chart:
         return base.transform_filter(f"datum.kind == '{kind}'")
 
     layers = [
-        only("point").mark_circle(color=palette.MUTED, opacity=0.35, size=16, tooltip=_TIP),
+        only("point").mark_circle(color=palette.MUTED, opacity=0.45, size=20, tooltip=_TIP),
         only("band").mark_area(color=palette.SHADES[3], opacity=0.4).encode(y2="high:Q"),
-        only("curve").mark_line(color=palette.BLUE, strokeWidth=2.25, strokeJoin="round"),
+        only("curve").mark_line(color=palette.BLUE, strokeWidth=1.75, strokeJoin="round"),
     ]
     chart = alt.layer(*layers, data=_ROWS).add_params(alt.param("reach", 1))
-    return _finish(chart, 320, 150, left=38, right=8, top=4, bottom=38)
+    return _finish(chart, 320, 180, left=38, right=8, top=4, bottom=38)

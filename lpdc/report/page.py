@@ -13,8 +13,6 @@ from lpdc.report.sections.decisions import decisions
 from lpdc.report.sections.prices import prices
 from lpdc.report.vega import vega_script
 
-_WIDTH = 1040  # pixels of the page's column
-
 
 def write_page(path: Path, run: Run) -> None:
     cards = curves(run)
@@ -41,14 +39,14 @@ def write_page(path: Path, run: Run) -> None:
 def _charts(run: Run, cards: Curves) -> Row:
     workers, tasks = schedule.worker_rows(run), schedule.task_rows(run)
     growth = skills.growth_rows(run)
+    heights = (mark["y"] for card in cards.cards for mark in card.marks)
     labels = schedule.period_labels(run)
     return {
-        "rowHeight": charts.ROW_HEIGHT,
         "specs": {
-            "workers": charts.gantt(workers, labels, _WIDTH),
-            "tasks": charts.gantt(tasks, labels, _WIDTH),
+            "workers": charts.gantt(workers, labels, charts.worker_pitch(workers)),
+            "tasks": charts.gantt(tasks, labels, charts.ROW),
             "growth": charts.growth(growth),
-            "curve": charts.curve(),
+            "curve": charts.curve(min(heights, default=0)),
         },
         "rows": {"workers": workers, "tasks": tasks, "growth": growth},
         "curves": [card.marks for card in cards.cards],

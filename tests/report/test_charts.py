@@ -7,7 +7,12 @@ from lpdc.report import charts, schedule_picture
 
 
 @pytest.mark.parametrize(
-    "build", [lambda: charts.gantt([], [["1"]], 900), lambda: charts.growth([]), charts.curve]
+    "build",
+    [
+        lambda: charts.gantt([], [["1"]], charts.ROW),
+        lambda: charts.growth([]),
+        lambda: charts.curve(0),
+    ],
 )
 def test_each_chart_is_valid_vega_lite(build):
     alt.LayerChart.validate(build())
@@ -17,5 +22,5 @@ def test_the_picture_has_a_row_for_each_worker(oddly_named):
     picture = schedule_picture(oddly_named)
     assert picture.startswith(b"\x89PNG")
     _, height = struct.unpack(">II", picture[16:24])
-    assert height > len(oddly_named.problem.workers) * charts.ROW_HEIGHT * 1.5
+    assert height > len(oddly_named.problem.workers) * charts.ROW
     assert len(picture) < 300_000

@@ -37,7 +37,7 @@ def names(page, chart):
 def test_the_five_sections_come_in_order_with_their_charts(read, workshop):
     page = read(workshop)
     assert sections(page) == ["decisions", "schedule", "prices", "skills", "curves"]
-    expect(page.locator(".headline")).to_have_text("Hire Tom and outsource 1 task.")
+    expect(page.locator(".headline")).to_have_text("Hire Tom, outsource 1 task and train Ben.")
     expect(page.locator(".total")).to_have_text("€1,550")
     expect(names(page, "workers")).to_have_text(["Ana", "Ben", "Tom"])
     expect(names(page, "tasks")).to_have_text(["Rails", "Gate", "Shelf", "Door"])

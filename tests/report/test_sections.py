@@ -11,7 +11,9 @@ from tests.report.runs import table, with_summary, with_tables
 
 
 def panel(run, title):
-    return next(each for each in decisions(run).panels if each.title.startswith(title))
+    return next(
+        each for side in decisions(run).columns for each in side if each.title.startswith(title)
+    )
 
 
 def spans(row):
@@ -28,13 +30,13 @@ def test_the_decisions_name_the_cost_and_its_parts(workshop):
 @pytest.mark.parametrize(
     ("summary", "verdict"),
     [
-        ({}, "A better plan saves 10% at most"),
-        ({"status": "optimal"}, "The best possible"),
-        ({"lower_bound": 0.0}, "The cheapest plan found"),
+        ({}, "none costs under €1,395, so at most €155 (10%)"),
+        ({"status": "optimal"}, "no plan is cheaper"),
+        ({"lower_bound": 0.0}, "not ruled out"),
     ],
 )
 def test_only_a_proof_makes_a_plan_the_best(workshop, summary, verdict):
-    assert decisions(with_summary(workshop, **summary)).quality.name == verdict
+    assert verdict in decisions(with_summary(workshop, **summary)).quality.detail
 
 
 def test_late_tasks_come_before_the_least_likely_dates_and_goals(workshop):
@@ -86,7 +88,7 @@ def test_prices_are_ranked_and_estimates_are_told_from_proofs(workshop):
     gate, door = found.ranked
     assert (door.figure, door.certainty) == ("€50", "proven")
     assert gate.figure.startswith("≈")
-    assert gate.certainty == "proven to lie between €100 and €500"
+    assert gate.certainty == "an estimate; from €100 to €500"
     assert [(group.title, group.items[0].name) for group in found.others] == [
         ("proven to cost nothing", "Rails"),
         ("not reached in the time allowed", "Shelf"),
@@ -98,4 +100,4 @@ def test_a_skill_rests_on_one_person_until_a_second_has_learnt_it(workshop):
     assert skills(workshop).cover == [("welding", 1, 2, "Ana and Ben")]
     without_ben = workshop.tables["schedule"].remove(worker="Ben")
     finding = skills(with_tables(workshop, schedule=without_ben)).finding
-    assert finding == "When the plan ends, welding rests on Ana alone."
+    assert finding == "Today and when the plan ends, welding rests on Ana alone."

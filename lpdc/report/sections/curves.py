@@ -4,13 +4,13 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from lpdc.domain import Curve
+from lpdc.report.charts import HIGHEST_EFFICIENCY
 from lpdc.report.run import Row, Run
 from lpdc.report.wording import hours, percent
 
 _MOST_FITTED = 400
 _MOST_GIVEN = 24  # these have no data to inspect, and a case may give one for each task
 _MOST_POINTS = 24_000  # on all the charts together
-_HIGHEST_POINT = 1.2
 
 _SOURCES = {"given": "Given", "stated": "Stated", "pooled": "Little data"}
 _FINDINGS = {"learning": "Learning", "negligible": "Little learning", "none": "No learning"}
@@ -70,7 +70,7 @@ def _marks(curve: Curve, band: list[Row], points: list[Row]) -> list[Row]:
         x, low, high = (round(row[key], 3) for key in ("experience", "low", "high"))
         marks.append({"kind": "band", "x": x, "y": low, "high": high})
     for row in points:
-        x, y = round(row["experience"], 2), round(min(row["efficiency"], _HIGHEST_POINT), 3)
+        x, y = round(row["experience"], 2), round(min(row["efficiency"], HIGHEST_EFFICIENCY), 3)
         tip = f"{row['worker']}\n{percent(row['efficiency'])} after {hours(x)} standard hours"
         marks.append({"kind": "point", "x": x, "y": y, "tip": tip})
     return marks

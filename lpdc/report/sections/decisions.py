@@ -1,14 +1,15 @@
-"""Section 1: the cost, whom to hire, what to outsource, what changed and what is at risk."""
+"""Section 1: the cost, whom to hire and train, what to buy, what changed and what is at risk."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from lpdc.domain.rules import TOLERANCE
 from lpdc.report.run import Row, Run
 from lpdc.report.sections.parts import CostPart, Item, Panel, cost_parts
 from lpdc.report.wording import count, listing, percent, sentence
 
-_LONGEST_NAMES = 50  # characters of names that a headline can carry
+_LONGEST_NAME = 24  # characters that a headline can carry
 
 
 class Decisions(NamedTuple):
@@ -17,33 +18,41 @@ class Decisions(NamedTuple):
     total: float
     parts: list[CostPart]
     quality: Item | None
-    panels: list[Panel]
+    columns: list[list[Panel]]
 
 
 def decisions(run: Run) -> Decisions:
     parts = cost_parts(run.summary)
-    panels = [_hires(run), _purchases(run)]
-    if run.succeeded:
-        panels += [_changes(run), _risks(run)]
     total = sum(part.amount for part in parts)
-    return Decisions(_headline(run), _outlook(run), total, parts, _quality(run), panels)
+    if not run.succeeded:
+        return Decisions("", "", total, parts, None, [[_hires(run)], [_purchases(run)]])
+    training = _training(run)
+    actions = [_hires(run), _purchases(run), *([training] if training.items else [])]
+    columns = [actions, [_changes(run), _risks(run)]]
+    headline = _headline(run, list(dict.fromkeys(item.name for item in training.items)))
+    return Decisions(headline, _outlook(run), total, parts, _quality(run), columns)
 
 
-def _headline(run: Run) -> str:
+def _headline(run: Run, trainees: list[str]) -> str:
     outcomes = run.rows("task_outcomes")
-    hired = [row["worker"] for row in run.rows("contracts") if not row["running"]]
-    bought = sum(_is_new_order(run, row) for row in outcomes)
-    actions = []
-    if hired:
-        short = len(hired) <= 3 and len("".join(hired)) <= _LONGEST_NAMES
-        actions.append(f"hire {listing(hired) if short else count(len(hired), 'temporary worker')}")
-    if bought:
-        actions.append(f"outsource {count(bought, 'task')}")
     if not outcomes:
         return "No work is left to plan."
-    if not actions:
-        return "There is nobody to hire and nothing to outsource."
-    return sentence((", and " if " and " in actions[0] else " and ").join(actions))
+    hired = [row["worker"] for row in run.rows("contracts") if not row["running"]]
+    bought = sum(_is_new_order(run, row) for row in outcomes)
+    actions = [
+        f"hire {_people(hired, 'temporary worker')}" if hired else "",
+        f"outsource {count(bought, 'task')}" if bought else "",
+        f"train {_people(trainees, 'worker')}" if trainees else "",
+    ]
+    return sentence(
+        listing([*filter(None, actions)]) or "there is nobody to hire and nothing to outsource"
+    )
+
+
+def _people(names: list[str], noun: str) -> str:
+    return (
+        names[0] if len(names) == 1 and len(names[0]) <= _LONGEST_NAME else count(len(names), noun)
+    )
 
 
 def _is_new_order(run: Run, outcome: Row) -> bool:
@@ -67,21 +76,18 @@ def _outlook(run: Run) -> str:
     return f"As planned, {timing}."
 
 
-def _quality(run: Run) -> Item | None:
+def _quality(run: Run) -> Item:
     summary, money = run.summary, run.say.money
-    if not run.succeeded:
-        return None
     if summary["status"] == "optimal":
         return Item("The best possible", "It is proven that no plan is cheaper by more than 0.01%.")
+    doubt = "A cheaper one is not ruled out."
+    if bound := summary["lower_bound"]:
+        doubt = (
+            f"It is proven that none costs under {money(bound)}, so at most "
+            f"{money(summary['cost'] - bound)} ({percent(summary['gap'])}) could be saved."
+        )
     stopped = " The search was stopped early." if summary["interrupted"] else ""
-    if not summary["lower_bound"]:
-        return Item("The cheapest plan found", f"A cheaper one is not ruled out.{stopped}")
-    saving = money(summary["cost"] - summary["lower_bound"])
-    return Item(
-        f"A better plan saves {percent(summary['gap'])} at most",
-        f"That is {saving}: it is proven that none costs under "
-        f"{money(summary['lower_bound'])}.{stopped}",
-    )
+    return Item("The cheapest plan found", doubt + stopped)
 
 
 def _hires(run: Run) -> Panel:
@@ -114,6 +120,20 @@ def _purchases(run: Run) -> Panel:
         items.append(Item(row["task"], detail, run.say.money(row["outsourcing_cost"])))
     total = run.say.money(sum(row["outsourcing_cost"] for row in bought))
     return Panel("Outsource", items, "Nothing goes to a supplier.", total if items else "")
+
+
+def _training(run: Run) -> Panel:
+    """The goals that are not met already."""
+    items = [
+        Item(
+            row["worker"],
+            f"in {row['skill']}, for a goal of {percent(row['goal'])}",
+            f"{percent(row['start_efficiency'])} → {percent(row['end_efficiency'])}",
+        )
+        for row in run.rows("skill_growth")
+        if (row["goal"] or 0) > row["start_efficiency"] + TOLERANCE
+    ]
+    return Panel("Train", items, caption="efficiency")
 
 
 def _risks(run: Run) -> Panel:

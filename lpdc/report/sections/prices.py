@@ -90,9 +90,9 @@ def _certainty(run: Run, row: Row) -> str:
         return "proven"
     low, high = run.say.money(row["cost_low"]), run.say.money(row["cost_high"])
     if row["cost_low"] > NOTHING:
-        return f"proven to lie between {low} and {high}"
+        return f"an estimate; from {low} to {high}"
     telling = row["cost_high"] < run.summary["cost"] - NOTHING
-    return f"proven to be {high} at most" if telling else "an estimate"
+    return f"an estimate; at most {high}" if telling else "an estimate"
 
 
 def _steps(run: Run) -> dict[tuple[str, ...], list[Item]]:

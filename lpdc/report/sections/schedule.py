@@ -13,15 +13,16 @@ from lpdc.report.wording import capital, day, hours, percent
 
 _SHADE_STEPS = 50  # neighbouring periods that look alike become one mark
 _KEY = {
-    "shade": "Efficiency, novice to expert",
+    "shade": "Efficiency, low to high",
     "away": "Away",
     "short": "Fewer hours",
     "contract": "Contract",
     "supplier": "Supplier",
-    "part": "Supplier does a part",
+    "part": "Supplier, in part",
     "window": "Time allowed",
     "due": "Due",
-    "risk": "Due and at risk",
+    "horizon": "Due at the end",
+    "risk": "Due, at risk",
     "late": "Late",
 }
 

@@ -9,7 +9,7 @@ from lpdc.domain.rules import TOLERANCE
 from lpdc.report.run import Row, Run
 from lpdc.report.wording import count, hours, listing, percent
 
-_LEAST_GROWTH = 0.005
+_LEAST_GROWTH = 0.01
 _MOST_ROWS = 3000
 
 
@@ -66,13 +66,17 @@ def skills(run: Run) -> Skills:
     problem = run.problem
     now, then = _proficient(run, problem.experience), _proficient(run, _final_experience(run))
     needed = {*problem.tasks.skill.tolist(), *(goal.skill for goal in problem.goals)}
-    cover = []
-    for skill in sorted(needed):
-        people = [problem.workers.names[worker] for worker in np.flatnonzero(then[:, skill])]
-        name = problem.skills.names[skill]
-        cover.append(Cover(name, int(now[:, skill].sum()), len(people), listing(people, 3)))
+    names = np.array(problem.workers.names, dtype=object)
+    before, after = (
+        {problem.skills.names[skill]: names[able[:, skill]].tolist() for skill in sorted(needed)}
+        for able in (now, then)
+    )
+    cover = [Cover(s, len(before[s]), len(after[s]), listing(after[s], 3)) for s in after]
     cover.sort(key=lambda each: (each.then != 1, each.then))
-    return Skills(_finding(cover), cover)
+    today, at_end = _finding(before), _finding(after)
+    if today == at_end:
+        return Skills(f"Today and when the plan ends, {today}.", cover)
+    return Skills(f"Today {today}. When the plan ends, {at_end}.", cover)
 
 
 def _final_experience(run: Run) -> Floats:
@@ -92,16 +96,18 @@ def _proficient(run: Run, experience: Floats) -> Bools:
     return able & problem.qualified & ~problem.workers.temporary[:, None]
 
 
-def _finding(cover: list[Cover]) -> str:
-    single = [each for each in cover if each.then == 1]
-    bare = [each.skill for each in cover if each.then == 0]
+def _finding(proficient: dict[str, list[str]]) -> str:
+    single = [skill for skill, people in proficient.items() if len(people) == 1]
+    bare = [skill for skill, people in proficient.items() if not people]
     findings = []
     if len(single) == 1:
-        findings.append(f"{single[0].skill} rests on {single[0].people} alone")
+        findings.append(f"{single[0]} rests on {proficient[single[0]][0]} alone")
     elif single:
-        findings.append(f"{count(len(single), 'skill')} rest on one person each")
+        findings.append(f"{_several(single)} rest on one person each")
     if bare:
-        which = listing(bare) if len(bare) <= 3 else count(len(bare), "skill")
-        findings.append(f"nobody on the staff is proficient in {which}")
-    finding = ", and ".join(findings) or "every skill has two proficient people or more"
-    return f"When the plan ends, {finding}."
+        findings.append(f"nobody on the staff is proficient in {_several(bare)}")
+    return ", and ".join(findings) or "every skill has two proficient people or more"
+
+
+def _several(skills: list[str]) -> str:
+    return listing(skills) if len(skills) <= 3 else count(len(skills), "skill")

@@ -1,6 +1,6 @@
 // Draws the charts that lpdc.report.charts specifies, a block of rows at a time.
 
-const { specs, rows, curves, rowHeight } = JSON.parse(document.getElementById("charts").textContent);
+const { specs, rows, curves } = JSON.parse(document.getElementById("charts").textContent);
 const BLOCK = 25; // rows under one axis; a block is never split over two printed pages
 const tooltip = document.getElementById("tooltip");
 const compiled = new Map();
@@ -88,7 +88,7 @@ class RowChart {
     for (let start = 0; start < shown.length && views === this.views; start += size) {
       const part = shown.slice(start, start + size);
       blocks.push(document.createElement("div"));
-      const layout = { height: part.length * rowHeight, signals: this.signals };
+      const layout = { height: part.length * specs[this.name].height, signals: this.signals };
       views.push(await draw(this.name, blocks.at(-1), part, layout));
     }
     // A later call may have taken over meanwhile.
