@@ -11,7 +11,7 @@ from lpdc.replan.memory import Engagement, Memory, Order
 from lpdc.replan.wording import listed, when
 from lpdc.schemas.replan_outputs import Changes
 
-SAME_HOURS = 0.05  # orders that differ by less are the same order
+SAME_SIZE = 0.02  # an order that grows or shrinks by a smaller share has not changed
 
 
 class Change(NamedTuple):
@@ -55,7 +55,7 @@ def _orders(old: Memory, new: Memory, calendar: Calendar) -> Iterator[Change]:
         was, now = before.get(task), after.get(task)
         if was and (task, was.hours) in placed:
             was = None  # it has gone out as planned
-        if was and now and was.sent == now.sent and abs(was.hours - now.hours) < SAME_HOURS:
+        if was and now and was.sent == now.sent and abs(now.hours / was.hours - 1) < SAME_SIZE:
             continue
         if order := now or was:
             message = f"{task}: send {words(now) or 'nothing'}; was {words(was) or 'nothing'}."
@@ -67,16 +67,16 @@ def _contracts(old: Memory, new: Memory, calendar: Calendar) -> Iterator[Change]
     def words(contract: Engagement | None) -> str | None:
         if contract is None:
             return None
-        return f"{when(calendar, max(contract.first, 1))} to {when(calendar, contract.last)}"
+        first, last = when(calendar, max(contract.first, 1)), when(calendar, contract.last)
+        return f"for {first}" if first == last else f"from {first} to {last}"
 
     before, after = ({c.worker: c for c in m.contracts if c.last >= 1} for m in (old, new))
     for worker in sorted(before.keys() | after.keys()):
         was, now = words(before.get(worker)), words(after.get(worker))
         if was != now:
             period = max(min(c[worker].first for c in (before, after) if worker in c), 1)
-            message = (
-                f"{worker}: {f'hire from {now}' if now else 'no contract'}; was {was or 'none'}."
-            )
+            hired = f"is hired {now}" if now else "is not hired"
+            message = f"{worker} {hired}; was {f'hired {was}' if was else 'not'}."
             yield Change("contract", worker, None, period, was, now, message)
 
 

@@ -91,12 +91,12 @@ def _steps(promises: Promises) -> Iterator[Leniency]:
 
 def lenient_problems(promises: Promises, periods: int, late_cost: float | None) -> list[Problem]:
     """The problems to try, in order. The first is lenient only to overdue tasks."""
-    price = late_cost or _deterrent(cut_at(promises.roomy, periods))
+    price = late_cost or deterrent(cut_at(promises.roomy, periods))
     return [_lenient(promises, periods, price, step) for step in _steps(promises)]
 
 
-def _deterrent(problem: Problem) -> float:
-    """A price for a period late at which any one order or contract is worth its cost."""
+def deterrent(problem: Problem) -> float:
+    """A price so high that any one order or contract is worth its cost to avoid it."""
     workers = problem.workers
     contracts = workers.hire_cost + workers.period_cost * problem.periods
     return 2 * float(np.concatenate([problem.tasks.outsource_cost, contracts, [1.0]]).max())
@@ -130,17 +130,20 @@ def restated(promises: Promises, periods: int, plan: Plan, frozen: tuple[Pin, ..
     """The firm problem that is nearest to what was asked, and that the plan meets."""
     periods = int(max([periods, *plan.finish, *(contract.last for contract in plan.contracts)]))
     problem = cut_at(promises.roomy, periods)
-    tasks, grid = problem.tasks, plan.task_grid(problem)
+    tasks = problem.tasks
     due = np.where(np.isinf(tasks.late_cost), np.maximum(tasks.due, plan.finish), tasks.due)
     goals = list[Goal]()
     for goal in problem.goals:
         if (reached := period_reached(problem, plan, goal)) is not None:
             goals.append(_due_in(goal, max(goal.due or periods, reached), periods))
-    pins = tuple(
-        pin
-        for pin in problem.pins
-        if (
-            grid[pin.worker, pin.first - 1 : min(pin.last, plan.finish[pin.task])] == pin.task
-        ).all()
+    pins = kept_pins(problem, plan, problem.pins) + frozen
+    return replace(problem, tasks=replace(tasks, due=due), goals=tuple(goals), pins=pins)
+
+
+def kept_pins(problem: Problem, plan: Plan, pins: tuple[Pin, ...]) -> tuple[Pin, ...]:
+    grid = plan.task_grid(problem)
+    return tuple(
+        Pin(worker, task, first, last)
+        for worker, task, first, last in pins
+        if (grid[worker, first - 1 : min(last, plan.finish[task])] == task).all()
     )
-    return replace(problem, tasks=replace(tasks, due=due), goals=tuple(goals), pins=pins + frozen)

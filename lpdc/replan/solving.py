@@ -9,7 +9,7 @@ import numpy as np
 
 from lpdc.domain import UNPLANNED, Fault, Pin, Plan, Problem
 from lpdc.ingest import Calendar
-from lpdc.replan.leniency import lenient_problems, restated
+from lpdc.replan.leniency import deterrent, kept_pins, lenient_problems, restated
 from lpdc.replan.previous import frozen_pins, period_price
 from lpdc.replan.situation import Situation
 from lpdc.solve import compile_search, improve, solve
@@ -125,15 +125,20 @@ def _least_lenient(situation: Situation, budget: _Budget) -> tuple[Problem, Plan
 def _freeze(
     situation: Situation, problem: Problem, start: Plan | None, budget: _Budget
 ) -> tuple[Problem, Plan | None, tuple[Pin, ...]]:
-    """Pin the near term, or failing that its first period, if a plan can be found that way."""
+    """Pin the near term; or, if no plan is found that way, as much of it as one plan keeps."""
     periods = situation.case.settings.replan.freeze_periods
-    if periods and situation.start is not None:
-        for held in sorted({periods, 1}, reverse=True):
-            pins = frozen_pins(problem, situation.start, held)
-            pinned = replace(problem, pins=problem.pins + pins)
-            if (plan := budget.find_plan(pinned, situation.start)) is not None:
-                return pinned, plan, pins
-    return problem, start, ()
+    if not periods or situation.start is None:
+        return problem, start, ()
+    pins = frozen_pins(problem, situation.start, periods)
+    plan = budget.find_plan(replace(problem, pins=problem.pins + pins), situation.start)
+    if plan is None:
+        held = np.full(problem.hours.shape, UNPLANNED)
+        for pin in pins:
+            held[pin.worker, pin.first - 1] = pin.task
+        holding = replace(problem, previous=held, change_cost=deterrent(problem) / 2)
+        plan = budget.search_near(holding, start or situation.start, TRIAL_SHARE)
+        pins = kept_pins(problem, plan, pins) if plan else ()
+    return replace(problem, pins=problem.pins + pins), plan or start, pins
 
 
 def _second_look(

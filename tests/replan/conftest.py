@@ -78,7 +78,11 @@ def desk_with_proofs(tmp_path):
 
 
 @pytest.fixture
-def desk(desk_with_proofs, monkeypatch):
+def search_only(monkeypatch):
     """The search alone finds these optima, in half the time."""
     monkeypatch.setattr("lpdc.solve.proving.prove", lambda *_, **__: None)
+
+
+@pytest.fixture
+def desk(desk_with_proofs, search_only):
     return desk_with_proofs

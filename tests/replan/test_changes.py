@@ -34,7 +34,7 @@ def test_orders_and_contracts_are_listed(desk):
     assert tables["changes"].select("kind", "worker", "task", "before", "after").rows() == [
         ("assignment", "Tom", "A", None, "A"),
         ("outsourcing", None, "A", "40 hours in the week of 4 Jan 2027", None),
-        ("contract", "Tom", None, None, "the week of 4 Jan 2027 to the week of 4 Jan 2027"),
+        ("contract", "Tom", None, None, "for the week of 4 Jan 2027"),
     ]
     for name, model in TABLES.items():
         model.validate(tables[name])

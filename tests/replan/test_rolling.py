@@ -20,7 +20,7 @@ def assert_nothing_is_lost_or_doubled(floor, run):
         assert accounted == pytest.approx(volume, rel=1e-3), (floor.monday, task)
 
 
-def test_every_plan_is_valid_and_all_work_counts_once(tmp_path):
+def test_every_plan_is_valid_and_all_work_counts_once(tmp_path, search_only):
     floor = ShopFloor(WORKSHOP, tmp_path / "workshop", seed=1)
     first, runs = floor.plan(SolveOptions(iterations=300_000, threads=1)), []
     for run in roll(floor, first, 8, SolveOptions(iterations=50_000, threads=1)):

@@ -56,11 +56,11 @@ def test_a_freeze_gives_way_to_an_absence_for_the_absent_worker_only(crew):
     assert "The freeze gave way for Ana: Ana is away in the week of 11 Jan 2027" in seen.warnings
 
 
-def test_a_freeze_gives_way_to_a_firm_date(crew):
+def test_a_freeze_gives_way_to_a_firm_date_by_as_little_as_it_can(crew):
     crew.settings(freeze_periods=2)
     add_rush_order(crew)
     seen = crew.plan(2)
-    assert seen.finish["Rush"] == 1
+    assert (seen.finish["Rush"], len(seen.problem.pins)) == (1, 3)
     assert "The freeze gave way" in seen.warnings
 
 
