@@ -5,11 +5,10 @@ from pydantic import Field
 from lpdc.schemas.settings.costs import CostSettings
 from lpdc.schemas.settings.horizon import HorizonSettings
 from lpdc.schemas.settings.learning import LearningSettings, RiskSettings
-from lpdc.schemas.settings.notify import Notify
 from lpdc.schemas.settings.reading import ImportSettings, ReadingSettings
+from lpdc.schemas.settings.replan import ReplanSettings
 from lpdc.schemas.settings.report import ReportSettings
 from lpdc.schemas.settings.scenarios import Scenario
-from lpdc.schemas.settings.replan import ReplanSettings
 from lpdc.schemas.settings.section import Section
 from lpdc.schemas.settings.storage import StorageSettings
 from lpdc.schemas.settings.warehouse import Warehouse
@@ -24,7 +23,6 @@ class Settings(Section):
     costs: CostSettings = Field(default_factory=CostSettings)
     scenarios: dict[str, Scenario] = Field(default_factory=dict)
     warehouse: Warehouse = Field(default_factory=Warehouse)
-    notify: Notify = Field(default_factory=Notify)
     replan: ReplanSettings = Field(default_factory=ReplanSettings)
     learning: LearningSettings = Field(default_factory=LearningSettings)
     risk: RiskSettings = Field(default_factory=RiskSettings)
