@@ -78,7 +78,7 @@ class FitDiagnostics(pa.DataFrameModel):
         nullable=True, description="That of the mean of each worker's last quarter of records."
     )
     linearisation_error: float = pa.Field(
-        nullable=True, description="For a stated curve: the most by which the pieces fall short."
+        nullable=True, description="For a stated curve: the most by which the pieces miss it."
     )
     verdict: str = pa.Field(description="All this in words.")
 

@@ -48,7 +48,7 @@ def _on_the_curve(row: dict[str, Any], curve: Curve) -> Iterator[str]:
     if source == "given":
         yield f"Given: {shape}."
     elif source == "stated":
-        yield f"Stated: {shape}. The pieces are at most {row['linearisation_error']:.3f} too low."
+        yield f"Stated: {shape}. The pieces miss it by at most {row['linearisation_error']:.3f}."
     elif source == "pooled":
         yield f"Too little history, so the curve borrows from the other skills: {shape}."
     else:
@@ -73,11 +73,8 @@ def _on_errors(row: dict[str, Any]) -> Iterator[str]:
         return
     column = min(_BASELINES, key=lambda name: row[name])
     error, best = row["error"], row[column]
-    standing = (
-        "worse than"
-        if error > NEAR * best
-        else "better than"
-        if NEAR * error < best
-        else "level with"
-    )
-    yield f"On later records the error is {error:.3f}, {standing} {_BASELINES[column]} ({best:.3f})."
+    standing = "level with"
+    if max(error, best) > NEAR * min(error, best):
+        standing = "better than" if error < best else "worse than"
+    rival = f"{_BASELINES[column]} ({best:.3f})"
+    yield f"On later records the error is {error:.3f}, {standing} {rival}."

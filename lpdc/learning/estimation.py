@@ -9,7 +9,7 @@ from lpdc.learning.model import GAP, LOG_HALF_LIFE, START, Belief, Model
 from lpdc.learning.records import Log, Records
 from lpdc.learning.spells import Spells, first_spells, spells_around
 
-MOST_SPELLS = 3000  # more would cost time and leave the curve as it is
+MOST_SPELLS = 2000  # more would cost time and leave the curve as it is
 
 
 def first_model(spells: Spells) -> Model:
@@ -35,6 +35,7 @@ def pooled_model(peers: list[Model]) -> Model:
 
 
 def estimate(model: Model, records: Records, log: Log, rounds: int) -> Estimate:
+    """Fit the model, to a sample of the workers if there are very many."""
     sample = records.sample(MOST_SPELLS)
     current = maximise(
         model, Evidence(first_spells(sample), log.experience_in(model.sources, sample))
@@ -51,7 +52,9 @@ def place(model: Model, records: Records, log: Log) -> Estimate:
 
 
 def reweighed(current: Estimate) -> Evidence:
+    """The same records, with outliers, noise and bias judged by the current fit."""
     evidence, expected = current.evidence, current.expected()
+    # A start that is shrunk toward the pool uses up less than a whole degree of freedom.
     parameters = np.sum(~evidence.given) * 0.7 + len(current.model.free) - 2
     spells = spells_around(evidence.spells.records, expected, round(parameters))
     unbiased = Evidence(spells, evidence.elsewhere_by_record)

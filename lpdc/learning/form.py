@@ -10,6 +10,7 @@ import numpy as np
 from lpdc.domain import Curve
 from lpdc.domain.arrays import Floats
 from lpdc.learning.likelihood import Estimate
+from lpdc.learning.stretch import stretched_to
 
 TRUSTS = (0.0, 0.5, 1.0)  # how much of recent form may be taken to last
 PRIOR_RECORDS = 0.5  # shrinks the form of a worker with few recent records
@@ -31,17 +32,7 @@ def recent_form(placed: Estimate, curve: Curve, trust: float) -> Form:
     now = placed.halfway[records.firsts + records.counts - 1]
     level = np.minimum(curve.at(now) + trust * total / (count + PRIOR_RECORDS), 1)
     if not np.any(evidence.given & (now > curve.experience[-1])):
-        curve = _reaching(curve, float(level.max()))
+        curve = stretched_to(curve, float(level.max()))  # a place for the best worker
     wanted = np.interp(level, curve.efficiency, curve.experience)
     beyond_the_top = (level >= curve.ceiling) & (now > wanted)
     return Form(curve, np.where(evidence.given | beyond_the_top, 0.0, wanted - now))
-
-
-def _reaching(curve: Curve, level: float) -> Curve:
-    """The curve with its last piece drawn out, so that it has a place for the best worker."""
-    if level <= curve.ceiling or not curve.rising_pieces():
-        return curve
-    intercept, slope = curve.rising_pieces()[-1]
-    return Curve(
-        (*curve.experience[:-1], (level - intercept) / slope), (*curve.efficiency[:-1], level)
-    )

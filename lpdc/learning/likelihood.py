@@ -11,7 +11,7 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.optimize import lsq_linear
 
-from lpdc.domain.arrays import Floats
+from lpdc.domain.arrays import Floats, Ints
 from lpdc.learning.model import LOG_CAP, LOG_HALF_LIFE, NOVICE_ODDS, SHARES, STARTS, Model
 from lpdc.learning.spells import Spells
 
@@ -121,7 +121,7 @@ class Estimate:
         information = axes * np.maximum(np.abs(1 - share), 0.002) @ axes.T
         return means.sum(axis=0) - self._surprise / self._spread, information
 
-    def _jacobian(self, spell: np.ndarray, start: np.ndarray) -> tuple[Floats, Floats]:
+    def _jacobian(self, spell: Ints, start: Ints) -> tuple[Floats, Floats]:
         model, elsewhere = self.model, self.evidence.elsewhere
         gained = self.gained / model.half_life
         value, slope, by_shape = model.slopes(gained[spell] + STARTS[start])

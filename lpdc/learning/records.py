@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from lpdc.domain.arrays import Bools, Floats, Ints
+from lpdc.learning.findings import ENOUGH_RECORDS
 from lpdc.learning.known import Known
 
 LATER_SHARE = 0.2  # of each worker's records, held back to judge the fit
@@ -34,6 +35,10 @@ class Records:
 
     def where(self, keep: Bools) -> "Records":
         return Records(*(getattr(self, column.name)[keep] for column in fields(self)))
+
+    @property
+    def thin(self) -> bool:
+        return len(self) < ENOUGH_RECORDS
 
     @cached_property
     def firsts(self) -> Ints:
@@ -100,7 +105,7 @@ class Log:
         starts[list(given)] = list(given.values())
         return starts
 
-    def note_starts(self, skill: str, starts: Floats | float) -> None:
+    def note_starts(self, skill: str, starts: Floats) -> None:
         """Keep the estimates, beyond any that are given, for the workers of the skill's records."""
         self._starts[skill] = self._given_starts(skill, missing=0.0)
         self._starts[skill][self.records[skill].workers] += starts

@@ -4,10 +4,9 @@ import math
 from dataclasses import dataclass
 
 from lpdc.learning.estimation import estimate, first_model, place, pooled_model
-from lpdc.learning.findings import ENOUGH_RECORDS
 from lpdc.learning.known import Known
 from lpdc.learning.likelihood import Estimate
-from lpdc.learning.model import LOG_CAP, SHARES, Belief, Model
+from lpdc.learning.model import LOG_CAP, Belief, Model
 from lpdc.learning.records import Log
 from lpdc.learning.spells import first_spells
 from lpdc.learning.transfer import add_transfer
@@ -27,45 +26,50 @@ class Selection:
 
 
 def select(log: Log, known: Known, fit_transfer: bool) -> Selection:
-    models, pooled = _models_of_own(log, known)
-    estimates = {skill: _fit(skill, model, log, known) for skill, model in models.items()}
-    for skill in [skill for skill in estimates if skill not in known.curves]:
-        trial = later_errors(estimates[skill].model, log.records[skill], log)
-        if clearly_better(flat_errors(log.records[skill]), trial, 3):
-            del estimates[skill]
-            log.note_starts(skill, 0.0)
-    settled = [skill for skill in log.records if skill not in pooled and skill not in known.curves]
+    models, unclear = _models_of_own(log, known)
+    estimates = {}
+    for skill, model in models.items():
+        current = _fit(skill, model, log, known)
+        if model.curve or not _flat_forecasts_better(skill, current.model, log):
+            estimates[skill] = _noted(skill, current, log)
+    settled = [skill for skill in log.records if skill not in unclear and skill not in known.curves]
     peers = [estimates[skill].model for skill in settled if skill in estimates]
-    if 2 * len(peers) >= len(settled) > 0:
+    if peers and 2 * len(peers) >= len(settled):
+        pooled = unclear
         for skill in sorted(pooled):
-            estimates[skill] = _fit(skill, pooled_model(peers), log, known)
+            estimates[skill] = _noted(skill, _fit(skill, pooled_model(peers), log, known), log)
     else:
-        pooled = {skill for skill in pooled if len(log.records[skill]) < ENOUGH_RECORDS}
-    if fit_transfer:
-        for skill, current in estimates.items():
-            if skill not in pooled and len(log.records[skill]) >= ENOUGH_RECORDS:
-                estimates[skill] = _with_transfer(skill, current, log, known)
+        pooled = {skill for skill in unclear if settled and log.records[skill].thin}
+    for skill, current in estimates.items():
+        if fit_transfer and skill not in pooled and not log.records[skill].thin:
+            estimates[skill] = _with_transfer(skill, current, log)
     # A source's own starts may have moved since its share was fitted.
     for skill, current in estimates.items():
         if current.model.sources:
-            estimates[skill] = _refit(skill, current.model, log)
-    return Selection(estimates, pooled if settled else set())
+            refitted = estimate(current.model, log.records[skill], log, rounds=2)
+            estimates[skill] = _noted(skill, refitted, log)
+    return Selection(estimates, pooled)
+
+
+def _flat_forecasts_better(skill: str, model: Model, log: Log) -> bool:
+    records = log.records[skill]
+    return clearly_better(flat_errors(records), later_errors(model, records, log), 3)
 
 
 def _models_of_own(log: Log, known: Known) -> tuple[dict[str, Model], set[str]]:
     """A model for each skill that shows learning, and the skills whose history says too little."""
     models, unclear = {}, set()
-    all_thin = all(len(records) < ENOUGH_RECORDS for records in log.records.values())
+    all_thin = all(records.thin for records in log.records.values())
     for skill, records in log.records.items():
         if curve := known.curves.get(skill):
             if curve.rising_pieces():
                 models[skill] = Model.given(curve)
             continue
-        spells, thin = first_spells(records), len(records) < ENOUGH_RECORDS
+        spells = first_spells(records)
         by_chance, resolution = trend(spells)
         if by_chance < (BY_CHANCE_IF_ALL_THIN if all_thin else BY_CHANCE):
             models[skill] = first_model(spells)
-        if thin or (skill not in models and resolution > COARSE):
+        if records.thin or (skill not in models and resolution > COARSE):
             unclear.add(skill)
     return models, unclear
 
@@ -76,29 +80,22 @@ def _fit(skill: str, model: Model, log: Log, known: Known) -> Estimate:
     if skill in known.caps:
         log_cap = math.log(max(known.caps[skill], 1e-9))
         model = model.believing(LOG_CAP, Belief(log_cap), log_cap)
-    return _refit(skill, model, log)
-
-
-def _refit(skill: str, model: Model, log: Log) -> Estimate:
-    return _noted(skill, estimate(model, log.records[skill], log, rounds=2), log)
+    return estimate(model, log.records[skill], log, rounds=2)
 
 
 def _noted(skill: str, current: Estimate, log: Log) -> Estimate:
     """Tell the log the starts, for the skills that this one may help."""
     records = log.records[skill]
-    whole = (
-        current
-        if current.evidence.spells.records is records
-        else place(current.model, records, log)
-    )
-    log.note_starts(skill, whole.starts)
+    sampled = current.evidence.spells.records is not records
+    log.note_starts(skill, (place(current.model, records, log) if sampled else current).starts)
     return current
 
 
-def _with_transfer(skill: str, current: Estimate, log: Log, known: Known) -> Estimate:
+def _with_transfer(skill: str, current: Estimate, log: Log) -> Estimate:
+    """With the shares that the history shows, unless the held-back records speak against them."""
     related = log.related(skill, LEAST_SHARED_WORKERS)
     helped = add_transfer(current, tuple(s for s in related if s not in current.model.sources), log)
-    if len(helped.model.values) - SHARES == len(known.shares.get(skill, {})):
+    if helped is current:
         return current
     without, with_it = (later_errors(e.model, log.records[skill], log) for e in (current, helped))
     return current if clearly_better(without, with_it, 1.5) else _noted(skill, helped, log)

@@ -9,7 +9,6 @@ from lpdc.domain import Curve
 from lpdc.domain.arrays import Floats
 from lpdc.learning import bands
 from lpdc.learning.estimation import estimate, place
-from lpdc.learning.findings import ENOUGH_RECORDS
 from lpdc.learning.form import TRUSTS, recent_form
 from lpdc.learning.known import Known
 from lpdc.learning.likelihood import Estimate
@@ -74,7 +73,7 @@ def fit_skills(log: Log, known: Known, settings: LearningSettings) -> dict[str, 
 def _draft(smooth: Estimate, records: Records, log: Log, settings: LearningSettings) -> _Draft:
     model, parts = smooth.model, split(records)
     reach = EXTRAPOLATION * float(smooth.halfway.max())
-    if len(records) < ENOUGH_RECORDS:
+    if records.thin:
         reach = max(reach, 4 * model.half_life)
     trial = estimate(model, parts[0], log, rounds=1) if parts else smooth
     if model.curve:

@@ -92,7 +92,7 @@ def spells_around(records: Records, expected: Floats, parameters: int) -> Spells
 
 
 def _gross(miss: Floats) -> float:
-    """Set by the ninth decile, so that a skewed skill never loses more than a tenth of its records."""
+    """Set by the ninth decile, so that no skill loses more than a tenth of its records."""
     return GROSS * float(np.quantile(miss, 0.9, method="lower")) / NORMAL_P90
 
 

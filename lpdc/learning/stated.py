@@ -7,13 +7,14 @@ import numpy as np
 
 from lpdc.domain import Curve
 from lpdc.domain.arrays import Floats
+from lpdc.learning.stretch import stretched_to
 from lpdc.schemas.settings.learning import StatedCurve
 
 GAP_LEFT_AT_PROFICIENCY = 0.1
 
 
 def linearise(stated: StatedCurve, tolerance: float) -> tuple[Curve, float]:
-    """The fewest chords that stay within `tolerance` below the curve, and their true error."""
+    """The fewest chords that stay within `tolerance` of the curve, and a limit to their error."""
     if stated.start_efficiency == stated.top_efficiency:
         return Curve.flat(stated.top_efficiency), 0.0
     # Sampled evenly in efficiency, steep and flat stretches get the same care.
@@ -24,7 +25,9 @@ def linearise(stated: StatedCurve, tolerance: float) -> tuple[Curve, float]:
     experience[0] = 0.0
     corners = _chord_ends(experience, efficiency, 0.99 * tolerance)
     curve = Curve(tuple(experience[corners].tolist()), tuple(efficiency[corners].tolist()))
-    return curve, max(unreached, float((efficiency - curve.at(experience)).max()))
+    error = max(unreached, float((efficiency - curve.at(experience)).max()))
+    # A veteran should do a round volume in round hours, so the top is reached, if a little early.
+    return stretched_to(curve, stated.top_efficiency), error
 
 
 def _experience_for(stated: StatedCurve) -> Callable[[Floats], Floats]:

@@ -4,14 +4,15 @@ import math
 
 import numpy as np
 
+from lpdc.domain.arrays import Floats
 from lpdc.learning.estimation import reweighed
 from lpdc.learning.likelihood import Estimate, maximise
 from lpdc.learning.model import LOG_CAP, SHARE, Belief
 from lpdc.learning.records import Log
 
-LEAST_SHARE = 0.04
+LEAST_SHARE = 0.04  # a smaller one is not worth the plan's attention
 WORTH_A_FIT = 1.5  # standard errors, by the score test
-GAIN_FOR_A_SHARE = 3.0  # in log-likelihood; luck gives it to about one share in 140
+GAIN_FOR_A_SHARE = 3.0  # in log-likelihood, with up to five candidates; more candidates need more
 GAIN_FOR_A_CAP = 0.25
 MOST_SHARES = 4
 
@@ -35,7 +36,7 @@ def add_transfer(current: Estimate, candidates: tuple[str, ...], log: Log) -> Es
     return current
 
 
-def _promising(current: Estimate, columns: dict[str, np.ndarray]) -> list[str]:
+def _promising(current: Estimate, columns: dict[str, Floats]) -> list[str]:
     """The two sources toward whose shares the likelihood rises most clearly."""
     model = current.model
     for name in columns:
@@ -49,13 +50,13 @@ def _promising(current: Estimate, columns: dict[str, np.ndarray]) -> list[str]:
     return [list(columns)[k] for k in np.argsort(-clarity)[:2] if clarity[k] > WORTH_A_FIT]
 
 
-def _with_source(current: Estimate, source: str, column: np.ndarray) -> Estimate:
+def _with_source(current: Estimate, source: str, column: Floats) -> Estimate:
     evidence = current.evidence.with_sources(column)
     plain = maximise(current.model.with_source(source, SHARE, 0.05), evidence)
     moved = plain.model.transferred(evidence.elsewhere)
     if math.isfinite(plain.model.cap) or not moved.any():
         return plain
-    # A cap that is missed shows as too small a share, so the search for it starts with a larger one.
+    # A cap that is missed shows as too small a share, so start again from a larger one.
     log_cap = math.log(np.quantile(moved[moved > 0], 0.7))
     model = plain.model.believing(LOG_CAP, Belief(log_cap, 1.5), log_cap)
     model = model.believing(len(model.values) - 1, SHARE, min(1.0, 1.5 * model.shares[-1]))

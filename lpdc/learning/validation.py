@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from lpdc.domain import Curve
 from lpdc.domain.arrays import Floats
 from lpdc.learning.estimation import estimate, place
 from lpdc.learning.likelihood import Estimate

@@ -78,7 +78,8 @@ class LearningSettings(Section):
         default=0.01,
         ge=0.001,
         le=0.1,
-        description="The most efficiency by which straight pieces may miss a stated curve.",
+        description="The most efficiency by which straight pieces may miss a stated curve. "
+        "A fitted curve aims at the same, within max_pieces.",
     )
     max_pieces: int = Field(
         default=5, ge=1, le=12, description="The most rising pieces in a fitted curve."

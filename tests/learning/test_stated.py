@@ -18,11 +18,10 @@ HOURS = np.r_[0, np.geomspace(0.01, 1e6, 5000)]
         ({"learning_rate": "80%", "unit_hours": 8}, 0.4 / 0.8 ** np.log2(1 + HOURS / 8)),
     ],
 )
-def test_the_pieces_stay_below_the_curve_within_the_error_they_report(stated, exact, tolerance):
+def test_the_pieces_reach_the_top_within_the_error_they_report(stated, exact, tolerance):
     curve, error = linearise(StatedCurve(start_efficiency=0.4, **stated), tolerance)
-    shortfall = np.minimum(exact, 1) - curve.at(HOURS)
-    assert shortfall.min() > -1e-9
-    assert shortfall.max() == pytest.approx(error, rel=0.02)
+    assert curve.ceiling == 1
+    assert error / 2 < np.abs(np.minimum(exact, 1) - curve.at(HOURS)).max() <= error + 1e-6
     assert error <= tolerance
     assert np.all(np.diff([slope for _, slope in curve.rising_pieces()]) < 0)
 

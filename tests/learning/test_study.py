@@ -131,19 +131,15 @@ def test_records_that_span_much_learning_do_not_bias_the_curve():
     # Each record is a whole job, timed exactly along the curve; the first spans up to 250 hours.
     fine = np.linspace(0, 3000, 30001)
     clock = np.r_[0, np.cumsum(0.1 / CURVE.at(fine[1:] - 0.05))]
-    rows = [
-        (
-            f"W{w}",
-            "cut",
-            MONDAY + timedelta(n),
-            *(np.diff(np.interp(ends, fine, x))[0] for x in (clock, fine)),
+    jobs = []
+    for worker, size in enumerate(np.linspace(100, 250, 12)):
+        hours = np.diff(np.interp(size * np.arange(7), fine, clock))
+        jobs.append(
+            history_of([size / hours]).with_columns(
+                worker=pl.lit(f"W{worker}"), hours=hours, output=size
+            )
         )
-        for w, size in enumerate(np.linspace(100, 250, 12))
-        for n, ends in enumerate(size * (np.arange(6)[:, None] + [0, 1]))
-    ]
-    history = pl.DataFrame(
-        rows, schema=["worker", "skill", "date", "hours", "output"], orient="row"
-    )
+    history = pl.concat(jobs)
     assert np.abs(curve_of(fit(history), "cut").at(HOURS) - CURVE.at(HOURS)).max() < 0.025
 
 
