@@ -19,8 +19,12 @@ class _Section(Section):
 class Secret(_Section):
     """Where a secret is kept. The secret itself never stands in lpdc.toml."""
 
-    env: str | None = Field(None, description="The environment variable that holds the secret.")
-    block: str | None = Field(None, description="The Prefect Secret block that holds the secret.")
+    env: str | None = Field(
+        default=None, description="The environment variable that holds the secret."
+    )
+    block: str | None = Field(
+        default=None, description="The Prefect Secret block that holds the secret."
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -40,7 +44,9 @@ class Postgres(_Section):
         description="`postgresql://user@host:port/database` without a password, "
         "or a secret that holds the whole URL."
     )
-    password: Secret | None = Field(None, description="The password, where the URL has none.")
+    password: Secret | None = Field(
+        default=None, description="The password, where the URL has none."
+    )
 
     @field_validator("url")
     @classmethod
@@ -63,14 +69,17 @@ class S3(_Section):
     kind: Literal["s3"] = Field(description="The kind of connection.")
     url: str = Field(pattern=r"^s3://[^/@]+(/|$)", description="`s3://bucket/folder`.")
     endpoint: str | None = Field(
-        None, pattern=r"^https?://[^@]+$", description="The service's address, if it is not AWS."
+        default=None,
+        pattern=r"^https?://[^@]+$",
+        description="The service's address, if it is not AWS.",
     )
-    region: str | None = Field(None, description="The bucket's region.")
+    region: str | None = Field(default=None, description="The bucket's region.")
     access_key_id: Secret | None = Field(
-        None, description="The key's id. Without a key, AWS's usual chain of credentials applies."
+        default=None,
+        description="The key's id. Without a key, AWS's usual chain of credentials applies.",
     )
-    secret_access_key: Secret | None = Field(None, description="The key's secret.")
-    session_token: Secret | None = Field(None, description="The token of a temporary key.")
+    secret_access_key: Secret | None = Field(default=None, description="The key's secret.")
+    session_token: Secret | None = Field(default=None, description="The token of a temporary key.")
 
     @model_validator(mode="after")
     def _has_whole_key(self) -> Self:
@@ -87,11 +96,11 @@ class Source(_Section):
 
     connection: str = Field(description="The name of a connection.")
     table: str | None = Field(
-        None,
+        default=None,
         description="A table or view, as `name` or `schema.name`. On S3: a file, a folder ending "
         "in `/`, or a pattern with `*`. Default: the input table's name (on S3, plus `.parquet`).",
     )
-    query: str | None = Field(None, description="A SELECT statement, in place of `table`.")
+    query: str | None = Field(default=None, description="A SELECT statement, in place of `table`.")
 
     @model_validator(mode="after")
     def _is_table_or_query(self) -> Self:
@@ -105,7 +114,9 @@ class Destination(_Section):
 
     connection: str = Field(description="The name of a PostgreSQL or S3 connection.")
     into: str = Field(
-        "lpdc", min_length=1, description="The PostgreSQL schema, or the folder on S3, to fill."
+        default="lpdc",
+        min_length=1,
+        description="The PostgreSQL schema, or the folder on S3, to fill.",
     )
 
 
@@ -122,13 +133,19 @@ class Warehouse(_Section):
         default_factory=list, description="The places that get the tables of each successful run."
     )
     retries: int = Field(
-        3, ge=0, le=20, description="How often the flow tries again after a passing fault."
+        default=3, ge=0, le=20, description="How often the flow tries again after a passing fault."
     )
     retry_seconds: float = Field(
-        5, ge=0, le=3600, description="The wait before the first retry. Each later wait is doubled."
+        default=5,
+        ge=0,
+        le=3600,
+        description="The wait before the first retry. Each later wait is doubled.",
     )
     timeout_seconds: int = Field(
-        300, ge=1, le=86400, description="The longest that one query or one request to S3 may take."
+        default=300,
+        ge=1,
+        le=86400,
+        description="The longest that one query or one request to S3 may take.",
     )
 
     @model_validator(mode="after")
