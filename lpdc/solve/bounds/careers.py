@@ -122,10 +122,12 @@ def career_network(
     states = _States(np.arange(count), nothing.astype(np.int64), nothing, nothing, careers.moved)
     layers, first_node, arcs = [], 0, 0
     for column in range(model.problem.periods):
-        tail, cell, work, after = careers.advance(states, column)
-        arcs += len(tail)
-        if arcs > most_arcs or deadline.passed:
+        width = ((careers.cell[:, :, column] >= 0).sum(axis=1) + 1)[states.career].sum()
+        arcs += width
+        # Layers shrink slowly if at all, so a wide one shows early that the rest will not fit.
+        if arcs + width * (model.problem.periods - column - 1) / 3 > most_arcs or deadline.passed:
             return None
+        tail, cell, work, after = careers.advance(states, column)
         next_node = first_node + len(states.career)
         head, states = _merge(after, careers.remembered(column))
         layers.append((first_node + tail, next_node + head, cell, work))

@@ -182,7 +182,8 @@ def _run_scip(program: Program, job: Job) -> Solution:
             if not model.isInfinity(abs(bound := model.getDualbound())):
                 on_bound(bound)
 
-        scip.attachEventHandlerCallback(report, [pyscipopt.SCIP_EVENTTYPE.DUALBOUNDIMPROVED])
+        # Not DUALBOUNDIMPROVED: it also comes when no node is open, with the best cost as bound.
+        scip.attachEventHandlerCallback(report, [pyscipopt.SCIP_EVENTTYPE.LPSOLVED])
     # Unlike an interrupt, a new time limit is accepted at every stage of the solve.
     with _when_passed(job.deadline, lambda: scip.setParam("limits/time", 0.0)):
         scip.optimizeNogil()

@@ -1,0 +1,158 @@
+import math
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from lpdc.domain import Contract, Plan, check_plan
+from lpdc.solve.milp import check_solver, model_size, settle, solve_model
+from lpdc.solve.milp.scope import whole_scope
+from tests.problems import LEARNING, make_problem
+from tests.random_problems import random_problem
+
+WHOLE = {"volume": 40, "outsourcing": "whole", "outsource_cost": 100}
+
+
+def plan_of(grid, share, finish, contracts=()):
+    grid = np.array(grid)
+    work = np.full(grid.shape, 40.0)
+    return Plan.from_grid(grid, work, np.array(share, float), np.array(finish), contracts)
+
+
+@pytest.fixture
+def all_bought():
+    """Two idle workers and four tasks of a period each, all with a supplier."""
+    problem = make_problem(2, {"ann": {}, "bob": {}}, dict.fromkeys("abcd", WHOLE))
+    return problem, plan_of([[-1, -1], [-1, -1]], [1] * 4, [1] * 4)
+
+
+@pytest.fixture(scope="module")
+def hard():
+    """Too many ways to share the work for a solver to prove one the best at once."""
+    skills = {name: [(0, 0.3), (60, 0.7), (200, 1)] for name in ("cut", "weld", "paint")}
+    tasks = {
+        f"task{n}": WHOLE
+        | {
+            "skill": list(skills)[n % 3],
+            "volume": 55 + 7 * n,
+            "outsource_cost": 900 + 97 * n,
+            "outsource_periods": 1,
+        }
+        for n in range(9)
+    }
+    return make_problem(6, {"ann": {}, "bob": {}, "cai": {}}, tasks, curves=skills)
+
+
+@pytest.mark.parametrize("solver", ["SCIP", "highs", "SCIPY"])
+def test_every_back_end_improves_on_the_start(all_bought, solver):
+    problem, start = all_bought
+    answer = solve_model(problem, seconds=math.inf, start=start, solver=solver)
+    assert (answer.plan.cost(problem).total, answer.bound) == (0, 0)
+
+
+def test_an_unknown_back_end_is_refused_with_the_choices():
+    with pytest.raises(ValueError, match=r"'ECOS' is not available.*HIGHS, SCIP"):
+        check_solver("ECOS")
+
+
+def test_a_neighbourhood_changes_only_its_cells_and_proves_nothing(all_bought):
+    problem, start = all_bought
+    free = np.array([[True, True], [False, True]])
+    answer = solve_model(problem, seconds=math.inf, start=start, free=free)
+    assert (answer.plan.cost(problem).total, answer.bound) == (100, 0)
+    assert answer.plan.task_grid(problem)[1, 0] == -1
+
+
+@pytest.mark.parametrize("seed", range(4, 12))
+def test_a_neighbourhood_of_everything_finds_the_optimum_again(seed):
+    problem = random_problem(seed)
+    for_free = replace(problem.tasks, outsource_cost=problem.tasks.outsource_cost * 0)
+    start = solve_model(replace(problem, tasks=for_free), seconds=math.inf).plan
+    best = solve_model(problem, seconds=math.inf).plan
+    everything = np.ones(problem.hours.shape, dtype=bool)
+    found = solve_model(problem, seconds=math.inf, start=start, free=everything).plan
+    if best is None:
+        assert found is None
+    else:
+        assert found.cost(problem).objective == pytest.approx(best.cost(problem).objective, 1e-4)
+
+
+def test_a_start_that_breaks_a_rule_is_ignored(all_bought):
+    problem, start = all_bought
+    answer = solve_model(
+        problem, seconds=math.inf, start=replace(start, outsourced_share=np.zeros(4))
+    )
+    assert check_plan(problem, answer.plan) == []
+
+
+@pytest.mark.parametrize("solver", ["SCIP", "HIGHS"])
+def test_a_node_limit_gives_a_bound_and_prints_nothing(hard, solver, capfd):
+    bounds = []
+    answer = solve_model(hard, seconds=math.inf, nodes=1, solver=solver, on_bound=bounds.append)
+    assert 0 < max(bounds) <= answer.bound + 1e-6 < math.inf
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("solver", ["SCIP", "HIGHS"])
+def test_stop_ends_a_solve_that_has_no_other_limit(hard, solver):
+    stop = threading.Event()
+    answer = solve_model(
+        hard, seconds=math.inf, solver=solver, stop=stop, on_bound=lambda _: stop.set()
+    )
+    assert answer.plan is None or answer.bound < 0.99 * answer.plan.cost(hard).objective
+
+
+def test_no_time_returns_the_start(all_bought):
+    problem, start = all_bought
+    assert solve_model(problem, seconds=0, start=start) == (start, 0)
+
+
+def test_a_problem_without_tasks_costs_nothing():
+    answer = solve_model(make_problem(2, {"ann": {}}, {}), seconds=math.inf)
+    assert (len(answer.plan.task), answer.bound) == (0, 0)
+
+
+def test_settling_leaves_work_for_the_trainee_and_does_the_rest_early():
+    # bob needs 10 hours for 0.625, so ann, who could do all 40 at once, does 30.
+    problem = make_problem(
+        2,
+        {"ann": {}, "bob": {}},
+        {"a": {"volume": 40}},
+        curves={"cut": LEARNING},
+        experience={("ann", "cut"): 40},
+        goals=[("bob", "cut", 0.625)],
+    )
+    settled = settle(problem, plan_of([[0, -1], [-1, 0]], [0], [2]), seconds=math.inf)
+    assert settled.work == pytest.approx([30, 10])
+
+
+def test_settling_buys_less_and_drops_what_is_not_needed():
+    workers = {"tim": {"temporary": True, "period_cost": 10}}
+    problem = make_problem(3, workers, {"a": WHOLE | {"outsourcing": "partial"}})
+    plan = plan_of([[0, 0, 0]], [0.5], [3], (Contract(0, 1, 3),))
+    settled = settle(problem, plan, seconds=math.inf)
+    assert (settled.cost(problem).total, settled.finish.tolist()) == (10, [1])
+
+
+def test_settling_gives_a_pinned_period_real_work_where_that_is_free():
+    # ann could do it all in period 1, but it stays open until bob's pin: he gets a quarter period.
+    problem = make_problem(
+        2,
+        {"ann": {}, "bob": {}},
+        {"a": {"volume": 40, "earliest_finish": 2}},
+        pins=[("bob", "a", 2, 2)],
+    )
+    settled = settle(problem, plan_of([[0, -1], [-1, 0]], [0], [2]), seconds=math.inf)
+    assert settled.work == pytest.approx([30, 10])
+
+
+def test_assignments_that_fall_short_cannot_be_settled():
+    problem = make_problem(2, {"ann": {}}, {"a": {"volume": 41}})
+    assert settle(problem, plan_of([[0, -1]], [0], [1]), seconds=math.inf) is None
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_size_is_never_underestimated(seed):
+    problem = random_problem(seed)
+    assert model_size(problem) >= len(whole_scope(problem).slots.task)
