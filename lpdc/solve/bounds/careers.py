@@ -8,6 +8,7 @@ arc's work is never less than a real plan's.
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from lpdc.domain.arrays import Bools, Floats, Ints
 from lpdc.solve.bounds.pricing import Network
@@ -55,22 +56,15 @@ class _Careers:
         self.moved = (problem.experience @ shares.T)[worker, self.skill]
         shares.resize((shape[1], shape[1]))
         target, source = np.broadcast_arrays(self.skill[:, None, :], self.skill[:, :, None])
-        self.teaches = shares[target.ravel(), source.ravel()].reshape(target.shape)  # from x to
-        group_of = np.zeros(shape[1], dtype=int)
-        group_of[groups] = np.arange(len(groups))[:, None]
-        lesson = np.zeros(shape)
-        entries = shares.tocoo()
-        for to_skill, from_skill, share in zip(*entries.coords, entries.data, strict=True):
-            if group_of[from_skill] != group_of[to_skill]:
-                taught = share * most_work[:, from_skill]
-                lesson[:, to_skill] = np.maximum(lesson[:, to_skill], taught)
-        self.lesson = lesson[worker, self.skill]  # the most that a period outside can transfer
+        self.teaches = np.zeros(target.shape)  # career x from x to
+        if target.size:
+            self.teaches.flat = shares[target.ravel(), source.ravel()]
+        self.lesson = _lessons(shares, groups, most_work)[worker, self.skill]
 
         # Where a skill has one task, a career need not be credited with more than its volume.
         alone = np.bincount(tasks.skill, minlength=shape[1]) == 1
-        self.volume = np.where(alone, np.bincount(tasks.skill, tasks.volume, shape[1]), np.inf)[
-            self.skill
-        ]
+        volume = np.where(alone, np.bincount(tasks.skill, tasks.volume, shape[1]), np.inf)
+        self.volume = volume[self.skill]
         goal = np.zeros(shape[:2])
         for row in problem.goals:
             goal[row.worker, row.skill] = max(goal[row.worker, row.skill], row.efficiency - SLACK)
@@ -110,6 +104,17 @@ class _Careers:
             gained[arc, skill] = np.minimum(gained[arc, skill] + work[arc], volume)
         after.moved[arc] += self.teaches[career, skill] * work[arc, None]
         return tail, np.where(cell < 0, self.outside, cell), work, after
+
+
+def _lessons(shares: sparse.csr_array, groups: Ints, most_work: Floats) -> Floats:
+    """Worker x skill x period: the most that work outside the skill's group can transfer to it."""
+    group_of = np.zeros(shares.shape[0], dtype=int)
+    group_of[groups] = np.arange(len(groups))[:, None]
+    lesson, entries = np.zeros_like(most_work), shares.tocoo()
+    for target, source, share in zip(*entries.coords, entries.data, strict=True):
+        if group_of[source] != group_of[target]:
+            lesson[:, target] = np.maximum(lesson[:, target], share * most_work[:, source])
+    return lesson
 
 
 def career_network(

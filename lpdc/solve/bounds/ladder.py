@@ -63,20 +63,21 @@ def compile_bounds() -> None:
 def _prove_by_careers(problem: Problem, effort: Effort, most_arcs: float) -> None:
     model = Model(problem, whole_scope(problem))
     if model.windows.impossible.any():
-        return effort.prove(math.inf)
+        effort.prove(math.inf)
+        return
     branching = model.assigned.size <= MOST_SLOTS_TO_BRANCH
     relaxation = Relaxation(model, branching=branching)
     network = career_network(model, skill_groups(model, 1), most_arcs, effort.deadline)
     if network is None:
-        return None
+        return
     ascent = Ascent(relaxation, network)
     point = climb_root(ascent, ascent.start(None), effort)
     if not branching or effort.over:
-        return None
+        return
     if (network := _joint_network(model, most_arcs, effort.deadline)) is not None:
         ascent = Ascent(relaxation, network)
         point = climb_root(ascent, ascent.start(point), effort)
-    return branch(ascent, point, effort)
+    branch(ascent, point, effort)
 
 
 def _joint_network(model: Model, most_arcs: float, deadline: Deadline) -> Network | None:

@@ -10,10 +10,12 @@ import numpy as np
 from lpdc.solve.bounds.ascent import Ascent, Point
 from lpdc.solve.bounds.effort import Effort
 
+# An ascent has settled when it moves by less than a relative tolerance in so many rounds.
 ROOT_TOLERANCE, ROOT_PATIENCE = 2e-3, 12
 NODE_TOLERANCE, NODE_PATIENCE = 3e-3, 3
 LEAD = 0.02  # a node this far above the lowest bound can wait
 FRACTIONAL = 0.02
+NEGLIGIBLE = 0.01  # of a period's price
 ROUNDING = 1e-7  # relative; taken off every bound
 
 
@@ -87,15 +89,16 @@ class _Progress:
         return max(abs(bound), self._period_price)
 
     def has_settled(self, point: Point) -> bool:
-        """The estimate stands still, and the bound is near it or it promises no bound at all."""
+        """The estimate stands still with the bound near it, or stays too near 0 to matter."""
         self._estimates.append(point.estimate)
         self._rounds_left -= 1
         if len(self._estimates) != self._estimates.maxlen:
             return False
         little = self._tolerance * self.size(point.estimate)
         still = max(self._estimates) - min(self._estimates) < little
-        near = point.estimate - max(point.bound, 0) < little
-        return (still and near) or self._rounds_left < 0
+        near = point.estimate - point.bound < little
+        nothing = max(map(abs, self._estimates)) < NEGLIGIBLE * self._period_price
+        return (still and near) or nothing or self._rounds_left < 0
 
 
 class _Gains:

@@ -117,7 +117,8 @@ def _run_highs(program: Program, job: Job) -> Solution:
         event.interrupt(job.deadline.passed)
 
     highs.cbMipInterrupt.subscribe(check_in)
-    highs.run()
+    with _when_passed(job.deadline, lambda: highs.setOptionValue("time_limit", 0.0)):
+        highs.run()  # an LP does not check in
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == highspy.HighsModelStatus.kInfeasible:
         return Solution(None, math.inf)
@@ -158,15 +159,20 @@ def _run_scip(program: Program, job: Job) -> Solution:
     if (loaded := _load_scip(program, job)) is None:
         return Solution(None, -math.inf)
     scip, columns = loaded
+    # The search supplies plans, and SCIP's full cutting costs more here than it saves in nodes.
+    scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
+    scip.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
     scip.setParams(
         {
+            "separating/maxroundsroot": 5,
+            "presolving/maxrestarts": 0,
+            "estimation/restarts/restartpolicy": "n",
             "limits/gap": GAP,
             "limits/time": min(job.deadline.seconds_left, scip.infinity()),
             "limits/totalnodes": -1 if job.nodes is None else job.nodes,
             "misc/catchctrlc": False,
             "randomization/randomseedshift": job.seed % 2**31,
         }
-        | TUNE
     )
     if job.priority is not None:
         for column in np.flatnonzero(job.priority):
@@ -194,18 +200,15 @@ def _run_scip(program: Program, job: Job) -> Solution:
     return Solution(values, scip.getDualbound())
 
 
-TUNE: dict = {}
-
-
 @contextlib.contextmanager
-def _when_passed(deadline: Deadline, act: Callable[[], None]) -> Iterator[None]:
+def _when_passed(deadline: Deadline, act: Callable[[], object]) -> Iterator[None]:
     over = threading.Event()
 
     def watch() -> None:
         while not over.wait(POLL_SECONDS):
             if deadline.passed:
-                return act()
-        return None
+                act()
+                return
 
     watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()

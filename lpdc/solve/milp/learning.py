@@ -6,7 +6,7 @@ import cvxpy as cp
 import numpy as np
 from scipy import sparse
 
-from lpdc.domain.arrays import Floats, Ints
+from lpdc.domain.arrays import Bools, Floats, Ints
 from lpdc.solve.milp.matrices import matrix, totals, totals_between
 from lpdc.solve.milp.model import Model, variable
 from lpdc.solve.reach import SLACK, CurveTable, transfer_shares
@@ -99,7 +99,7 @@ def _latest(model: Model, keys: Ints, pair: Ints, period: Ints) -> sparse.csr_ar
     return matrix(row, place[row], 1.0, (len(pair), len(keys)))
 
 
-def _pieces_in_reach(level: Floats, slope: Floats, best: Floats) -> np.ndarray:
+def _pieces_in_reach(level: Floats, slope: Floats, best: Floats) -> Bools:
     """Cell x piece: from the piece that holds at the start to the one that reaches `best`."""
     first = level.argmin(axis=1)[:, None]
     piece = np.arange(level.shape[1])

@@ -52,13 +52,14 @@ def solve_model(
     deadline = Deadline(seconds, stop)
     if start is not None and check_plan(problem, start):
         start = None
-    if deadline.passed or (free is not None and start is None):
-        return Answer(start, 0.0)
     whole = free is None
-    model = Model(
-        problem, whole_scope(problem) if whole else neighbourhood_scope(problem, start, free)
-    )
-    if whole and model.windows.impossible.any():
+    if deadline.passed or (start is None and not whole):
+        return Answer(start, 0.0)
+    if start is None or free is None:
+        model = Model(problem, whole_scope(problem))
+    else:
+        model = Model(problem, neighbourhood_scope(problem, start, free))
+    if model.windows.impossible.any():
         return Answer(start, math.inf if start is None else 0.0)
     program = compile_program(model.objective(), (row for rule in RULES for row in rule(model)))
     job = Job(deadline, None, nodes, seed, _priorities(model, program), on_bound if whole else None)
@@ -73,7 +74,8 @@ def solve_model(
     plans = [plan for plan in (start, found) if plan is not None]
     best = min(plans, key=lambda plan: round(plan.cost(problem).objective, 6), default=None)
     if best is not None:
-        bound = min(bound, best.cost(problem).objective)
+        # With a plan at hand, "infeasible" only means that it uses the checker's tolerance.
+        bound = 0.0 if bound == math.inf else min(bound, best.cost(problem).objective)
     return Answer(best, max(bound, 0.0) if whole else 0.0)
 
 

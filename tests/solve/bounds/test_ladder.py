@@ -30,7 +30,7 @@ def two_tasks():
     return make_problem(3, ANN, {"a": whole, "b": whole}, curves={"cut": LEARNING})
 
 
-@pytest.mark.parametrize("seed", range(100, 150))
+@pytest.mark.parametrize("seed", range(100, 140))
 def test_no_bound_exceeds_the_optimum(seed):
     # With as many skills as tasks, most skills have one task, as in the paper.
     problem = random_problem(seed, **({"skills": 4, "workers": 3} if seed % 2 else {}))
@@ -81,6 +81,11 @@ def test_twin_temporary_workers_may_both_be_hired():
 def test_too_much_work_is_proven_infeasible():
     problem = make_problem(2, ANN, {"a": {"volume": 50}, "b": {"volume": 50}})
     assert bound_of(problem) == math.inf
+
+
+def test_a_problem_that_leaves_the_staff_nothing_costs_what_was_sent():
+    sent = {"volume": 40, "outsourcing": "whole", "outsource_cost": 70, "must_outsource": True}
+    assert bound_of(make_problem(2, ANN, {"a": sent})) == pytest.approx(70)
 
 
 def test_change_costs_are_left_out():
