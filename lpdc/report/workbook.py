@@ -27,10 +27,17 @@ _HELP = (
     "Type or pick a task in any cell, or clear it. Then run: lpdc check CASE plan.xlsx. "
     "Output, outsourcing and contracts follow from this sheet; leave the others as they are."
 )
+_CENTRED = {"align": "center", "valign": "vcenter"}
 _HEADING = {"bold": True, "font_color": "white", "bg_color": palette.INK, "valign": "vcenter"}
 # "@" keeps Excel from turning 007 into 7 or =1+1 into a formula when the cell is edited.
-_CELL = {"num_format": "@", "align": "left", "border": 1, "border_color": palette.RULE}
-_AWAY = {**_CELL, "pattern": 14, "fg_color": palette.FAINT, "bg_color": "white"}
+_CELL = {
+    "num_format": "@",
+    "border": 1,
+    "border_color": palette.RULE,
+    "text_wrap": True,
+    **_CENTRED,
+}
+_AWAY = {**_CELL, "bg_color": "#f6d68a"}
 _NOT_HIRED = {**_CELL, "bg_color": "#f2f4f6"}
 _SHARES = ("efficiency", "share", "chance", "gap", "goal")
 
@@ -68,7 +75,9 @@ def _write_grid(sheet: Worksheet, style: _Style, run: Run) -> None:
     free, away, not_hired = style(**_CELL), style(**_AWAY), style(**_NOT_HIRED)
     for worker, (name, row) in enumerate(row_of.items()):
         temporary = bool(problem.workers.temporary[worker])
-        _write_text(sheet, row, 0, name, style(**_CELL, bold=True, italic=temporary))
+        _write_text(
+            sheet, row, 0, name, style(**_CELL | {"align": "left"}, bold=True, italic=temporary)
+        )
         for period, hours in enumerate(problem.hours[worker].tolist(), 1):
             employed = not temporary or period in hired.get(name, ())
             look = away if hours == 0 else free if employed else not_hired
@@ -104,19 +113,21 @@ def _write_grid_heading(sheet: Worksheet, style: _Style, run: Run) -> None:
     for column, (text, look) in enumerate({**key, "away": _AWAY, "not hired": _NOT_HIRED}.items()):
         sheet.write_string(2, column + 1, text, style(**look, font_size=9))
 
-    heading = style(**_HEADING, align="left")
+    heading = style(**_HEADING, align="center")
     sheet.write_row(_HEADER_ROW, 0, [CORNER, *range(1, periods + 1)], heading)
     if run.calendar.start:
         days = [run.calendar.first_day(period) for period in range(1, periods + 1)]
-        look = style(num_format="d mmm yyyy", font_color=palette.MUTED, align="left")
+        look = style(num_format="d mmm yyyy", font_color=palette.MUTED, align="center")
         sheet.write_row(_HEADER_ROW - 1, 0, [DATES, *days], look)
 
 
 def _lay_out_grid(sheet: Worksheet, problem: Problem) -> None:
     periods = problem.periods
     sheet.set_column(0, 0, _width(max(map(len, problem.workers.names), default=0), 12, 30))
-    sheet.set_column(1, periods, _width(max(map(len, problem.tasks.names), default=0), 12, 26))
-    sheet.set_default_row(19)
+    longest = max(map(len, problem.tasks.names), default=0)
+    sheet.set_column(1, periods, _width(longest // 2 + 1, 13, 22))
+    for worker in range(len(problem.workers)):
+        sheet.set_row(_HEADER_ROW + 1 + worker, 20 if longest <= 12 else 34)  # one line or two
     sheet.set_row(0, 26)
     sheet.hide_gridlines(2)
     sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
@@ -136,13 +147,14 @@ def _write_table(sheet: Worksheet, style: _Style, table: pl.DataFrame) -> None:
         sheet.write_string(0, 0, f"{table.height:,} rows: see {sheet.name}.parquet.")
         return
     for column, series in enumerate(table.iter_columns()):
-        sheet.write_string(0, column, series.name, style(**_HEADING))
-        look = style(num_format=_number_format(series))
+        side = {"align": "left" if series.dtype == pl.String else "right", "indent": 2}
+        sheet.write_string(0, column, series.name, style(**_HEADING, **side))
+        look = style(num_format=_number_format(series), **side)
         for row, value in enumerate(series.to_list(), 1):
             _write_value(sheet, row, column, value, look)
         longest = series.str.len_chars().max() if series.dtype == pl.String else None
-        room = max(len(series.name) + 3, longest if isinstance(longest, int) else 0)
-        sheet.set_column(column, column, _width(room, 11, 70))
+        room = max(len(series.name), longest if isinstance(longest, int) else 0) + 4
+        sheet.set_column(column, column, _width(room, 15, 70))
     sheet.autofilter(0, 0, table.height, table.width - 1)
     sheet.freeze_panes(1, 0)
     sheet.set_landscape()
@@ -152,7 +164,7 @@ def _write_table(sheet: Worksheet, style: _Style, table: pl.DataFrame) -> None:
 
 def _write_value(sheet: Worksheet, row: int, column: int, value: Any, look: Format) -> None:
     if isinstance(value, bool):
-        sheet.write_boolean(row, column, value)
+        sheet.write_boolean(row, column, value, look)
     elif isinstance(value, date):
         sheet.write_datetime(row, column, value, look)
     elif isinstance(value, int | float) and isfinite(value):
@@ -166,4 +178,4 @@ def _number_format(series: pl.Series) -> str:
         return "yyyy-mm-dd"
     if series.dtype.is_float():
         return "0.0%" if any(word in series.name.split("_") for word in _SHARES) else "#,##0.00"
-    return "0" if series.dtype.is_integer() else "@"
+    return "@" if series.dtype == pl.String else "General"

@@ -21,7 +21,8 @@ def test_the_grid_comes_first_and_offers_the_tasks(tmp_path, workshop):
         ("Tom", None, "Door", "Door", None),
     ]
     assert grid["C4"].value == datetime(2027, 1, 11)
-    assert grid["E6"].fill.patternType == "lightUp"  # Ana is away
+    assert grid["E3"].value == "away"
+    assert grid["E6"].fill.fgColor == grid["E3"].fill.fgColor != grid["D6"].fill.fgColor
     (choices,) = grid.data_validations.dataValidation
     sheet, cells = choices.formula1.split("!")
     offered = [cell.value for (cell,) in book[sheet][cells.replace("$", "")]]
