@@ -6,6 +6,7 @@ python -m benchmarks.kills [--kills 30] [--case FOLDER]
 import argparse
 import multiprocessing
 import random
+import signal
 import tempfile
 import time
 from collections import Counter
@@ -29,6 +30,7 @@ from lpdc.solve import compile_search
 
 # The end of publishing, from when the run's folder appears: `latest` moves and the database loads.
 COMMIT = "commit"
+ENDED = "ended"
 TARGETS = (
     "ingest",
     "solve",
@@ -44,7 +46,7 @@ TARGETS = (
 
 
 class Kill(NamedTuple):
-    stage: str  # the one that was running, or "ended" if the run finished first
+    stage: str  # the one that was running
     latest_moved: bool
     left_debris: bool
     losses: list[str]
@@ -57,8 +59,10 @@ def kill_runs(case: Path, out: Path, stages: list[str], seed: int = 0) -> Iterat
     run_plan(request)  # compiles the search, so that the next run's times are the usual ones
     durations = _stage_durations(request)
     for stage in stages:
-        runs, latest = _runs(out), (out / "latest").resolve()
-        hit = _kill(request, stage, draw() * durations[stage])
+        hit, delay = ENDED, draw() * durations[stage]
+        while hit == ENDED:  # a kill that comes too late does not count
+            runs, latest = _runs(out), (out / "latest").resolve()
+            hit, delay = _kill(request, stage, delay), delay / 4
         moved, debris = (out / "latest").resolve() != latest, bool(_debris(out))
         losses = [*_damage(out), *(f"run {run} is gone" for run in runs - _runs(out))]
         losses += _trouble_in_next_run(request)
@@ -84,7 +88,7 @@ def _run_and_tell(request: Request, pipe: Connection) -> None:
     for module in ("lpdc.report.page", "lpdc.report.workbook", "lpdc.report.calendars"):
         import_module(module)
     run_plan(request, Hooks(on_stage=pipe.send))
-    pipe.send("ended")
+    pipe.send(ENDED)
 
 
 def _stages(pipe: Connection) -> Iterator[str]:
@@ -107,6 +111,8 @@ def _kill(request: Request, stage: str, delay: float) -> str:
     time.sleep(delay)
     process.kill()
     process.join()
+    if process.exitcode not in (0, -signal.SIGKILL):
+        raise RuntimeError(f"The run failed by itself, with exit code {process.exitcode}.")
     return [stage, *_stages(pipe)][-1]
 
 

@@ -67,15 +67,19 @@ def run_ids(connection: Connection) -> list[str]:
     return [run_id for (run_id,) in rows]
 
 
-def add_run(connection: Connection, layout: Layout, run: Manifest) -> None:
-    folders = {layer: layout.pending / run.run_id / layer for layer in INPUT_LAYERS}
+def add_run(connection: Connection, layout: Layout, run: Manifest) -> bool:
+    """All of the run or, if one of its files is damaged, none of it. Says which."""
     connection.begin()
-    for layer, folder in folders.items():
-        for file in sorted(folder.glob("*.parquet")):
-            _append(connection, layer, file)
-    for file in sorted((layout.runs / run.run_id).glob("*.parquet")):
-        if file.stem in TABLES and _append(connection, "published", file):
-            _create_views(connection, file.stem)
+    try:
+        for layer in INPUT_LAYERS:
+            for file in sorted((layout.pending / run.run_id / layer).glob("*.parquet")):
+                _append(connection, layer, file)
+        for file in sorted((layout.runs / run.run_id).glob("*.parquet")):
+            if file.stem in TABLES and _append(connection, "published", file):
+                _create_views(connection, file.stem)
+    except (duckdb.InvalidInputException, duckdb.ConversionException):
+        connection.rollback()
+        return False
     connection.execute(
         "INSERT INTO runs VALUES (?, ?, ?, ?, ?::TIMESTAMP, ?, ?, false)",
         [
@@ -89,6 +93,7 @@ def add_run(connection: Connection, layout: Layout, run: Manifest) -> None:
         ],
     )
     connection.commit()
+    return True
 
 
 def mark_latest(connection: Connection, run_id: str | None) -> None:

@@ -81,25 +81,17 @@ class RunWriter:
     def update_database(self, keep_runs: int | None = None) -> list[Fault]:
         """Load every run that the database lacks, and prune. A failure here is only a warning."""
         layout = self._layout
-        latest = Manifest.read(layout.latest)
         try:
             with database.connect(layout) as connection:
-                known = set(database.run_ids(connection))
-                for run in layout.manifests():
-                    if run.run_id not in known:
-                        database.add_run(connection, layout, run)
-                    shutil.rmtree(layout.pending / run.run_id, ignore_errors=True)
-                database.mark_latest(connection, latest.run_id if latest else None)
+                warnings = _catch_up(connection, layout)
                 if keep_runs is not None:
-                    needed = {self.run_id, layout.last_plan()}
-                    _prune(
-                        connection, layout, {*database.run_ids(connection)[:-keep_runs]} - needed
-                    )
+                    older = set(database.run_ids(connection)[:-keep_runs])
+                    _prune(connection, layout, older - {self.run_id, layout.last_plan()})
         except database.Unavailable as cause:
             message = f"The database was not updated: {cause}."
-            remedy = "The run's folder is whole, and the next run adds it to the database."
+            remedy = "The run's folder is whole, and a later run adds it to the database."
             return [Fault(message, remedy, file=str(layout.database))]
-        return []
+        return warnings
 
     def _write_tables(self, folder: Path, tables: Mapping[str, pl.DataFrame]) -> None:
         for name, frame in tables.items():
@@ -181,6 +173,20 @@ def _point_latest(layout: Layout, run_id: str) -> None:
     link.symlink_to(Path(layout.runs.name, run_id), target_is_directory=True)
     link.replace(layout.latest)
     _flush(layout.root)
+
+
+def _catch_up(connection: database.Connection, layout: Layout) -> list[Fault]:
+    known, warnings = set(database.run_ids(connection)), []
+    for run in layout.manifests():
+        if run.run_id in known or database.add_run(connection, layout, run):
+            shutil.rmtree(layout.pending / run.run_id, ignore_errors=True)
+        else:
+            message = "A table of this run is damaged, so the database goes without the run."
+            remedy = "Restore the folder, or delete it."
+            warnings.append(Fault(message, remedy, file=str(layout.runs / run.run_id)))
+    latest = Manifest.read(layout.latest)
+    database.mark_latest(connection, latest.run_id if latest else None)
+    return warnings
 
 
 def _prune(connection: database.Connection, layout: Layout, run_ids: set[str]) -> None:

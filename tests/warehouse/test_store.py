@@ -15,6 +15,11 @@ from lpdc.warehouse.store import open_run
 from tests.warehouse.stores import debris, held_by_another_program, publish, query, snapshot
 
 
+@pytest.fixture(autouse=True)
+def no_waiting_for_the_database(monkeypatch):
+    monkeypatch.setattr(database, "_PATIENCE_SECONDS", 0)
+
+
 def latest_worker(out):
     return pl.read_parquet(out / "latest/schedule.parquet", glob=False)["worker"].item()
 
@@ -87,8 +92,7 @@ def test_a_full_disk_leaves_the_last_run(tmp_path):
 
 
 @pytest.mark.parametrize("read_only", [True, False])
-def test_the_database_catches_up_after_another_program_held_it(tmp_path, monkeypatch, read_only):
-    monkeypatch.setattr(database, "_PATIENCE_SECONDS", 0)
+def test_the_database_catches_up_after_another_program_held_it(tmp_path, read_only):
     publish(tmp_path, "Ana")
     with held_by_another_program(tmp_path, read_only):
         _, (warning,) = publish(tmp_path, "Ben")
@@ -107,6 +111,15 @@ def test_a_damaged_database_is_left_alone_and_a_deleted_one_is_rebuilt(tmp_path)
     (tmp_path / "lpdc.duckdb").unlink()
     publish(tmp_path, "Cy")
     assert query(tmp_path, "SELECT count(*) FROM published.schedule") == [(3,)]
+
+
+def test_a_damaged_run_does_not_keep_the_others_out_of_the_database(tmp_path):
+    damaged, _ = publish(tmp_path, "Ana")
+    (damaged.folder / "schedule.parquet").write_text("not Parquet")
+    (tmp_path / "lpdc.duckdb").unlink()
+    _, (warning,) = publish(tmp_path, "Ben")
+    assert warning.file == str(damaged.folder)
+    assert query(tmp_path, "SELECT worker FROM all_runs.schedule") == [("Ben",)]
 
 
 def test_runs_are_pruned_only_by_the_setting(tmp_path):
