@@ -8,18 +8,22 @@ from lpdc.schemas.settings.section import Section
 class ReportSettings(Section):
     """How the report words the plan. Nothing here changes the plan."""
 
-    title: str | None = Field(None, description="The report's heading. Default: the case's name.")
+    title: str | None = Field(
+        default=None, description="The report's heading. Default: the case's name."
+    )
     currency: str = Field(
-        "", max_length=8, description="The sign or code written before money, such as € or CHF."
+        default="",
+        max_length=8,
+        description="The sign or code written before money, such as € or CHF.",
     )
     proficiency: float = Field(
-        0.8,
+        default=0.8,
         gt=0,
         le=1,
         description="A worker covers a skill from this share of its curve's highest efficiency.",
     )
     at_risk_below: float = Field(
-        0.8,
+        default=0.8,
         ge=0,
         le=1,
         description="A due date or goal is listed as at risk when its chance is below this.",

@@ -26,6 +26,7 @@ class Card(NamedTuple):
 class Curves(NamedTuple):
     cards: list[Card]
     left_out: int
+    have_data: bool
 
 
 def curves(run: Run) -> Curves:
@@ -45,7 +46,7 @@ def curves(run: Run) -> Curves:
         )
         for skill in shown
     ]
-    return Curves(cards, len(used) - len(shown))
+    return Curves(cards, len(used) - len(shown), bool(with_data))
 
 
 def _by_skill(run: Run, table: str) -> dict[str, list[Row]]:
