@@ -77,7 +77,7 @@ class _Finder:
 
     def nobody_qualified(self) -> Iterator[Cause]:
         tasks = self.problem.tasks
-        for task in np.flatnonzero(self.in_house & ~self.able.any(axis=0)[tasks.skill]).tolist():
+        for task in np.flatnonzero(self.in_house & ~self.able[:, tasks.skill].any(axis=0)).tolist():
             closed = Qualification(int(tasks.skill[task]))
             message = (
                 f"Nobody can do {tasks.names[task]}: it may not be outsourced, and "
@@ -186,9 +186,9 @@ class _Finder:
 
     def overloads(self) -> Iterator[Cause]:
         """The smallest team whose tasks need more periods than its members have."""
-        teams = {column.tobytes(): column for column in (*self.able.T, self.able.any(axis=1))}
+        teams = {column.tobytes(): column for column in (*self.able.T, self.able.sum(axis=1) > 0)}
         for team in sorted(teams.values(), key=np.count_nonzero):
-            theirs = self.in_house & ~self.able[~team].any(axis=0)[self.problem.tasks.skill]
+            theirs = self.in_house & (self.able[~team].sum(axis=0) == 0)[self.problem.tasks.skill]
             if theirs.any() and (overload := self._overload(team, np.flatnonzero(theirs))):
                 yield overload
                 return

@@ -12,7 +12,15 @@ from lpdc.domain import Breach, Plan, Problem, check_plan
 from lpdc.explain.budget import Budget
 from lpdc.explain.causes import Cause, plain_causes
 from lpdc.explain.clashes import Clash, ClashSearch
-from lpdc.explain.constraints import Constraint, DueDate, Easing, SkillGoal, ease, goal_levels
+from lpdc.explain.constraints import (
+    Constraint,
+    DueDate,
+    Easing,
+    Level,
+    SkillGoal,
+    ease,
+    goal_levels,
+)
 from lpdc.explain.feasibility import Judge
 from lpdc.explain.relaxation import Relaxation, Relaxer
 from lpdc.explain.wording import Label, count, efficiency, listing, numbered
@@ -51,26 +59,32 @@ def diagnose(
     causes = plain_causes(problem, label)
     if not causes and (result is None or result.status != Status.INFEASIBLE):
         budget = Budget(_NEAREST_SHARE * options.time_limit, options, stop)
-        return _unproven(problem, _nearest(problem, result and result.nearest, budget), label)
+        attempt = result.nearest if result else None
+        return _unproven(problem, _nearest(problem, attempt, budget), label)
     seconds = min(options.time_limit, _PLAIN_SECONDS) if causes else options.time_limit
     judge = Judge(problem, Budget((1 - _PRICING_SHARE) * seconds, options, stop))
     search = ClashSearch(problem, judge, label)
     search.run(causes)
-    relaxer = Relaxer(problem, judge, search.horizon)
-    chosen = search.plan and relaxer.least(Relaxation(search.lifted, search.plan), search.clashes)
-    rows = []
-    for number, clash in enumerate(search.clashes, 1):
-        applied = chosen.easing if chosen else {}
-        levels = _levels(relaxer, clash, applied) if chosen else {}
-        rows += [
-            row | {"conflict": number} for row in _rows(problem, clash, levels, applied, label)
-        ]
-    conflicts = frame(Conflicts, rows)
-    if chosen is None:
+    if search.plan is None:
+        conflicts = _table(problem, [(clash, {}) for clash in search.clashes], {}, label)
         return Diagnosis(Status.INFEASIBLE, _summary(conflicts), conflicts, problem, None)
-    relaxed = ease(problem, chosen.easing)
-    plan = _cheapen(relaxed, chosen.plan, Budget(_PRICING_SHARE * seconds, options, stop))
-    return Diagnosis(Status.INFEASIBLE, _summary(conflicts), conflicts, relaxed, plan)
+    relaxer = Relaxer(problem, judge, search.horizon)
+    applied, plan = relaxer.least(Relaxation(search.lifted, search.plan), search.clashes)
+    levels = [(clash, _levels(relaxer, clash, applied)) for clash in search.clashes]
+    conflicts, relaxed = _table(problem, levels, applied, label), ease(problem, applied)
+    cheap = _cheapen(relaxed, plan, Budget(_PRICING_SHARE * seconds, options, stop))
+    return Diagnosis(Status.INFEASIBLE, _summary(conflicts), conflicts, relaxed, cheap)
+
+
+def _table(
+    problem: Problem, clashes: Sequence[tuple[Clash, Easing]], applied: Easing, label: Label
+) -> pl.DataFrame:
+    rows = (
+        row | {"conflict": number}
+        for number, (clash, levels) in enumerate(clashes, 1)
+        for row in _rows(problem, clash, levels, applied, label)
+    )
+    return frame(Conflicts, rows)
 
 
 def _levels(relaxer: Relaxer, clash: Clash, applied: Easing) -> Easing:
@@ -96,7 +110,7 @@ def _rows(
 ) -> list[dict[str, Any]]:
     cause = clash.cause
     statements = [member.statement(problem, label) for member in clash.members]
-    shared = {
+    shared: dict[str, Any] = {
         "message": _message(cause, statements),
         "task": problem.tasks.names[cause.task] if cause and cause.task is not None else None,
         "proven": True,
@@ -164,7 +178,8 @@ def _nearest(problem: Problem, attempt: Plan | None, budget: Budget) -> Plan | N
         return attempt
     tasks, workers = problem.tasks, problem.workers
     dearest = max(
-        tasks.outsource_cost.max(), (workers.hire_cost + workers.period_cost).max(initial=1)
+        tasks.outsource_cost.max(initial=1),
+        (workers.hire_cost + workers.period_cost).max(initial=1),
     )
     late_cost = np.where(np.isinf(tasks.late_cost), dearest, tasks.late_cost)
     soft = replace(problem, tasks=replace(tasks, late_cost=late_cost))
@@ -194,9 +209,10 @@ def _misses(problem: Problem, plan: Plan, label: Label) -> Iterator[dict[str, An
     reached = goal_levels(problem, plan)
     for breach in check_plan(problem, plan):
         missed: Constraint
+        level: Level
         if breach.rule == 7 and breach.task is not None and breach.period is not None:
             missed, level = DueDate(breach.task), breach.period
-            instead = f"finishes in {label(level)}"
+            instead = f"finishes in {label(breach.period)}"
         elif breach.rule == 9 and breach.worker is not None and breach.skill is not None:
             missed = SkillGoal(goals[breach.worker, breach.skill])
             level = int(100 * reached[missed.index]) / 100

@@ -19,7 +19,7 @@ _log = logging.getLogger(__name__)
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 1.0  # for jobs that are due at the very end of the budget
 _FAILURES_IN_A_ROW = 20  # after so many the executor is taken to be gone
-_REPEATABLE_BOUND_ROUNDS = 2
+_MOVES_A_BOUND_ROUND = 10_000  # where moves replace the clock
 _COLD = 0.05
 _LIFT_SHARE = 0.6  # of a search job's effort; putting the constraint back takes the rest
 
@@ -89,12 +89,19 @@ class Solve:
 @dataclass(frozen=True)
 class Bound:
     problem: Problem
+    best_objective: float
     options: SolveOptions
 
     def __call__(self, stop: threading.Event | None) -> Finding:
-        rounds = None if self.options.iterations is None else _REPEATABLE_BOUND_ROUNDS
-        seconds = self.options.time_limit if rounds is None else math.inf
-        return Finding((), lower_bound(self.problem, seconds=seconds, rounds=rounds, stop=stop))
+        moves = self.options.iterations
+        bound = lower_bound(
+            self.problem,
+            seconds=self.options.time_limit if moves is None else math.inf,
+            rounds=None if moves is None else 1 + moves // _MOVES_A_BOUND_ROUND,
+            incumbent=self.best_objective,
+            stop=stop,
+        )
+        return Finding(lower_bound=bound)
 
 
 class Order(NamedTuple):

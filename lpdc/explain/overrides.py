@@ -89,9 +89,10 @@ class _Overrider:
         for name, new_task in scenario.new_tasks.items():
             self._add_task(name, new_task)
         for name, task in scenario.tasks.items():
-            if (row := self.refer.index(f"tasks.{name}", "task", name, self.tasks)) is not None:
+            if (number := self.refer.index(f"tasks.{name}", "task", name, self.tasks)) is not None:
                 self._change_task(f"tasks.{name}", name, task)
-                self.cancelled |= {row} if task.cancelled else set()
+                if task.cancelled:
+                    self.cancelled.add(number)
         self._add_rows()
         return self._build()
 

@@ -16,13 +16,14 @@ _FIRST_SECONDS_A_TASK = 0.006  # of one search in the first round
 _LEAST_SECONDS_A_TASK = 0.001  # a shorter search finds nothing, which would read as a cost of 0
 _FIRST_ROUND_SHARE = 0.25  # of the budget, at most
 _LAST_ROUND_SHARE = 0.92  # of what remains; curves that it changes take the rest
-_GROWTH = 1.5  # of the effort, from round to round
+_SHARE_BEFORE_PROOFS = 0.15
+_GROWTH = 2.0  # of the effort, from round to round
 _HEATS = (0.55, 0.25, 0.08)  # small cases gain from straying far, large ones from staying near
 _DEAR_EFFORT = 2.0  # for a constraint that costs money
-_GROUP_EFFORT = 4.0
+_GROUP_EFFORT = 6.0
 _CURVE_EFFORT = 0.5
 _SETTLED = 0.005  # of the plan's cost: a round that moves no figure more is a quiet one
-_QUIET_ROUNDS = 2
+_QUIET_ROUNDS = 3
 _BOUND_SHARE = 0.08
 _BOUND_SECONDS_A_TASK = 0.15
 
@@ -69,14 +70,19 @@ class Pricing:
         seconds = min(seconds, self._affordable(runner, _FIRST_ROUND_SHARE))
         self._search_round(runner, seconds)
         if exact:
+            self._settle(runner, seconds, _SHARE_BEFORE_PROOFS, quiet_rounds=1)
             self._prove(runner)
-            return
-        runner.run(self._bound_orders(runner))
+        else:
+            runner.run(self._bound_orders(runner))
+            self._settle(runner, seconds, _LAST_ROUND_SHARE, _QUIET_ROUNDS)
+
+    def _settle(self, runner: Runner, seconds: float, share: float, quiet_rounds: int) -> None:
+        """Ever longer rounds, none of which takes more than this share of the remaining time."""
         quiet, last = 0, False
-        while quiet < _QUIET_ROUNDS and not last and self._open():
-            # A round that would leave too little for a longer one takes what there is.
-            most = self._affordable(runner, _LAST_ROUND_SHARE)
-            last = most < (1 + _GROWTH) * _GROWTH * seconds
+        while quiet < quiet_rounds and not last and self._open():
+            # A round that would leave too little for another takes what there is.
+            most = self._affordable(runner, share)
+            last = most < 2 * _GROWTH * seconds
             seconds = most if last else _GROWTH * seconds
             quiet = 0 if self._search_round(runner, seconds) else quiet + 1
         newest = [question for question in self._open() if not question.visits]
@@ -151,9 +157,11 @@ class Pricing:
         seconds = _BOUND_SECONDS_A_TASK * len(self.problem.tasks)
         seconds = min(seconds, _BOUND_SHARE * runner.budget.seconds)
         for group in (question for question in self._open() if question.constraint is None):
+            best = self.pool.best(group.easing).objective
             options = runner.budget.take(seconds, runner.slots)
             yield Order(
-                Bound(ease(self.problem, group.easing), options), partial(self._receive, group)
+                Bound(ease(self.problem, group.easing), best, options),
+                partial(self._receive, group),
             )
 
     def _prove(self, runner: Runner) -> None:
@@ -180,7 +188,8 @@ class Pricing:
         question.own_bound = max(question.own_bound, finding.lower_bound)
         question.visits += 1
         reached = sum(bool(lift.visits or lift.free_because) for lift in self.lifts)
-        self._report(f"{reached} of {len(self.lifts)} constraints priced")
+        going_on = "; refining" if reached == len(self.lifts) else ""
+        self._report(f"{reached} of {len(self.lifts)} constraints priced{going_on}")
 
     def _draw_curves(self) -> None:
         """Follow the dearest constraints, which change as the figures do."""

@@ -45,7 +45,7 @@ class Relaxer:
         easing = {other: level for other, level in chosen.items() if other not in clash.members}
         easing[member] = member.lifted(self.problem, self.horizon)
         plan = self.judge.ask(easing).plan
-        return plan and self._tighten(Relaxation(easing, plan), member).easing.get(member)
+        return self._tighten(Relaxation(easing, plan), member).easing.get(member) if plan else None
 
     def _least_late(self, current: Relaxation, dates: Sequence[DueDate]) -> Relaxation:
         """One solve that prices each period of delay at 1 tightens all the dates together."""

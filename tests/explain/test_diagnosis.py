@@ -14,6 +14,16 @@ from tests.problems import LEARNING, make_problem
 
 OPTIONS = SolveOptions(iterations=2000, threads=1)
 ONE, TWO = {"W1": {}}, {"W1": {}, "W2": {}}
+# Only W1 can finish A in period 1, and then no welding is left for W2 to learn on.
+DATE_AGAINST_GOAL = make_problem(
+    3,
+    TWO,
+    {"A": {"volume": 40, "due": 1}, "B": {"volume": 10, "due": 2, "skill": "cut"}},
+    curves={"weld": LEARNING, "cut": [(0, 1)]},
+    experience={("W1", "weld"): 40},
+    goals=[("W2", "weld", 0.75)],
+    absences=[("W1", 3, 3)],
+)
 
 
 def diagnosed(problem):
@@ -30,17 +40,7 @@ def relaxations(diagnosis):
 
 
 def test_a_due_date_against_a_goal_leaves_out_the_innocent():
-    # Only W1 can finish A in period 1, and then no welding is left for W2 to learn on.
-    problem = make_problem(
-        3,
-        TWO,
-        {"A": {"volume": 40, "due": 1}, "B": {"volume": 10, "due": 2, "skill": "cut"}},
-        curves={"weld": LEARNING, "cut": [(0, 1)]},
-        experience={("W1", "weld"): 40},
-        goals=[("W2", "weld", 0.75)],
-        absences=[("W1", 3, 3)],
-    )
-    diagnosis = diagnosed(problem)
+    diagnosis = diagnosed(DATE_AGAINST_GOAL)
     conflicts = diagnosis.conflicts
     assert conflicts.select("kind", "task", "worker", "relaxed_to", "applied").rows() == [
         ("goal", None, "W2", 0.5, False),
@@ -132,6 +132,12 @@ def test_a_plain_cause_stands_when_there_is_no_time_for_a_remedy():
     assert diagnosis.conflicts.select("proven", "minimal", "relaxation").rows() == [
         (True, False, None)
     ]
+
+
+def test_the_nearest_plan_does_all_the_work_and_is_only_late():
+    diagnosis = diagnose(DATE_AGAINST_GOAL, Result(Status.UNKNOWN, None, None, 0), OPTIONS)
+    assert diagnosis.status == Status.UNKNOWN
+    assert diagnosis.conflicts["relaxation"].to_list() == ["move A to period 2"]
 
 
 def test_without_a_proof_the_nearest_plan_and_its_misses_are_given():
