@@ -101,7 +101,7 @@ def speed(records: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=["recovery", "speed"])
-    parser.add_argument("--seeds", type=int, default=40)
+    parser.add_argument("--seeds", type=int, default=30)
     parser.add_argument("--first-seed", type=int, default=100)
     parser.add_argument("--records", type=int, default=1_000_000)
     arguments = parser.parse_args()
