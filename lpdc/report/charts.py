@@ -133,8 +133,8 @@ def gantt(rows: list[Row], labels: list[list[str]], pitch: int, away: str = "url
 
     shades = alt.Scale(domain=palette.SHADE_STOPS, range=palette.SHADES, interpolate="rgb")
     edge = alt.ExprRef(f"min(2, {_LENGTH} / 5)")
-    gap = {"stroke": "white", "strokeWidth": edge, "cornerRadius": 3, "tooltip": _TIP}
-    outline = {"filled": False, "strokeWidth": 1.5, "cornerRadius": 5, "tooltip": _TIP}
+    gap: Spec = {"stroke": "white", "strokeWidth": edge, "cornerRadius": 3, "tooltip": _TIP}
+    outline: Spec = {"filled": False, "strokeWidth": 1.5, "cornerRadius": 5, "tooltip": _TIP}
     layers = [
         *_row_labels(margins),
         bar("window", (_y(0.5, -1), _y(0.5, 1)), fill=palette.FAINT, opacity=0.55),
@@ -240,7 +240,7 @@ def growth(rows: list[Row]) -> Spec:
     lowest = min((min(row["start"], row["goal"] or 1) for row in rows), default=0)
     scale = alt.Scale(domain=[_below(lowest), 1], nice=False)
     axis = alt.Axis(title=None, orient="top", format="%", tickCount=5, labelFlush=False)
-    look: dict[str, Any] = {"y": _y(0.5), "opacity": 1, "tooltip": _TIP}
+    look: Spec = {"y": _y(0.5), "opacity": 1, "tooltip": _TIP}
 
     def at(field: str) -> alt.Chart:
         return _NUMBERED.encode(x=alt.X(f"{field}:Q", scale=scale, axis=axis))
@@ -251,7 +251,7 @@ def growth(rows: list[Row]) -> Spec:
         *_row_labels(margins),
         at("start").mark_rule(color=palette.SHADES[2], strokeWidth=4, **look).encode(x2="end:Q"),
         goals.mark_rule(
-            color=palette.VERMILLION, strokeWidth=2.5, **look | {"y": _y(0, 3)}, y2=_y(1, -3)
+            color=palette.VERMILLION, strokeWidth=2.5, y=_LANE[0], y2=_LANE[1], tooltip=_TIP
         ),
         at("start").mark_point(fill="white", stroke=palette.BLUE, strokeWidth=1.5, size=55, **look),
         at("end").mark_point(filled=True, color=palette.BLUE, size=85, **look),

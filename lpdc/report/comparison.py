@@ -23,7 +23,7 @@ def write_comparison(
 ) -> None:
     """Write report.html from `scenarios`, whose first row is the base case."""
     say = Wording(settings.currency)
-    scenarios = [
+    scenarios: list[Row] = [
         row | {"parts": cost_parts(row), "certainty": _certainty(row, say)}
         for row in tables["scenarios"].to_dicts()
     ]

@@ -55,6 +55,21 @@ class Run:
         return {name: task for task, name in enumerate(self.problem.tasks.names)}
 
     @cached_property
+    def outcomes(self) -> list[Row]:
+        """`task_outcomes` against the dates that were promised.
+
+        Replanning moves a firm due date that can no longer be met, but the task is still late.
+        """
+        progress = {row["task"]: row for row in self.rows("progress")}
+        outcomes = self.rows("task_outcomes") if self.has_plan else []
+        for row in outcomes:
+            state = progress.get(row["task"], {})
+            row["overdue"] = state.get("overdue", False)
+            if late := state.get("periods_late"):
+                row |= {"periods_late": late, "due_period": row["finish_period"] - late}
+        return outcomes
+
+    @cached_property
     def stints(self) -> list[Row]:
         """Each unbroken run of periods that a worker spends on a task, in order of time."""
         if not self.has_plan:

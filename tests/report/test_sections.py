@@ -51,6 +51,19 @@ def test_late_tasks_come_before_the_least_likely_dates_and_goals(workshop):
     assert listed == [("Door", "late"), ("Ben", "30%"), ("Gate", "60%")]
 
 
+def test_a_due_date_that_replanning_moved_still_counts_as_missed(workshop):
+    # Gate ends in week 2, three weeks after a date that has passed.
+    progress = table("progress", {"task": "Gate", "overdue": True, "periods_late": 3})
+    run = with_tables(workshop, progress=progress)
+    assert "2 of 4 tasks finish on time" in decisions(run).outlook
+    assert panel(run, "At risk").items[0][:3] == (
+        "Gate",
+        "3 weeks late, in week 2 (15 Jan)",
+        "overdue",
+    )
+    assert {("risk", 1, 1), ("late", 0, 3)} <= spans(schedule.task_rows(run)[1])
+
+
 def test_changes_are_gathered_by_worker(workshop):
     assert "no earlier schedule" in panel(workshop, "Changed").when_empty
     moved = {"kind": "assignment", "worker": "Ben", "after": "Shelf"}

@@ -34,7 +34,7 @@ def decisions(run: Run) -> Decisions:
 
 
 def _headline(run: Run, trainees: list[str]) -> str:
-    outcomes = run.rows("task_outcomes")
+    outcomes = run.outcomes
     if not outcomes:
         return "No work is left to plan."
     hired = [row["worker"] for row in run.rows("contracts") if not row["running"]]
@@ -64,13 +64,15 @@ def _outlook(run: Run) -> str:
     tasks, goals = len(run.problem.tasks), len(run.problem.goals)
     if not tasks:
         return ""
-    late = sum(row["periods_late"] > 0 for row in run.rows("task_outcomes"))
+    late = sum(row["periods_late"] > 0 for row in run.outcomes)
     if tasks == 1:
         timing = f"the task finishes {'late' if late else 'on time'}"
     else:
         share = f"{tasks - late:,} of {tasks:,}" if late else f"all {tasks:,}"
         timing = f"{share} tasks {'finishes' if tasks - late == 1 else 'finish'} on time"
-    if goals:
+    if goals and run.rows("progress"):  # replanning may have set others aside, with a warning
+        timing += f" and {count(goals, 'skill goal')} {'is' if goals == 1 else 'are'} reached"
+    elif goals:
         which = {1: "the skill goal is", 2: "both skill goals are"}
         timing += f" and {which.get(goals, f'all {goals:,} skill goals are')} reached"
     return f"As planned, {timing}."
@@ -91,7 +93,7 @@ def _quality(run: Run) -> Item:
 
 
 def _hires(run: Run) -> Panel:
-    skills = defaultdict(dict[str, None])
+    skills: dict[str, dict[str, None]] = defaultdict(dict)  # in the order of first use
     for stint in run.stints:
         skills[stint["worker"]][stint["skill"]] = None
     contracts = sorted(run.rows("contracts"), key=lambda row: row["first_period"])
@@ -108,7 +110,7 @@ def _hires(run: Run) -> Panel:
 
 
 def _purchases(run: Run) -> Panel:
-    bought = [row for row in run.rows("task_outcomes") if row["outsourced_share"] > 0]
+    bought = [row for row in run.outcomes if row["outsourced_share"] > 0]
     bought.sort(key=lambda row: (not _is_new_order(run, row), row["release_period"]))
     items = []
     for row in bought:
@@ -151,24 +153,21 @@ def _risks(run: Run) -> Panel:
 
 
 def _late_tasks(run: Run) -> Iterator[Item]:
-    """Replanning restates slipped due dates, so its count of periods late comes first."""
-    progress = {row["task"]: row for row in run.rows("progress")}
-    for row in run.rows("task_outcomes"):
-        state = progress.get(row["task"], {})
-        if late := state.get("periods_late") or row["periods_late"]:
-            detail = (
-                f"ends in {run.say.end_of(row['finish_period'])}, {run.say.duration(late)} late"
-            )
-            if row["late_cost"] and not state.get("overdue"):
+    for row in sorted(run.outcomes, key=lambda row: -row["periods_late"]):
+        if late := row["periods_late"]:
+            detail = f"{run.say.duration(late)} late, in {run.say.end_of(row['finish_period'])}"
+            if row["late_cost"]:
                 detail += f", for {run.say.money(row['late_cost'])}"
-            yield Item(row["task"], detail, "overdue" if state.get("overdue") else "late", True)
+            yield Item(row["task"], detail, "overdue" if row["overdue"] else "late", True)
 
 
 def _unlikely(run: Run) -> list[Item]:
-    found = []
-    for row in run.rows("task_risk"):
-        if row["planned_finish"] <= row["due"]:
-            found.append((row["chance"], row["task"], f"due in {run.say.end_of(row['due'])}"))
+    on_time = {row["task"] for row in run.outcomes if not row["periods_late"]}
+    found = [
+        (row["chance"], row["task"], f"due in {run.say.end_of(row['due'])}")
+        for row in run.rows("task_risk")
+        if row["task"] in on_time
+    ]
     for row in run.rows("goal_risk"):
         goal = f"goal of {percent(row['goal'])} in {row['skill']}"
         found.append((row["chance"], row["worker"], goal))
@@ -185,7 +184,8 @@ def _changes(run: Run) -> Panel:
         if row["kind"] == "assignment":
             moves[row["worker"]].append(row)
         else:
-            items.append(Item("", row["message"], row["kind"]))
+            detail = f"{row['after'] or 'none'}; was {row['before'] or 'none'}"
+            items.append(Item(row["task"] or row["worker"], detail, row["kind"]))
     for worker, rows in sorted(moves.items(), key=lambda pair: min(r["period"] for r in pair[1])):
         first = min(rows, key=lambda row: row["period"])
         detail = (

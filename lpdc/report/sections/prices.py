@@ -97,7 +97,8 @@ def _certainty(run: Run, row: Row) -> str:
 
 def _steps(run: Run) -> dict[tuple[str, ...], list[Item]]:
     """What easing a constraint a little at a time saves, at each step that saves more."""
-    steps, saved = defaultdict(list), defaultdict(float)
+    steps = defaultdict(list)
+    saved: dict[tuple[str, ...], float] = defaultdict(float)
     for row in sorted(run.rows("constraint_curves"), key=lambda row: row["step"]):
         if (row["saving"] or 0) > saved[_key(row)] + NOTHING:
             saved[_key(row)] = row["saving"]

@@ -64,7 +64,7 @@ def task_rows(run: Run) -> list[Row]:
     chances = {row["task"]: row["chance"] for row in run.rows("task_risk")}
     rows = []
     for outcome in sorted(
-        run.rows("task_outcomes"), key=lambda row: (row["start_period"], row["finish_period"])
+        run.outcomes, key=lambda row: (row["start_period"], row["finish_period"])
     ):
         name, skill = outcome["task"], outcome["skill"]
         marks = list(_due_date(run, outcome, chances.get(name)))
