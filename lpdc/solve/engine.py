@@ -14,11 +14,20 @@ from lpdc.solve.search.chain import Chain
 from lpdc.solve.searching import compile_search, first_plan, keep_searching, tidy
 
 _TIDYING_SHARE = 0.05
+_HEAD_START = 300_000  # moves
 _REPEATABLE_CHAINS = 2  # not the number of cores, or a run would not repeat on another machine
 
 
 def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def compile_engine() -> None:
+    """Compile or load all that a solve runs, so that no time limit pays for that."""
+    from lpdc.solve.bounds import compile_bounds  # CVXPY takes a second to import
+
+    compile_search()
+    compile_bounds()
 
 
 def solve(
@@ -35,7 +44,7 @@ def solve(
     """
     from lpdc.solve import proving  # CVXPY takes a second to import
 
-    compile_search()
+    compile_engine()
     options, stop = options or SolveOptions(), stop or threading.Event()
     incumbent = Incumbent(problem, on_progress)
     incumbent.offer(start, "start")
@@ -50,6 +59,8 @@ def solve(
         chain = Chain(problem, [options.seed, number])
         first_plan(chain, start, budget, shared)
         if proves:
+            # The MILP prunes best from a good start.
+            keep_searching(chain, budget.part(0.03, _HEAD_START), shared)
             proving.prove(shared, options, budget, ended, alone=number == 0)
         keep_searching(chain, budget, shared)
 

@@ -1,5 +1,6 @@
 """How the search spends a budget: a quick plan first, then longer runs, then the tie-breaks."""
 
+import math
 import threading
 from collections.abc import Iterable
 from functools import cache
@@ -10,19 +11,22 @@ from lpdc.domain import Plan, Problem, Skills, Tasks, Workers
 from lpdc.solve.budget import Budget
 from lpdc.solve.incumbent import Incumbent
 from lpdc.solve.search.chain import TOKEN_WORK, Chain
-from lpdc.solve.search.steering import HOT, QUENCH, TIDY, Schedule, reheated
+from lpdc.solve.search.steering import HASTY, HOT, QUENCH, TIDY, Schedule, reheated
 
-# The length of a run, in moves for each worker-period.
+# Lengths of runs, in moves for each worker-period.
 _FIRST_RUN = 100
-_LONGEST_RUN = 50_000
 _TIDYING = 1_000
+
+_LINEAGES = 4
+_FOUNDING = 0.2  # the share of the runs that begin from nothing before any is reheated
+_NEWCOMERS = 0.15  # and the share of those after
 
 
 def _size(problem: Problem) -> int:
     return max(min(problem.hours.size, len(problem.tasks) * problem.periods), 10)
 
 
-def run_once(chain: Chain, schedule: Schedule, budget: Budget, incumbent: Incumbent) -> None:
+def run_once(chain: Chain, schedule: Schedule, budget: Budget, incumbent: Incumbent) -> Plan:
     """Anneal, quench the last plan and then the best one, and offer the outcome."""
 
     def report() -> None:
@@ -32,29 +36,61 @@ def run_once(chain: Chain, schedule: Schedule, budget: Budget, incumbent: Incumb
     chain.anneal(QUENCH, budget.part(0.6), report)
     chain.return_to_best()
     chain.anneal(QUENCH, budget, report)
-    incumbent.offer(chain.plan(), "search")
+    plan = chain.plan()
+    incumbent.offer(plan, "search")
+    return plan
 
 
 def first_plan(chain: Chain, start: Plan | None, budget: Budget, incumbent: Incumbent) -> None:
+    """A short run with firm penalties, so that there is a valid plan soon."""
     chain.restart(start)
-    part = budget.part(0.3, _FIRST_RUN * _size(chain.problem))
-    run_once(chain, HOT if start is None else reheated(0.2), part, incumbent)
+    part = budget.part(0.25, _FIRST_RUN * _size(chain.problem))
+    run_once(chain, HASTY if start is None else reheated(0.2), part, incumbent)
+
+
+def _run_length(size: int, moves: float) -> float:
+    """Small cases gain most from many runs, large ones from one slow one."""
+    least = size * max(400, 6 * size)
+    return max(least, math.sqrt(least * min(moves, 1e4 * least)) / 4)
 
 
 def keep_searching(chain: Chain, budget: Budget, incumbent: Incumbent) -> None:
-    """Runs of growing length. One that would take much of the budget takes all of it."""
-    size = _size(chain.problem)
-    length = _FIRST_RUN * size
-    replanning = chain.problem.previous is not None and chain.problem.change_cost > 0
-    while not budget.spent and len(chain.problem.tasks) and len(chain.problem.workers):
-        length = min(10 * length, _LONGEST_RUN * size)
-        left = min(budget.moves, budget.seconds * chain.speed)
-        last = left < (1.5 if length == _LONGEST_RUN * size else 8) * length
-        chain.restart(incumbent.plan if replanning else None)
-        part = budget.part(1) if last else budget.part(1, length)
-        run_once(chain, HOT, part, incumbent)
-        if last:
-            return
+    """Evolve a few lineages of plans by reheating them, and narrow them down to the best.
+
+    Which tasks are bought is settled early in a run and differs from run to run, so choosing among
+    runs beats one long run wherever there is time for several.
+    """
+    problem, rng = chain.problem, chain.rng
+    if not (len(problem.tasks) and len(problem.workers)):
+        return
+
+    def moves_left() -> float:
+        return min(budget.moves, budget.seconds * chain.speed)
+
+    total = max(moves_left(), 1)
+    length = _run_length(_size(problem), total)
+    if min(length, total) > 100 * _FIRST_RUN * _size(problem):  # too long to wait for a fair plan
+        chain.restart()
+        run_once(chain, HOT, budget.part(0.1, 10 * _FIRST_RUN * _size(problem)), incumbent)
+    anchored = problem.previous is not None and problem.change_cost > 0
+    lineages: list[tuple[float, Plan]] = []
+    while not budget.spent:
+        progress = max(0.0, 1 - moves_left() / total)
+        if incumbent.plan is not None and (progress > 0.8 or (anchored and not lineages)):
+            lineages.append((incumbent.objective, incumbent.plan))
+        lineages.sort(key=lambda lineage: lineage[0])
+        del lineages[max(1, math.ceil(_LINEAGES * (1 - progress))) :]
+        last = moves_left() < 1.6 * length
+        founding = progress < _FOUNDING and not (anchored and last)
+        if not lineages or founding or (not last and rng.random() < _NEWCOMERS):
+            chain.restart()
+            schedule = HOT
+        else:
+            chain.restart(lineages.pop(rng.integers(len(lineages)))[1])
+            schedule = reheated(rng.uniform(0.3, 0.7))
+        plan = run_once(chain, schedule, budget.part(1, math.inf if last else length), incumbent)
+        if math.isfinite(chain.best_objective):
+            lineages.append((chain.best_objective, plan))
 
 
 def tidy(chain: Chain, budget: Budget, incumbent: Incumbent) -> None:
@@ -113,7 +149,7 @@ def improve(
 
 @cache
 def compile_search() -> None:
-    """Compile the search or load it from the cache, so that no time limit pays for that."""
+    """Compile the search, or load it from the cache."""
     none = np.zeros(0)
     nothing = Problem(
         periods=1,

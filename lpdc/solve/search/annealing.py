@@ -19,6 +19,7 @@ from lpdc.solve.search.pricing import COVERED, energy_gain, settle
 from lpdc.solve.search.repair import repair
 
 ANNEAL, LOAD, FRONT_LOAD = range(3)
+_REPAIR_CHANCE = 0.8
 
 
 @kernel
@@ -146,7 +147,7 @@ def run(search: Search, job: int, moves: int, task_grid: Records, work_grid: Rec
             continue
         settle(s)
         allowance = -control.temperature * math.log(uniform(s))
-        if energy_gain(s) > allowance and uniform(s) < control.repair_chance:
+        if energy_gain(s) > allowance and uniform(s) < _REPAIR_CHANCE:
             repair(s)
             settle(s)
         if energy_gain(s) <= allowance:

@@ -21,12 +21,13 @@ class Chain:
 
     def __init__(self, problem: Problem, seed: Sequence[int], focus: Sequence[int] = ()) -> None:
         self.problem = problem
-        self._search = search = encode(problem, seed)
+        self.rng = np.random.default_rng([abs(part) for part in seed])
+        self._search = search = encode(problem, self.rng)
         self._control = search.control[0]
         self._hour_value = hour_value(problem)
         self._moves, self._seconds = 1, 1e-5
         search.focus[: len(focus)] = focus
-        self._control["focus_count"], self._control["focus_chance"] = len(focus), 0.6
+        self._control["focus_count"] = len(focus)
         deal_moves(search, restoring=problem.previous is not None or bool(problem.pins))
         steer(search, HOT, 0.0, self._hour_value)
         self.restart()

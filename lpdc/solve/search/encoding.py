@@ -126,7 +126,7 @@ def _encode_skills(problem: Problem) -> dict[str, Records]:
     }
 
 
-def encode(problem: Problem, seed: Sequence[int]) -> Search:
+def encode(problem: Problem, rng: np.random.Generator) -> Search:
     """A search that holds the empty plan."""
     tasks, links, pins = _encode_tasks(problem)
     workers, goals = _encode_workers(problem)
@@ -160,9 +160,7 @@ def encode(problem: Problem, seed: Sequence[int]) -> Search:
         best_task=np.full(cells.shape, IDLE, np.int32),
         best_work=np.zeros(cells.shape),
         control=control,
-        random_state=np.random.SeedSequence([abs(part) for part in seed]).generate_state(
-            1, np.uint64
-        ),
+        random_state=rng.integers(2**63, size=1, dtype=np.uint64),
         move_deck=np.zeros(256, np.int32),
         needy=np.zeros(len(tasks), np.int32),
         focus=np.zeros(len(tasks), np.int32),

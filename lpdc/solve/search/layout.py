@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 Records = NDArray[Any]
 NOBODY = -1
+LEAST_PENALTY = 0.15  # in worker-periods: what even the slightest breach counts as
 
 
 def _record(floats: str = "", integers: str = "") -> np.dtype[Any]:
@@ -47,10 +48,10 @@ CELL_ENTRY = _record("capacity work", "worker period task")
 TOTALS = _record("cost energy", "broken cells runs changes finishes")
 CONTROL = _record(
     "temperature cell_charge surplus_reward run_charge span_charge finish_charge change_charge "
-    "change_cost volume_floor time_floor goal_floor weight_growth weight_decay threshold_hours "
-    "cell_hours cost_noise best_cost best_untidiness repair_chance refill_chance broken_chance focus_chance x0 x1 x2 x3 x4 x5",
-    "learning logged_cells logged_tasks logged_workers queue_start queue_length needy_count broken_count focus_count "
-    "weigh_every since_weighing",
+    "volume_floor time_floor goal_floor weight_growth weight_decay broken_chance "
+    "change_cost cell_hours cost_noise best_cost best_untidiness",
+    "learning logged_cells logged_tasks logged_workers queue_start queue_length "
+    "needy_count broken_count focus_count weigh_every since_weighing",
 )
 
 

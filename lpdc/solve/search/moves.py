@@ -15,8 +15,7 @@ from lpdc.solve.search.picks import (
     between,
     pick_free_period,
     pick_held_period,
-    pick_kin,
-    pick_task,
+    pick_pair,
     pick_window,
     pick_worker,
     run_around,
@@ -92,7 +91,7 @@ def grow(s: Search, task: int, worker: int) -> int:
             break
         ousted = s.cells[worker, period].task
         assign(s, worker, period, task)
-        if ousted == IDLE or uniform(s) < s.control[0].x5:
+        if ousted == IDLE or uniform(s) < 0.45:
             return ousted
         task, worker = ousted, pick_worker(s, ousted)
     return task
@@ -192,7 +191,7 @@ def _lay_out(s: Search, task: int, worker: int, start: int, end: int) -> None:
     """Put the worker on the task from `start` until it is covered, or until `end`."""
     skill, missing = s.tasks[task].skill, shortfall(s, task)
     experience = experience_before(s, worker, start, skill)
-    slack = uniform(s) * s.control[0].x2 * s.control[0].cell_hours
+    slack = uniform(s) * 0.6 * s.control[0].cell_hours
     for period in range(start, end + 1):
         if s.holder[task, period] == NOBODY and can_do(s, worker, period, task):
             assign(s, worker, period, task)
@@ -220,10 +219,9 @@ def relocate(s: Search, task: int, worker: int) -> None:
 @kernel
 def replace(s: Search, task: int, other: int) -> None:
     """The task takes over the periods of another, which gets the task's or is bought."""
-    state, other_state = s.task_states[task], s.task_states[other]
-    if task == other or not other_state.cells:
+    if other < 0 or other == task:
         return
-    facts = s.tasks[task]
+    facts, state, other_state = s.tasks[task], s.task_states[task], s.task_states[other]
     if other_state.first > facts.closes or other_state.last < facts.opens:
         return
     for period in range(min(state.first, other_state.first), max(state.last, other_state.last) + 1):
@@ -287,13 +285,8 @@ def restore(s: Search, task: int, worker: int) -> None:
 
 @kernel
 def make_move(s: Search, move: int) -> None:
-    adds = move in (GROW, SQUEEZE_IN, RELOCATE, REPLACE, RESTORE)
-    task = pick_task(s, s.control[0].x3 if adds else s.control[0].x4)
-    worker = pick_worker(s, task)
-    if len(s.goals) and uniform(s) < 0.2:
-        goal = s.goals[between(s, 0, len(s.goals) - 1)]
-        if s.worker_states[goal.worker].behind and pick_kin(s, goal.skill) != IDLE:
-            task, worker = pick_kin(s, goal.skill), goal.worker
+    adds_work = move in (GROW, SQUEEZE_IN, RELOCATE, REPLACE, RESTORE)
+    task, worker = pick_pair(s, 0.6 if adds_work else 0.05)
     if move == GROW:
         grow(s, task, worker)
     elif move == SQUEEZE_IN:
@@ -301,9 +294,7 @@ def make_move(s: Search, move: int) -> None:
     elif move == RELOCATE:
         relocate(s, task, worker)
     elif move == REPLACE:
-        other = s.cells[worker, between(s, 0, s.cells.shape[1] - 1)].task
-        if other != IDLE:
-            replace(s, task, other)
+        replace(s, task, s.cells[worker, between(s, 0, s.cells.shape[1] - 1)].task)
     elif move == RESTORE:
         restore(s, task, worker)
     elif s.task_states[task].cells == 0:

@@ -6,6 +6,7 @@ from lpdc.domain import IDLE
 from lpdc.solve.search.compiler import kernel
 from lpdc.solve.search.layout import NOBODY, Search
 
+_FOCUS_CHANCE = 0.6
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 
 
@@ -28,7 +29,7 @@ def between(s: Search, low: int, high: int) -> int:
 
 
 @kernel
-def pick_task(s: Search, needy_chance: float) -> int:
+def _pick_task(s: Search, needy_chance: float) -> int:
     control = s.control[0]
     # A few broken tasks are worth many tries each, but not all tries.
     if uniform(s) < control.broken_chance * control.broken_count / (control.broken_count + 2):
@@ -41,7 +42,7 @@ def pick_task(s: Search, needy_chance: float) -> int:
         return task
     if control.needy_count and uniform(s) < needy_chance:
         return s.needy[between(s, 0, control.needy_count - 1)]
-    if control.focus_count and uniform(s) < control.focus_chance:
+    if control.focus_count and uniform(s) < _FOCUS_CHANCE:
         return s.focus[between(s, 0, control.focus_count - 1)]
     return between(s, 0, len(s.tasks) - 1)
 
@@ -61,7 +62,7 @@ def pick_held_period(s: Search, task: int) -> int:
 
 
 @kernel
-def pick_kin(s: Search, skill: int) -> int:
+def _pick_kin(s: Search, skill: int) -> int:
     """A task of this skill or a related one, or IDLE."""
     facts = s.skills[skill]
     if facts.kin_from == facts.kin_to:
@@ -74,15 +75,27 @@ def pick_worker(s: Search, task: int) -> int:
     """A worker who may be good at the task: one who does related work, or has done."""
     skill = s.tasks[task].skill
     facts, draw = s.skills[skill], uniform(s)
-    if draw < s.control[0].x0:
-        other = pick_kin(s, skill)
+    if draw < 0.65:
+        other = _pick_kin(s, skill)
         if s.task_states[other].cells:
             return s.holder[other, pick_held_period(s, other)]
     count = facts.staff_to - facts.staff_from
     if count == 0:
         return between(s, 0, len(s.workers) - 1)
-    rank = uniform(s) ** 3 if draw < s.control[0].x1 else uniform(s)
+    rank = uniform(s) ** 3 if draw < 0.83 else uniform(s)
     return s.staff[facts.staff_from + int(rank * count)]
+
+
+@kernel
+def pick_pair(s: Search, needy_chance: float) -> tuple[int, int]:
+    """A task and a worker for it; now and then a worker behind a goal, and a task to learn on."""
+    if len(s.goals) and uniform(s) < 0.2:
+        goal = s.goals[between(s, 0, len(s.goals) - 1)]
+        task = _pick_kin(s, goal.skill)
+        if s.worker_states[goal.worker].behind and task != IDLE:
+            return task, goal.worker
+    task = _pick_task(s, needy_chance)
+    return task, pick_worker(s, task)
 
 
 @kernel

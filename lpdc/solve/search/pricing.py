@@ -9,7 +9,7 @@ import math
 from lpdc.domain import Outsourcing
 from lpdc.solve.search.compiler import kernel
 from lpdc.solve.search.edits import touch_task
-from lpdc.solve.search.layout import NOBODY, Search
+from lpdc.solve.search.layout import LEAST_PENALTY, NOBODY, Search
 from lpdc.solve.search.replay import replay_worker
 
 NO, WHOLE, PARTIAL = map(int, Outsourcing)
@@ -69,7 +69,7 @@ def _price_task(s: Search, task: int) -> None:
         short = 1
         distance = missing if facts.outsourcing == NO else min(missing, state.capacity)
         steering = facts.hour_value * missing
-        steering += facts.volume_weight * (distance + control.threshold_hours)
+        steering += facts.volume_weight * (distance + LEAST_PENALTY * control.cell_hours)
     mistimed = _time_task(s, task, lead)
     cost += facts.late_cost * max(0, state.finish - facts.due)
     steering += facts.time_weight * mistimed

@@ -65,7 +65,7 @@ def repair(s: Search) -> None:
         if budget and wanted and shortfall(s, task) > 0:
             _top_up(s, task)
             budget -= 1
-    if s.totals[0].cells < s.totals[1].cells and uniform(s) < s.control[0].refill_chance:
+    if s.totals[0].cells < s.totals[1].cells and uniform(s) < 0.5:
         for _ in range(min(3, s.control[0].needy_count)):
             task = s.needy[between(s, 0, s.control[0].needy_count - 1)]
             if not s.task_states[task].logged and shortfall(s, task) > 0:

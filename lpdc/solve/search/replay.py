@@ -7,7 +7,7 @@ left, so the work on record is always possible, and more work for someone else c
 from lpdc.domain import IDLE
 from lpdc.solve.search.compiler import kernel
 from lpdc.solve.search.edits import set_output
-from lpdc.solve.search.layout import Search
+from lpdc.solve.search.layout import LEAST_PENALTY, Search
 
 _NOISE = 1e-9
 
@@ -116,7 +116,7 @@ def replay_worker(s: Search, worker: int) -> None:
         missing = goal.experience - experience_before(s, worker, goal.periods, goal.skill)
         if missing > _NOISE:
             behind += 1
-            penalty += facts.goal_weight * (missing + control.threshold_hours)
+            penalty += facts.goal_weight * (missing + LEAST_PENALTY * control.cell_hours)
     cost = _contract_cost(s, worker) if facts.temporary else 0.0
 
     totals = s.totals[0]

@@ -14,7 +14,7 @@ from lpdc.solve.search.layout import Search
 _WEIGHINGS = 4000  # in a run, at most
 MOVE_SHARES = {
     moves.HAND_OVER: 25,
-    moves.GROW: 26,
+    moves.GROW: 22,
     moves.SQUEEZE_IN: 8,
     moves.TRADE: 20,
     moves.REORDER: 6,
@@ -22,7 +22,7 @@ MOVE_SHARES = {
     moves.REPLACE: 4,
     moves.SHRINK: 4,
     moves.GIVE_WAY: 1,
-    moves.ROTATE: 12,
+    moves.ROTATE: 8,
     moves.RESTORE: 8,
 }
 
@@ -33,23 +33,29 @@ class Schedule:
 
     temperature: tuple[float, float]
     penalty: tuple[float, float]  # the least, for a worker-period's worth of a broken rule
-    cell_charge: float = 0.1  # this and the next three are in temperatures
-    run_charge: float = 0.7
-    span_charge: float = 0.02
+    # These are in temperatures.
+    cell_charge: float = 0.1  # for each worker-period in use
+    surplus_reward: float = 0.3  # for a period's worth of capacity that a task does not need
+    run_charge: float = 0.7  # for each stretch of work on one task
+    span_charge: float = 0.02  # for each period in which a begun task lies still
     finish_charge: float = 0.0
     change_charge: float = 0.5
+
     agility: float = 60  # a penalty can grow by e to this power in a run
-    forgiveness: float = 0.7  # how fast it falls again, beside that
-    lenient_until: float = 0.8  # from here on no penalty falls, so that the run ends valid
+    lenient_until: float = 0.78  # from here on no penalty falls, so that the run ends valid
 
 
-HOT = Schedule(temperature=(0.2, 0.01), penalty=(0.07, 0.2))
-QUENCH = Schedule(temperature=(0.01, 0.0003), penalty=(0.5, 5), agility=12, lenient_until=0)
+HOT = Schedule(temperature=(0.17, 0.008), penalty=(0.05, 0.12))
+HASTY = Schedule(temperature=(0.2, 0.02), penalty=(0.3, 3), cell_charge=1, lenient_until=0.3)
+QUENCH = Schedule(
+    temperature=(0.01, 0.0003), penalty=(0.5, 5), surplus_reward=0.08, agility=12, lenient_until=0
+)
 # So cold that no real cost is ever accepted: only the tie-breaks anneal.
 TIDY = Schedule(
     temperature=(2e-8, 2e-9),
     penalty=(100, 100),
     cell_charge=0.3,
+    surplus_reward=0.24,
     run_charge=2,
     span_charge=0.2,
     finish_charge=0.1,
@@ -83,32 +89,27 @@ def steer(
 
     control = search.control[0]
     hours = control["cell_hours"]
-    temperature = control["temperature"] = now(schedule.temperature) * hour_value * hours
-    # A charge that stays level while the run cools ends as the stronger force.
-    charge = temperature if schedule is not TIDY else schedule.temperature[0] * hour_value * hours
-    control["cell_charge"] = schedule.cell_charge * charge
-    control["surplus_reward"] = 0.8 * control["cell_charge"] / hours
-    control["run_charge"] = schedule.run_charge * charge
-    control["span_charge"] = schedule.span_charge * charge
-    control["finish_charge"] = schedule.finish_charge * charge
-    control["change_charge"] = control["change_cost"] + schedule.change_charge * charge
-    control["volume_floor"] = now(schedule.penalty) * hour_value
-    control["goal_floor"] = max(0.5, now(schedule.penalty)) * hour_value
-    control["time_floor"] = max(1.0, now(schedule.penalty)) * hour_value * hours
-    control["threshold_hours"] = 0.15 * hours
-    lenient = progress < schedule.lenient_until
+    cell_value = hour_value * hours
+    control["temperature"] = now(schedule.temperature) * cell_value
+    control["cost_noise"] = 1e-7 * cell_value
+
+    # In tidying the charges are what is minimised, so they stay level while the run cools.
+    charge = schedule.temperature[0] * cell_value if schedule is TIDY else control["temperature"]
+    for name in ("cell_charge", "run_charge", "span_charge", "finish_charge"):
+        control[name] = getattr(schedule, name) * charge
+    control["surplus_reward"] = schedule.surplus_reward * charge / hours
+    tie_break = schedule.change_charge * charge
+    if schedule is TIDY or control["change_cost"] == 0:
+        control["change_charge"] = control["change_cost"] + tie_break
+    else:
+        control["change_charge"] = control["change_cost"]
+
+    penalty, lenient = now(schedule.penalty), progress < schedule.lenient_until
+    control["volume_floor"] = penalty * hour_value
+    control["goal_floor"] = max(0.5, penalty) * hour_value
+    control["time_floor"] = max(0.6, penalty) * cell_value
     every = control["weigh_every"] = max(20, search.cells.size // 4, int(length / _WEIGHINGS))
     growth = min(schedule.agility * every / length, 0.5)
     control["weight_growth"] = math.exp(growth)
-    control["weight_decay"] = math.exp(-growth * schedule.forgiveness * lenient)
-    control["broken_chance"], control["refill_chance"] = (0.2 if lenient else 0.6), 0.5
-    control["cost_noise"] = 1e-7 * hour_value * hours
-    control["repair_chance"] = 0.7
-    control["x0"], control["x1"], control["x2"], control["x3"], control["x4"], control["x5"] = (
-        0.7,
-        0.85,
-        0.6,
-        0.5,
-        0.05,
-        0.5,
-    )
+    control["weight_decay"] = math.exp(-0.7 * growth) if lenient else 1.0
+    control["broken_chance"] = 0.3 if lenient else 0.6
