@@ -36,12 +36,15 @@ class Instance(NamedTuple):
 
 
 def _solve(solver: str, instance: Instance, time_limit: float, answer: Connection) -> None:
+    """A first, short solve keeps imports and compiling off the clock."""
+    warm_up = generate("rules", "xs", 1).problem
     if solver in PEERS:
+        solve_with_peer(solver, warm_up, 0.1)
         answer.send(solve_with_peer(solver, instance.problem, time_limit, instance.seed))
         return
     from lpdc.solve import solve
 
-    solve(generate("rules", "xs", 1).problem, SolveOptions(time_limit=1))  # compiles, off the clock
+    solve(warm_up, SolveOptions(time_limit=1))
     answer.send(solve(instance.problem, SolveOptions(time_limit=time_limit, seed=instance.seed)))
 
 

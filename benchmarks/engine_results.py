@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 if TYPE_CHECKING:
     import altair as alt
 
+DECADES = [0.01, 0.1, 1, 10, 100, 1000]
 COLOURS = {"lpdc": "#0072b2", "scip": "#e69f00", "highs": "#009e73", "cp-sat": "#cc79a7"}
 
 
@@ -90,7 +91,7 @@ def plot(runs: list[Run]) -> "alt.FacetChart":
         alt.Chart(alt.Data(values=points), width=320, height=200)
         .mark_line(interpolate="step-after", strokeWidth=1.5, opacity=0.8)
         .encode(
-            alt.X("seconds:Q", title="Seconds").scale(type="log").axis(grid=False),
+            alt.X("seconds:Q", title="Seconds").scale(type="log").axis(values=DECADES),
             alt.Y("excess:Q", title="Cost above the best plan found").axis(format="%"),
             alt.Color("solver:N", title=None).scale(
                 domain=list(COLOURS), range=[*COLOURS.values()]

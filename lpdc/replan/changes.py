@@ -47,7 +47,9 @@ def _assignments(
 
 def _orders(old: Memory, new: Memory, calendar: Calendar) -> Iterator[Change]:
     def words(order: Order | None) -> str | None:
-        return order and f"{round(order.hours, 1):g} hours in {when(calendar, order.sent)}"
+        if order is None:
+            return None
+        return f"{round(order.hours, 1):g} hours in {when(calendar, order.sent)}"
 
     before, after = ({o.task: o for o in m.orders if not o.placed} for m in (old, new))
     placed = {(o.task, o.hours) for o in new.orders if o.placed}

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
+from datetime import date
 
 import numpy as np
 import polars as pl
@@ -45,7 +46,7 @@ def begun_through(case: Case, memory: Memory) -> int:
     """
     if case.as_of is None:
         return LONG_AGO
-    return int(case.as_of > max(case.calendar.first_day(1), memory.as_of or case.as_of.min))
+    return int(case.as_of > max(case.calendar.first_day(1), memory.as_of or date.min))
 
 
 def lead_time(share: float, periods: int) -> int:
@@ -83,7 +84,8 @@ class _Accountant:
         for link in problem.precedences:
             self.links[link.successor].append(link)
         count = len(self.tasks)
-        self.ledger = Ledger(*np.zeros((3, count)), back=np.full(count, LONG_AGO))
+        logged, sent, remaining = np.zeros((3, count))
+        self.ledger = Ledger(logged, sent, remaining, back=np.full(count, LONG_AGO))
         self.overruled: list[str] = []
         self.doubled: list[str] = []
 
@@ -136,7 +138,7 @@ class _Accountant:
         elif ledger.back[task] < 1:
             ledger.finish[task] = max(last_worked, int(ledger.back[task]))
         sent_whole = orders and self.tasks.outsourcing[task] == Outsourcing.WHOLE
-        if sent_whole and name not in self.corrections and last_worked > orders[-1].sent - 1:
+        if sent_whole and name not in self.corrections and last_worked >= orders[-1].sent:
             self.doubled.append(name)
 
 

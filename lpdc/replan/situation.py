@@ -111,12 +111,12 @@ def _recall(case: Case, previous: Path | None, afresh: bool) -> tuple[Memory, bo
 
 def _build(case: Case, fit: Learning, memory: Memory, periods: int) -> Problem:
     calendar = replace(case.calendar, periods=periods)
-    if case.as_of is not None:
+    if (as_of := case.as_of) is not None:
         case = case.with_tables(tasks=case.tasks.with_columns(pl.col("due").fill_null(NEVER)))
         opening = calendar.first_day(1)
         if memory.first <= 1 <= memory.last and not (case.history["date"] >= opening).any():
             # Until period 1 has records, its days gone are taken to have gone as planned.
-            calendar = replace(calendar, as_of=min(opening, case.as_of))
+            calendar = replace(calendar, as_of=min(opening, as_of))
     return build_problem(replace(case, calendar=calendar), fit)
 
 

@@ -12,7 +12,7 @@ from lpdc.ingest import Calendar
 from lpdc.replan.leniency import deterrent, kept_pins, lenient_problems, restated
 from lpdc.replan.previous import frozen_pins, period_price
 from lpdc.replan.situation import Situation
-from lpdc.solve import compile_search, improve, solve
+from lpdc.solve import compile_engine, improve, solve
 from lpdc.solve.result import OPTIMALITY_GAP, Progress, Result, SolveOptions, Status, relative_gap
 
 # Shares of the budget that is left:
@@ -42,7 +42,7 @@ class _Budget:
     """Shares out one run's seconds, or its iterations, among several solves."""
 
     def __init__(self, options: SolveOptions, stop: threading.Event | None) -> None:
-        compile_search()  # no time limit pays for that
+        compile_engine()  # no time limit pays for that
         self.options, self.stop, self.began = options, stop, time.monotonic()
 
     @property
