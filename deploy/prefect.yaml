@@ -4,7 +4,7 @@ name: lpdc
 
 pull:
   - prefect.deployments.steps.set_working_directory:
-      directory: "{{ $LPDC_CASE }}"
+      directory: .
 
 definitions:
   timezone: &timezone UTC

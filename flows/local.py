@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 
+import httpx
 from prefect.logging.configuration import setup_logging
 from prefect.settings import get_current_settings
 
@@ -28,13 +29,16 @@ def run_flow(job: str, request: Request, hooks: Hooks, dask: str | None = None) 
         from lpdc.flows.jobs import FLOWS, parameters_of
         from lpdc.flows.running import Caller, called_by
 
+        parameters = parameters_of(FLOWS[job], request, dask=dask)
         with called_by(Caller(hooks)) as caller:
-            parameters = parameters_of(FLOWS[job], request, dask=dask)
-            state = FLOWS[job](**parameters, return_state=True)
+            try:
+                ending = FLOWS[job](**parameters, return_state=True).message
+            except httpx.HTTPError as error:  # a published plan stands, though Prefect has gone
+                ending = f"the Prefect API failed ({error})"
     if caller.error:
         raise caller.error
     if caller.outcome is None:
-        raise ServiceError(f"The flow ended before its job did: {state.message}")
+        raise ServiceError(f"The flow ended before its job did: {ending}")
     return caller.outcome
 
 

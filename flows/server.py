@@ -85,8 +85,7 @@ def own_server(host: str, port: int, settings: Mapping[str, str]) -> Iterator[Se
         _bypass_proxy(host)
         address = str(httpx.URL(scheme="http", host=host, port=int(bound_port)))
         password = get_current_settings().server.api.auth_string
-        api = {"PREFECT_API_URL": f"{address}/api", "PREFECT_API_AUTH_STRING": password}
-        with temporary_settings(api):
+        with temporary_settings({"api.url": f"{address}/api", "api.auth_string": password}):
             yield Server(process, log, address)
 
 

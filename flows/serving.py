@@ -51,7 +51,7 @@ def serve(service: Service, request: Request, say: Callable[[str], None]) -> Non
             ),
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
-        if service.notify and not load_notifier(service.notify):
+        if service.notify and not asyncio.run(load_notifier(service.notify)):
             say(f"Warning: there is no notification block {service.notify} yet. Add it in the UI.")
         ui = server.address if server else get_current_settings().ui_url
         say(f"Serving the deployment {plan.name}/{runner.name}. Ctrl-C stops it.")

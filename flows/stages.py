@@ -1,5 +1,6 @@
 """The hooks that make each of a job's stages a Prefect task, with its progress in the log."""
 
+import asyncio
 import logging
 import math
 from collections.abc import Callable
@@ -11,6 +12,7 @@ from typing import Any, TypeVar
 from prefect import State, get_run_logger, task
 from prefect.blocks.system import Secret
 from prefect.cache_policies import NO_CACHE
+from prefect.exceptions import FailedRun
 
 from lpdc.flows.errors import EXPECTED
 from lpdc.ingest import read_settings
@@ -57,7 +59,7 @@ def flow_hooks(hooks: Hooks, request: Request) -> Hooks:
         run_remote=partial(_run_with_retries, request),
         on_progress=on_progress,
         on_note=on_note,
-        secrets=_read_secret,
+        secrets=read_secret,
     )
 
 
@@ -110,17 +112,21 @@ def _may_pass(task: object, task_run: object, state: State) -> bool:
     return isinstance(state.result(raise_on_failure=False), RemoteError)
 
 
-def _read_secret(block: str) -> str:
+def read_secret(block: str) -> str:
     """Empty if there is no such block."""
     try:
-        return str(Secret.load(block, _sync=True).get())
+        secret: Secret = asyncio.run(Secret.aload(block))
     except ValueError:
         return ""
+    # get() parses JSON, which would turn the password 1e5 into a number.
+    value = secret.get()
+    return value if isinstance(value, str) else str(secret.value.get_secret_value())
 
 
 def _is_not_an_expected_traceback(record: logging.LogRecord) -> bool:
-    return not (record.exc_info and isinstance(record.exc_info[1], EXPECTED))
+    return not (record.exc_info and isinstance(record.exc_info[1], (*EXPECTED, FailedRun)))
 
 
-# A typo in a table would otherwise open the log with a traceback.
-logging.getLogger("prefect.task_runs").addFilter(_is_not_an_expected_traceback)
+# A typo in a table would otherwise fill the log with tracebacks.
+for _name in ("prefect.task_runs", "prefect.flow_runs"):
+    logging.getLogger(_name).addFilter(_is_not_an_expected_traceback)

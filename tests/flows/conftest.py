@@ -12,7 +12,7 @@ PASSWORD = "planner:letmein"
 EVERY_SECOND = "* * * * * *"
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def served(tmp_path_factory):
     """Serves a case until its schedule has started one run. The schedule is then switched off."""
     folder = tmp_path_factory.mktemp("served")

@@ -56,7 +56,11 @@ class Api:
         self._auth = tuple(password.split(":")) if password else None
 
     def call(self, path, method="POST", **body):
-        response = httpx.request(method, self.url + path, json=body, auth=self._auth, timeout=120)
+        def answer():
+            sent = httpx.request(method, self.url + path, json=body, auth=self._auth, timeout=120)
+            return sent.status_code != 503 and sent  # the server's SQLite file is busy
+
+        response = wait_for(answer)
         return response.raise_for_status().json() if response.content else None
 
     def runs(self, **conditions):

@@ -19,6 +19,7 @@ from prefect.blocks.system import Secret
 from lpdc.domain import Fault, InputError
 from lpdc.flows.jobs import plan
 from lpdc.flows.local import run_flow
+from lpdc.flows.stages import read_secret
 from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.request import Request
 from lpdc.warehouse.remote import RemoteError
@@ -103,9 +104,23 @@ def test_an_infeasible_run_fails_with_its_cause_and_notifies(api, tmp_path):
     assert "W2" in state.message.splitlines()[0]
     assert "Conflicts" in api.artifacts(run)
     (message,) = received
-    assert message["subject"] == f"lpdc: {run['name']} failed"
+    assert message["subject"] == f"lpdc-plan failed: {request.case.name}"
     assert message["body"].startswith(state.message)
     assert run["id"] in message["body"]
+
+
+def test_a_served_run_that_fails_logs_its_cause_and_no_traceback(served, tmp_path):
+    api, parameters = served.api, {"case": str(tmp_path / "gone"), "notify": "slack-webhook/gone"}
+    run = api.ended(api.call(f"{served.deployment}/create_flow_run", parameters=parameters))
+    assert run["state"]["message"].startswith(f"Invalid input: {tmp_path / 'gone'}")
+    log = api.log(run, until="Finished in state Failed")
+    assert "there is no notification block slack-webhook/gone" in log
+    assert "Traceback" not in log
+
+
+def test_a_secret_that_looks_like_a_number_keeps_its_spelling(api):
+    Secret(value="1e5").save("pin")
+    assert (read_secret("pin"), read_secret("unknown")) == ("1e5", "")
 
 
 def test_input_faults_fail_the_run_without_a_traceback_and_stay_text(api, tmp_path):

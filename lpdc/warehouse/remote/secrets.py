@@ -7,7 +7,7 @@ from urllib.parse import quote, unquote
 from lpdc.schemas.settings.warehouse import Secret
 from lpdc.warehouse.remote.errors import Refusal
 
-ReadBlock = Callable[[str], str | None]  # a Prefect Secret block's value; None if there is none
+ReadBlock = Callable[[str], str]  # a Prefect Secret block's value; empty if there is none
 
 
 class Secrets:
