@@ -26,7 +26,7 @@ from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.jobs import run_plan
 from lpdc.pipeline.request import Request
 from lpdc.schemas.outputs import TABLES_BY_JOB
-from lpdc.solve import compile_search
+from lpdc.solve import compile_engine
 
 # The end of publishing, from when the run's folder appears: `latest` moves and the database loads.
 COMMIT = "commit"
@@ -84,7 +84,7 @@ def _stage_durations(request: Request) -> dict[str, float]:
 
 def _run_and_tell(request: Request, pipe: Connection) -> None:
     # Loaded beforehand, or most kills would fall in an import, where nothing is at stake.
-    compile_search()
+    compile_engine()
     for module in ("lpdc.report.page", "lpdc.report.workbook", "lpdc.report.calendars"):
         import_module(module)
     run_plan(request, Hooks(on_stage=pipe.send))

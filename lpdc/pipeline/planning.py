@@ -18,7 +18,7 @@ from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.loading import fit_curves
 from lpdc.pipeline.request import Options
 from lpdc.report.wording import Wording
-from lpdc.solve import compile_search
+from lpdc.solve import compile_engine
 from lpdc.solve.result import OPTIMALITY_GAP, Result, Status, relative_gap
 from lpdc.warehouse.errors import writing_to
 
@@ -182,7 +182,7 @@ def _compile(hooks: Hooks) -> None:
     timer = threading.Timer(_CACHED_CODE_SECONDS, hooks.on_note, [note])
     timer.start()
     try:
-        compile_search()
+        compile_engine()
     finally:
         timer.cancel()
 
