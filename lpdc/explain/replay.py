@@ -46,7 +46,7 @@ class _Learners:
             uncertainty[k].experience_error.get(problem.workers.names[w], 0.0)
             if k in uncertainty
             else 0.0
-            for w, k in zip(self.worker, self.skill, strict=True)
+            for w, k in np.argwhere(used).tolist()
         ]
         spread = np.array(doubt)[:, None] * rng.standard_normal((len(doubt), replays))
         self.own = problem.experience[used][:, None] + spread

@@ -33,7 +33,7 @@ def assess_risk(
     goals = _goal_risk(problem, replays.goal_efficiency)
     late, missed = (float((1 - table["chance"]).sum()) for table in (tasks, goals))
     message = (
-        f"In {settings.replays:,} replays, on average {late:.1f} of {len(tasks)} tasks finish late"
+        f"In {settings.replays:,} replays, on average {late:.1f} of {len(tasks)} tasks are late"
     )
     message += f" and {missed:.1f} of {len(goals)} goals are missed." if len(goals) else "."
     if unmeasured := set(problem.tasks.skill[plan.task].tolist()) - set(measured):
