@@ -20,6 +20,7 @@ _SMALL = 1_000  # the search needs only seconds, so the bound may take the rest
 _WHOLE_MODEL_A_SECOND, _WHOLE_MODEL = 300, 3_000
 _NEIGHBOURHOODS_A_SECOND = 20_000
 
+_LAST_MILE = 0.02  # a gap that the relaxations leave to the MILP, which can close it
 _FREE_CELLS, _NEIGHBOURHOOD_NODES, _NEIGHBOURHOOD_FAILURES = 24, 20, 3
 _MOVES_A_ROUND = _MOVES_A_NODE = 2_000  # where moves replace the clock
 
@@ -34,13 +35,14 @@ def prove(
     size = model_size(incumbent.problem)
     share = (0.6 if alone else 1.0) if size <= _SMALL else (0.3 if alone else 0.6)
     prover = _Prover(incumbent, options, budget.part(share), stop)
+    repeatable = options.iterations is not None
+    usable = min(_WHOLE_MODEL_A_SECOND * prover.budget.seconds, _WHOLE_MODEL)
+    whole = size <= _PROVABLE or (size <= usable and not repeatable)
     if size > _TINY:
         # The relaxations ignore change costs, so only the MILP can prove a replan optimal.
-        milp_can_prove = size <= _SMALL and incumbent.problem.previous is not None
-        prover.relax(0.05 if size <= _PROVABLE else 0.4 if milp_can_prove else 1.0)
-    repeatable = options.iterations is not None
-    usable = _WHOLE_MODEL_A_SECOND * prover.budget.seconds
-    if size <= _PROVABLE or (not repeatable and size <= min(usable, _WHOLE_MODEL)):
+        replan = whole and incumbent.problem.previous is not None
+        prover.relax(0.1 if size <= _PROVABLE else 0.4 if replan else 1.0, _LAST_MILE * whole)
+    if whole:
         prover.solve_whole(1.0 if size <= _SMALL else 0.5)
     if size > _SMALL and not repeatable:
         prover.solve_neighbourhoods(0.1, size)
@@ -55,14 +57,14 @@ class _Prover:
     budget: Budget
     stop: threading.Event
 
-    def relax(self, share: float) -> None:
+    def relax(self, share: float, until_gap: float) -> None:
         if self._done:
             return
         bound = lower_bound(
             self.incumbent.problem,
             seconds=share * self.budget.seconds,
             rounds=self._counted(_MOVES_A_ROUND),
-            incumbent=lambda: self.incumbent.objective,
+            incumbent=lambda: self.incumbent.objective * (1 - until_gap),
             stop=self.stop,
             on_bound=lambda bound: self.incumbent.raise_bound(bound, "relaxation"),
         )

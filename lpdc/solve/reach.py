@@ -58,7 +58,8 @@ def transfer_shares(problem: Problem) -> sparse.csr_array:
 def staff_volume(problem: Problem) -> Floats:
     """By skill: the most work that there is for the staff."""
     tasks = problem.tasks
-    return np.bincount(tasks.skill, tasks.volume * ~tasks.must_outsource, len(problem.skills))
+    volume = np.bincount(tasks.skill, tasks.volume * ~tasks.must_outsource, len(problem.skills))
+    return volume.astype(float)
 
 
 def open_periods(problem: Problem, first: Ints, last: Ints) -> Bools:

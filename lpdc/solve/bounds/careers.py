@@ -45,7 +45,7 @@ class _Careers:
         cell.flat[cells] = np.arange(len(cells))
         np.maximum.at(most_work.reshape(-1), keys, model.most_work)
 
-        self.worker, group = np.nonzero((cell >= 0).any(axis=2)[:, groups].any(axis=2))
+        self.worker, group = np.nonzero(cell.max(axis=2)[:, groups].max(axis=2) >= 0)
         worker, self.skill = self.worker[:, None], groups[group]
         self.cell, self.most_work = cell[worker, self.skill], most_work[worker, self.skill]
         self.hours = problem.hours[self.worker]
@@ -58,7 +58,7 @@ class _Careers:
         target, source = np.broadcast_arrays(self.skill[:, None, :], self.skill[:, :, None])
         self.teaches = np.zeros(target.shape)  # career x from x to
         if target.size:
-            self.teaches.flat = shares[target.ravel(), source.ravel()]
+            self.teaches.flat[:] = shares[target.ravel(), source.ravel()]
         self.lesson = _lessons(shares, groups, most_work)[worker, self.skill]
 
         # Where a skill has one task, a career need not be credited with more than its volume.
@@ -86,7 +86,7 @@ class _Careers:
         possible = cells >= 0
         possible[:, -1] = True
         tail, choice = np.nonzero(possible)
-        after = _States(*(field[tail] for field in states))
+        after = _States._make(field[tail] for field in states)
         cell, work = cells[tail, choice], np.zeros(len(tail))
         outside, arc = np.flatnonzero(cell < 0), np.flatnonzero(cell >= 0)
         after.moved[outside] += self.lesson[after.career[outside], :, column]
@@ -98,7 +98,7 @@ class _Careers:
         left = volume - after.least[arc, skill]
         work[arc] = np.minimum(output, np.minimum(self.most_work[career, skill, column], left))
         learns = efficiency < self.curves.ceiling[self.skill[career, skill]]
-        counts = learns | self.teaches.any(axis=2)[career, skill] | np.isfinite(volume)
+        counts = learns | (self.teaches.max(axis=2)[career, skill] > 0) | np.isfinite(volume)
         after.practised[arc, skill] += counts & (left > SLACK)
         for gained in (after.most, after.least):
             gained[arc, skill] = np.minimum(gained[arc, skill] + work[arc], volume)

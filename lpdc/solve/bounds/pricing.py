@@ -38,10 +38,11 @@ class Paths(NamedTuple):
 
 def cheapest_paths(network: Network, assignment_price: Floats, work_price: Floats) -> Paths:
     """The prices are by slot."""
-    prices = [np.append(price[network.slot], 0.0) for price in (assignment_price, work_price)]
+    assignment_price = np.append(assignment_price[network.slot], 0.0)
+    work_price = np.append(work_price[network.slot], 0.0)
     value = np.concatenate([np.empty(len(network.first_arc) - 1), network.toll])
     work, career = np.zeros(len(network.most_work)), np.full(len(network.most_work), -1)
-    _shortest_paths(network, *prices, value, work, career)
+    _shortest_paths(network, assignment_price, work_price, value, work, career)
     place = np.flatnonzero(career[:-1] >= 0)
     return Paths(value[: len(network.worker)], network.slot[place], career[place], work[place])
 
@@ -80,17 +81,13 @@ def _shortest_paths(
         value[node] = least
 
     for start in range(len(network.worker)):
-        node = start
-        while node < len(first_arc) - 1:
-            least, best_arc, best_place = np.inf, 0, 0
-            for arc in range(first_arc[node], first_arc[node + 1]):
+        at = np.uint32(start)
+        while at < len(first_arc) - 1:
+            least, best_arc, best_place = np.inf, first_arc[at], first_slot[0]
+            for arc in range(first_arc[at], first_arc[at + 1]):
                 for place in range(first_slot[cell[arc]], first_slot[cell[arc] + 1]):
                     if price_of(arc, place) <= least:
-                        least, best_arc, best_place = (
-                            price_of(arc, place),
-                            np.int64(arc),
-                            np.int64(place),
-                        )
+                        least, best_arc, best_place = price_of(arc, place), arc, place
             work[best_place] = min(arc_work[best_arc], most_work[best_place])
             career[best_place] = start
-            node = np.int64(head[best_arc])
+            at = head[best_arc]

@@ -50,7 +50,9 @@ class _Market:
         output = self.output[np.arange(len(skill)), skill]
         profit = output * prices[skill] - self.wages
         supply = np.bincount(skill, output * (profit >= 0), len(prices))
-        return float(self.sunk + paid - np.maximum(profit, 0).sum()), demand - supply
+        return float(self.sunk + paid - np.maximum(profit, 0).sum()), np.subtract(
+            demand, supply, dtype=float
+        )
 
 
 def prove_time_free(problem: Problem, effort: Effort) -> None:

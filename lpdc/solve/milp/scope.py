@@ -64,7 +64,7 @@ def neighbourhood_scope(problem: Problem, plan: Plan, free: Bools) -> Scope:
     on_offer = is_open & movable[:, None]
     on_offer[plan.task[~released], plan.period[~released] - 1] = False
     new, old = _open_slots(problem, is_open, free, on_offer), _plan_slots(problem, plan, ~released)
-    work = np.where(free.any(axis=1)[plan.worker], np.nan, plan.work)[~released]
+    work = np.where(free[plan.worker].any(axis=1), np.nan, plan.work)[~released]
     slots = Slots(*(np.concatenate(pair) for pair in zip(new, old, strict=True)))
     windows = windows._replace(
         earliest_finish=np.where(movable, windows.earliest_finish, plan.finish),
