@@ -19,12 +19,17 @@ from numba.extending import (
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The search allocates nothing, so it can do without Numba's costly reference counting.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that only compiled code calls."""
-    compiled = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    compiled = njit(**_OPTIONS | {"no_cpython_wrapper": True})(function)
     if template := getattr(compiled, "get_call_template", None):  # none with NUMBA_DISABLE_JIT
         compiled.get_call_template = lambda given, named: template(tuple(map(_widen, given)), named)
     return cast(Function, compiled)
@@ -41,9 +46,9 @@ def entry_point(function: Function) -> Function:
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     function.__qualname__ += "_" + hashlib.sha256(sources).hexdigest()[:12]
     try:
-        return cast(Function, njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+        return cast(Function, njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # neither the install nor the user's cache folder is writable
-        return cast(Function, njit(no_cfunc_wrapper=True, **_OPTIONS)(function))
+        return cast(Function, njit(**_OPTIONS)(function))
 
 
 class _Reference(types.Type):
@@ -65,7 +70,7 @@ class _ReferenceModel(models.PrimitiveModel):
 class _ReferenceFields(AttributeTemplate):
     key = _Reference
 
-    def generic_resolve(self, reference: _Reference, name: str) -> Any:
+    def generic_resolve(self, reference: _Reference, name: str) -> Any:  # type: ignore[override]
         return reference.target[reference.target.fields.index(name)]
 
 
@@ -76,11 +81,13 @@ def _load_field(context: Any, builder: Any, reference: _Reference, value: Any, n
     )
 
 
-@intrinsic
-def by_reference(typing_context: Any, named_tuple: Any) -> Any:
+def _by_reference(typing_context: Any, named_tuple: Any) -> Any:
     """In compiled code: the same named tuple, passed on as a pointer."""
 
     def store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return cgutils.alloca_once_value(builder, arguments[0])
 
     return _Reference(named_tuple)(named_tuple), store
+
+
+by_reference = cast(Callable[[Any], Any], intrinsic(_by_reference))
