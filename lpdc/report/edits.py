@@ -22,7 +22,6 @@ class Edit:
 
     plan: Plan
     published_cost: float | None
-    edited_cells: int
     notes: tuple[str, ...]
 
 
@@ -38,7 +37,7 @@ def apply_grid(
     notes = tuple(_surplus_notes(problem, grid, surplus))
     if compared:
         notes += tuple(_consequences(problem, published, plan))
-    return Edit(plan, published_cost, int((grid != published.task_grid(problem)).sum()), notes)
+    return Edit(plan, published_cost, notes)
 
 
 def complete_plan(

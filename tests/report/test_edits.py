@@ -28,7 +28,7 @@ def test_an_unedited_grid_is_the_published_plan(family):
     assert rules(problem, edit) == []
     assert np.array_equal(edit.plan.work_grid(problem), plan.work_grid(problem))
     assert edit.plan.cost(problem) == plan.cost(problem)
-    assert (edit.edited_cells, edit.notes) == (0, ())
+    assert edit.notes == ()
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -44,13 +44,13 @@ def test_an_unedited_workbook_is_valid_at_the_published_cost(read_back):
     assert check_plan(problem, edit.plan) == []
     assert edit.plan.cost(problem).total == pytest.approx(edit.published_cost)
     assert edit.published_cost == pytest.approx(plan.cost(problem).total)
-    assert (edit.edited_cells, edit.notes) == (0, ())
+    assert edit.notes == ()
 
 
 def test_odd_names_come_back(read_back, oddly_named):
     edit = read_back(run=oddly_named)
     assert np.array_equal(edit.plan.worker, edit.plan.task)
-    assert (len(edit.plan.task), edit.edited_cells) == (20, 0)
+    assert (len(edit.plan.task), edit.notes) == (20, ())
 
 
 def test_an_edit_is_priced_against_the_published_plan(read_back, workshop):
@@ -66,7 +66,8 @@ def test_rows_may_move_and_notes_may_stand_beside_the_grid(read_back):
         book["grid"].move_range("A6:E6", rows=4)
         book["grid"].insert_rows(1)
 
-    assert read_back(rearrange, G7="asked for Friday off").edited_cells == 0
+    edit = read_back(rearrange, G7="asked for Friday off")
+    assert (len(edit.plan.task), edit.notes) == (6, ())
 
 
 def test_the_grid_alone_is_enough(read_back, workshop):

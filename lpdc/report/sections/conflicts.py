@@ -31,6 +31,7 @@ def failure(run: Run) -> Failure:
         if clashes:
             outlook += f" {'This' if len(clashes) == 1 else 'These'} must be settled first."
     else:
+        clashes = [clash._replace(cause="What the nearest plan misses") for clash in clashes]
         headline = "No plan was found in the time allowed."
         outlook = (
             "That does not prove that there is none. Run again with a longer --time-limit, "
