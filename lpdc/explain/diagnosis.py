@@ -116,7 +116,7 @@ def _rows(
         "proven": True,
         "minimal": clash.minimal,
     }
-    rows = [
+    rows: list[dict[str, Any]] = [
         shared | _member(problem, member, levels, label) | {"applied": member in applied}
         for member in clash.members
     ]
