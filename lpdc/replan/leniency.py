@@ -16,7 +16,7 @@ from lpdc.domain import Goal, Pin, Plan, Problem
 from lpdc.domain.arrays import Bools, Ints
 from lpdc.ingest import Case
 from lpdc.replan.goals import period_reached
-from lpdc.replan.horizon import NEVER, cut_at, is_dated
+from lpdc.replan.horizon import NEVER, cut_at
 from lpdc.replan.memory import Memory, SetGoal
 
 
@@ -47,7 +47,8 @@ def find_promises(
 
     before = {name: task.due for name, task in memory.tasks.items() if task.due is not None}
     stood = due >= np.array([before.get(name, NEVER) for name in tasks.names])
-    stood |= ~is_dated(due) | (due < 1) | tasks.must_outsource | all_stood
+    stood |= (due < 1) | tasks.must_outsource | all_stood
+    stood |= tasks.due < due  # a date that the horizon set, and not the planner
     old_goals = {(g.worker, g.skill) for g in goals if g in memory.goals or g.due < 1 or all_stood}
     return Promises(
         problem,

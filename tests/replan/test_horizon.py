@@ -41,3 +41,14 @@ def test_a_task_ends_in_time_for_a_successor_that_is_left_out(desk):
     desk.write(precedence="predecessor,successor\nA,B")
     tasks = desk.plan(1).problem.tasks
     assert (tasks.names, tasks.due.tolist()) == (("A",), [5])
+
+
+def test_a_date_that_only_the_horizon_set_gives_way(desk):
+    # Either could end by week 5, in time for C, but Ana cannot do both by then.
+    desk.tasks(
+        A={"volume": 120, "due": 30},
+        B={"volume": 120, "due": 30},
+        C={"volume": 600, "ready": 6, "due": 20},
+    )
+    desk.write(precedence="predecessor,successor\nA,C\nB,C")
+    assert sorted(desk.plan(1).finish.values()) == [3, 6]
