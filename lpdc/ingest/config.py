@@ -22,7 +22,7 @@ from lpdc.schemas.settings import Settings
 FILE = "lpdc.toml"
 SHEET = "settings"
 
-_MAY_HOLD_SECRETS = ("warehouse", "notify")
+_MAY_HOLD_SECRETS = ("warehouse",)
 _SHEET_HEADINGS = ("setting", "value")
 
 Key = tuple[str | int, ...]
