@@ -74,7 +74,7 @@ class Leniency(NamedTuple):
     set_aside: bool = False  # goals and pins
 
 
-def _steps(promises: Promises) -> Iterator[Leniency]:
+def _steps(promises: Promises, periods: int) -> Iterator[Leniency]:
     """From none to most, without the steps that would change nothing."""
     goals, dates = bool(promises.goals), bool(promises.dates.any())
     yield Leniency()
@@ -84,7 +84,8 @@ def _steps(promises: Promises) -> Iterator[Leniency]:
         yield Leniency(late_tasks=True)
     if goals:
         yield Leniency(late_tasks=True, goal_delay=3)
-    if dates or goals:
+    has_room = promises.roomy.periods > periods
+    if dates or goals or (has_room and np.isfinite(promises.roomy.tasks.late_cost).any()):
         yield Leniency(late_tasks=True, goal_delay=NEVER, longer=True)
     if goals or promises.pins:
         yield Leniency(late_tasks=True, longer=True, set_aside=True)
@@ -93,7 +94,7 @@ def _steps(promises: Promises) -> Iterator[Leniency]:
 def lenient_problems(promises: Promises, periods: int, late_cost: float | None) -> list[Problem]:
     """The problems to try, in order. The first is lenient only to overdue tasks."""
     price = late_cost or deterrent(cut_at(promises.roomy, periods))
-    return [_lenient(promises, periods, price, step) for step in _steps(promises)]
+    return [_lenient(promises, periods, price, step) for step in _steps(promises, periods)]
 
 
 def deterrent(problem: Problem) -> float:

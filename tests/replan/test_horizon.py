@@ -52,3 +52,9 @@ def test_a_date_that_only_the_horizon_set_gives_way(desk):
     )
     desk.write(precedence="predecessor,successor\nA,C\nB,C")
     assert sorted(desk.plan(1).finish.values()) == [3, 6]
+
+
+def test_a_task_with_a_late_cost_may_end_after_the_horizon(desk):
+    desk.tasks(A={"volume": 200, "due": 4, "late_cost": 10})
+    seen = desk.plan(1)
+    assert (seen.finish, seen.cost) == ({"A": 5}, 10)
