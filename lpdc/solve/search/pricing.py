@@ -59,16 +59,16 @@ def _time_task(s: Search, task: int, lead: int) -> int:
 def _price_task(s: Search, task: int) -> None:
     facts, state, control = s.tasks[task], s.task_states[task], s.control[0]
     missing = shortfall(s, task) if state.cells else facts.volume
-    cost, steering, lead, short = 0.0, 0.0, 0, 0
-    if missing <= 0:
-        steering = control.surplus_reward * max(missing, -control.cell_hours)
-    elif facts.outsourcing == PARTIAL or (facts.outsourcing == WHOLE and state.cells == 0):
+    cost, lead, short = 0.0, 0, 0
+    steering = control.output_reward * max(missing, -control.cell_hours)
+    buyable = facts.outsourcing == PARTIAL or (facts.outsourcing == WHOLE and state.cells == 0)
+    if missing > 0 and buyable:
         cost = facts.hour_value * missing
         lead = math.ceil(facts.lead * missing / facts.volume - COVERED)
-    else:
+    elif missing > 0:
         short = 1
         distance = missing if facts.outsourcing == NO else min(missing, state.capacity)
-        steering = facts.hour_value * missing
+        steering += facts.hour_value * missing
         steering += facts.volume_weight * (distance + LEAST_PENALTY * control.cell_hours)
     mistimed = _time_task(s, task, lead)
     cost += facts.late_cost * max(0, state.finish - facts.due)

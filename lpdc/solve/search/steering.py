@@ -34,8 +34,8 @@ class Schedule:
     temperature: tuple[float, float]
     penalty: tuple[float, float]  # the least, for a worker-period's worth of a broken rule
     # These are in temperatures.
-    cell_charge: float = 0.1  # for each worker-period in use
-    surplus_reward: float = 0.3  # for a period's worth of capacity that a task does not need
+    cell_charge: float | None = None  # for each worker-period in use; default: by size
+    output_reward: float | None = None  # for each period's worth of work that they can do
     run_charge: float = 0.7  # for each stretch of work on one task
     span_charge: float = 0.02  # for each period in which a begun task lies still
     finish_charge: float = 0.0
@@ -46,16 +46,21 @@ class Schedule:
 
 
 HOT = Schedule(temperature=(0.17, 0.008), penalty=(0.05, 0.12))
-HASTY = Schedule(temperature=(0.2, 0.02), penalty=(0.3, 3), cell_charge=1, lenient_until=0.3)
+HASTY = Schedule(temperature=(0.2, 0.02), penalty=(0.3, 3), lenient_until=0.3)
 QUENCH = Schedule(
-    temperature=(0.01, 0.0003), penalty=(0.5, 5), surplus_reward=0.08, agility=12, lenient_until=0
+    temperature=(0.01, 0.0003),
+    penalty=(0.5, 5),
+    cell_charge=0.1,
+    output_reward=0.08,
+    agility=12,
+    lenient_until=0,
 )
 # So cold that no real cost is ever accepted: only the tie-breaks anneal.
 TIDY = Schedule(
     temperature=(2e-8, 2e-9),
     penalty=(100, 100),
     cell_charge=0.3,
-    surplus_reward=0.24,
+    output_reward=0.24,
     run_charge=2,
     span_charge=0.2,
     finish_charge=0.1,
@@ -95,9 +100,13 @@ def steer(
 
     # In tidying the charges are what is minimised, so they stay level while the run cools.
     charge = schedule.temperature[0] * cell_value if schedule is TIDY else control["temperature"]
-    for name in ("cell_charge", "run_charge", "span_charge", "finish_charge"):
+    for name in ("run_charge", "span_charge", "finish_charge"):
         control[name] = getattr(schedule, name) * charge
-    control["surplus_reward"] = schedule.surplus_reward * charge / hours
+    # Together these price wasted hours, which pays before enough are saved to free a period.
+    # Large cases need that guide; on small ones it only distorts the costs.
+    thrift = min(max(search.cells.size / 300 - 0.4, 0.1), 5)
+    control["cell_charge"] = (schedule.cell_charge or thrift) * charge
+    control["output_reward"] = (schedule.output_reward or max(thrift, 0.3)) * charge / hours
     tie_break = schedule.change_charge * charge
     if schedule is TIDY or control["change_cost"] == 0:
         control["change_charge"] = control["change_cost"] + tie_break
