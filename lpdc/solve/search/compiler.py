@@ -29,7 +29,8 @@ _OPTIONS: dict[str, Any] = {
 
 def kernel(function: Function) -> Function:
     """Compile a function that only compiled code calls."""
-    compiled = njit(**_OPTIONS | {"no_cpython_wrapper": True})(function)
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+    compiled: Any = njit(**options)(function)
     if template := getattr(compiled, "get_call_template", None):  # none with NUMBA_DISABLE_JIT
         compiled.get_call_template = lambda given, named: template(tuple(map(_widen, given)), named)
     return cast(Function, compiled)
