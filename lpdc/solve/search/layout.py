@@ -48,7 +48,7 @@ CELL_ENTRY = _record("capacity work", "worker period task")
 TOTALS = _record("cost energy", "broken cells runs changes finishes")
 CONTROL = _record(
     "temperature cell_charge output_reward run_charge span_charge finish_charge change_charge "
-    "volume_floor time_floor goal_floor weight_growth weight_decay broken_chance "
+    "volume_floor time_floor goal_floor weight_growth weight_decay broken_chance joining_chance "
     "change_cost cell_hours cost_noise best_cost best_untidiness",
     "learning logged_cells logged_tasks logged_workers queue_start queue_length "
     "needy_count broken_count focus_count weigh_every since_weighing",

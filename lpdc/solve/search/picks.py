@@ -75,6 +75,8 @@ def pick_worker(s: Search, task: int) -> int:
     """A worker who may be good at the task: one who does related work, or has done."""
     skill = s.tasks[task].skill
     facts, draw = s.skills[skill], uniform(s)
+    if draw < s.control[0].joining_chance and s.task_states[task].cells:
+        return s.holder[task, pick_held_period(s, task)]
     if draw < 0.65:
         other = _pick_kin(s, skill)
         if s.task_states[other].cells:

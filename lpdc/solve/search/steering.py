@@ -41,6 +41,7 @@ class Schedule:
     finish_charge: float = 0.0
     change_charge: float = 0.5
 
+    joining_chance: float = 0.0  # of offering a task to someone who is on it already
     agility: float = 60  # a penalty can grow by e to this power in a run
     lenient_until: float = 0.78  # from here on no penalty falls, so that the run ends valid
 
@@ -61,10 +62,11 @@ TIDY = Schedule(
     penalty=(100, 100),
     cell_charge=0.3,
     output_reward=0.24,
-    run_charge=2,
-    span_charge=0.2,
+    run_charge=4,
+    span_charge=0.1,
     finish_charge=0.1,
-    change_charge=12,
+    change_charge=24,
+    joining_chance=0.6,
     lenient_until=0,
 )
 
@@ -121,4 +123,5 @@ def steer(
     growth = min(schedule.agility * every / length, 0.5)
     control["weight_growth"] = math.exp(growth)
     control["weight_decay"] = math.exp(-0.7 * growth) if lenient else 1.0
+    control["joining_chance"] = schedule.joining_chance
     control["broken_chance"] = 0.3 if lenient else 0.6
