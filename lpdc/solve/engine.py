@@ -62,6 +62,9 @@ def solve(
             # The MILP prunes best from a good start.
             keep_searching(chain, budget.part(0.03, _HEAD_START), shared)
             proving.prove(shared, options, budget, ended, alone=number == 0)
+        elif number == 0 and options.iterations is None and proving.can_race(problem, options):
+            keep_searching(chain, budget.part(0.3, 3 * _HEAD_START), shared)
+            proving.race(shared, options, budget, ended)
         keep_searching(chain, budget, shared)
 
     if options.iterations is None:
@@ -86,6 +89,8 @@ def solve(
     if options.iterations is None or stop.is_set():
         tidying.deadline = min(whole.deadline + 0.1, time.monotonic() + seconds)
     tidy(Chain(problem, [options.seed]), tidying, incumbent)
+    if not stop.is_set():
+        proving.settle_amounts(incumbent, tidying)
     return incumbent.result()
 
 

@@ -2,15 +2,16 @@
 
 import math
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lpdc.domain import Problem
 from lpdc.domain.arrays import Bools
 from lpdc.solve.bounds import lower_bound
 from lpdc.solve.budget import Budget
 from lpdc.solve.incumbent import Incumbent
-from lpdc.solve.milp import model_size, solve_model
+from lpdc.solve.milp import model_size, settle, solve_model
 from lpdc.solve.result import SolveOptions
 
 # Sizes, in assignment variables.
@@ -21,6 +22,8 @@ _WHOLE_MODEL_A_SECOND, _WHOLE_MODEL = 300, 3_000
 _NEIGHBOURHOODS_A_SECOND = 20_000
 
 _LAST_MILE = 0.02  # a gap that the relaxations leave to the MILP, which can close it
+_SETTLED_ROWS = 1_000  # of the schedule; the LP then takes under a second
+
 _FREE_CELLS, _NEIGHBOURHOOD_NODES, _NEIGHBOURHOOD_FAILURES = 24, 20, 3
 _MOVES_A_ROUND = _MOVES_A_NODE = 2_000  # where moves replace the clock
 
@@ -46,6 +49,26 @@ def prove(
         prover.solve_whole(1.0 if size <= _SMALL else 0.5)
     if size > _SMALL and not repeatable:
         prover.solve_neighbourhoods(0.1, size)
+
+
+def can_race(problem: Problem, options: SolveOptions) -> bool:
+    return options.solver == "SCIP" and _TINY < model_size(problem) <= _PROVABLE
+
+
+def race(
+    incumbent: Incumbent, options: SolveOptions, budget: Budget, stop: threading.Event
+) -> None:
+    """HiGHS beside SCIP: which of them proves a small case first differs from case to case."""
+    _Prover(incumbent, replace(options, solver="HIGHS"), budget, stop).solve_whole(1.0)
+
+
+def settle_amounts(incumbent: Incumbent, budget: Budget) -> None:
+    """The search only samples who leaves how much work to whom; an LP finds the best amounts."""
+    plan = incumbent.plan
+    if plan is None or incumbent.objective <= incumbent.bound or len(plan.work) > _SETTLED_ROWS:
+        return
+    if ((plan.outsourced_share > 0) & (plan.outsourced_share < 1)).any():
+        incumbent.offer(settle(incumbent.problem, plan, seconds=max(budget.seconds, 1)), "milp")
 
 
 @dataclass

@@ -103,7 +103,7 @@ def tidy(chain: Chain, budget: Budget, incumbent: Incumbent) -> None:
             from lpdc.solve.milp import settle  # CVXPY takes a second to import
 
             # Someone stays on a task that others could finish: give them a real part of it.
-            incumbent.offer(settle(chain.problem, plan, seconds=1), "search")
+            incumbent.offer(settle(chain.problem, plan, seconds=max(budget.seconds, 1)), "milp")
         incumbent.offer(plan, "search")
 
 
