@@ -2,14 +2,7 @@
 
 from lpdc.domain import IDLE, UNPLANNED
 from lpdc.solve.search.compiler import kernel
-from lpdc.solve.search.edits import (
-    assign,
-    can_do,
-    clear,
-    set_output,
-    slide,
-    touch_worker,
-)
+from lpdc.solve.search.edits import assign, can_do, clear, set_output, slide, touch_worker
 from lpdc.solve.search.layout import NOBODY, Search
 from lpdc.solve.search.picks import (
     between,
@@ -24,8 +17,8 @@ from lpdc.solve.search.picks import (
 from lpdc.solve.search.pricing import NO, shortfall
 from lpdc.solve.search.replay import efficiency_at, experience_before
 
-HAND_OVER, GROW, SQUEEZE_IN, TRADE, REORDER, RELOCATE, REPLACE, SHRINK, GIVE_WAY = range(9)
-ROTATE, RESTORE = 9, 10
+GROW, SQUEEZE_IN, RELOCATE, REPLACE, RESTORE = range(5)  # these can give a task its first period
+HAND_OVER, ROTATE, TRADE, REORDER, SHRINK, GIVE_WAY = range(5, 11)
 
 
 @kernel
@@ -285,7 +278,7 @@ def restore(s: Search, task: int, worker: int) -> None:
 
 @kernel
 def make_move(s: Search, move: int) -> None:
-    adds_work = move in (GROW, SQUEEZE_IN, RELOCATE, REPLACE, RESTORE)
+    adds_work = move < HAND_OVER
     task, worker = pick_pair(s, 0.6 if adds_work else 0.05)
     if move == GROW:
         grow(s, task, worker)
