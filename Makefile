@@ -7,14 +7,19 @@ SHAPE := .installed-shape
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python -c constraints.txt -e $(1) \
 	|| $(BIN)/python -m pip install --quiet -c constraints.txt -e $(1)
 
-.PHONY: plan test lint bench clean
+# uv leaves bytecode to the first import. Unless that may write it, each process compiles Prefect anew.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: plan test lint system-packages bench clean
 
 plan: $(VENV)/.has-lpdc
 	$(BIN)/lpdc plan data/workshop --out out --time-limit 20 --costs-time-limit 30
 
-test: lint
-	.ci/system-packages
+test: lint system-packages
 	PATH="$(BIN):$$PATH" pytest -n 2 --dist loadfile
+
+system-packages:
+	.ci/system-packages
 
 # mypy and import-linter need flows/ and schemas/ where they install: inside lpdc/.
 lint: $(VENV)/.has-dev
