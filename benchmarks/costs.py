@@ -10,7 +10,9 @@
 import argparse
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import compress, repeat
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,10 +23,11 @@ from benchmarks.cases import FAMILIES, SIZES, generate
 from benchmarks.peers import solve_with_peer
 from lpdc import load_case
 from lpdc.domain import Problem
+from lpdc.domain.arrays import Floats
 from lpdc.explain import price_constraints
 from lpdc.ingest import build_problem
 from lpdc.schemas.settings.costs import CostSettings
-from lpdc.solve import SolveOptions, solve
+from lpdc.solve import SolveOptions, core_count, solve
 from lpdc.solve.milp import solve_model
 from lpdc.solve.result import OPTIMALITY_GAP, relative_gap
 
@@ -82,18 +85,31 @@ def _optimum(problem: Problem, args: argparse.Namespace) -> float:
     return plan.cost(problem).total
 
 
-def exact(problem: Problem, args: argparse.Namespace) -> Row:
-    cost, table, seconds = _price(problem, args, seed=0)
+def _true_costs(problem: Problem, rows: list[dict], args: argparse.Namespace) -> Floats:
+    """Where lifting a whole group saves nothing, so does lifting one of its members."""
+
+    def key(variant: Problem) -> tuple:
+        return variant.tasks.due.tobytes(), variant.goals
+
     optima: dict[tuple, float] = {}
 
-    def optimum(variant: Problem) -> float:
-        key = (variant.tasks.due.tobytes(), variant.goals)
-        if key not in optima:
-            optima[key] = _optimum(variant, args)
-        return optima[key]
+    def savings(lifts: list[dict]) -> list[float]:
+        variants = [problem, *(_without(problem, row) for row in lifts)]
+        new = {key(variant): variant for variant in variants if key(variant) not in optima}
+        with ThreadPoolExecutor(core_count()) as pool:
+            optima.update(zip(new, pool.map(_optimum, new.values(), repeat(args)), strict=True))
+        return [optima[key(problem)] - optima[key(variant)] for variant in variants[1:]]
 
-    rows = table.iter_rows(named=True)
-    truth = np.array([optimum(problem) - optimum(_without(problem, row)) for row in rows])
+    dates, goals = savings([{"kind": "all_due_dates"}, {"kind": "all_goals"}])
+    dear = np.array([(goals if "goal" in row["kind"] else dates) > 1e-6 for row in rows])
+    truth = np.zeros(len(rows))
+    truth[dear] = savings(list(compress(rows, dear)))
+    return truth
+
+
+def exact(problem: Problem, args: argparse.Namespace) -> Row:
+    cost, table, seconds = _price(problem, args, seed=0)
+    truth = _true_costs(problem, table.to_dicts(), args)
     slack = OPTIMALITY_GAP * cost + 0.01  # the reference's own tolerance
     low, high = table["cost_low"].to_numpy(), table["cost_high"].to_numpy()
     error = np.abs(table["cost"].fill_null(np.nan).to_numpy() - truth).max()

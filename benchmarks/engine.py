@@ -20,7 +20,7 @@ from typing import NamedTuple
 import psutil
 
 from benchmarks.cases import FAMILIES, SIZES, generate
-from benchmarks.engine_results import Run, plot, table
+from benchmarks.engine_results import Run, halves, plot, table
 from benchmarks.peers import PEERS, solve_with_peer
 from lpdc.domain import Problem, check_plan
 from lpdc.solve.result import Result, SolveOptions, Status
@@ -102,7 +102,13 @@ def measure(solver: str, instance: Instance, time_limit: float, most_bytes: floa
         return run._replace(outcome=f"rejected: {breaches[0].message}")
     steps = [(step.seconds, step.objective) for step in result.trace if step.objective is not None]
     cost = result.plan.cost(instance.problem).total
-    return run._replace(cost=cost, steps=(*steps, (result.seconds, cost)))
+    last = {step.source: step for step in result.trace}
+    return run._replace(
+        cost=cost,
+        steps=(*steps, (result.seconds, cost)),
+        searched_cost=last["search"].objective if "search" in last else None,
+        relaxed_bound=last["relaxation"].lower_bound if "relaxation" in last else None,
+    )
 
 
 def _read_problem(folder: Path) -> Problem:
@@ -153,7 +159,8 @@ def main(arguments: list[str] | None = None) -> None:
             runs.append(measure(solver, instance, limit, args.memory_limit * MEGABYTE))
             print(runs[-1], file=sys.stderr, flush=True)
     machine = f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}"
-    text = f"{table(runs)}\n\nSeeds {', '.join(map(str, args.seeds))}; {machine}.\n"
+    seeds = ", ".join(map(str, args.seeds))
+    text = f"{table(runs)}\n\n{halves(runs)}\n\nSeeds {seeds}; {machine}.\n"
     print(text)
     (args.out / "engine.md").write_text(text)
     plot(runs).save(args.out / "engine.svg")

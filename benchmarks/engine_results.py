@@ -1,5 +1,6 @@
 """The table and the plot of the engine's benchmark."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from itertools import accumulate
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
     import altair as alt
 
 DECADES = [0.01, 0.1, 1, 10, 100, 1000]
+ROUNDING = 1e-6  # relative
 COLOURS = {"lpdc": "#0072b2", "scip": "#e69f00", "highs": "#009e73", "cp-sat": "#cc79a7"}
 
 
@@ -24,6 +26,8 @@ class Run(NamedTuple):
     cost: float | None = None  # of a plan that the rule checker accepts
     bound: float | None = None
     steps: tuple[tuple[float, float], ...] = ()  # (seconds, cost) of each better plan
+    searched_cost: float | None = None  # of the last best plan that came from lpdc's search
+    relaxed_bound: float | None = None  # the last best bound that came from its relaxations
 
     def __str__(self) -> str:
         cost, bound = (_figure([value], mean, ",.0f") for value in (self.cost, self.bound))
@@ -71,6 +75,30 @@ def table(runs: list[Run]) -> str:
             _figure((run.steps[0][0] for run in group if run.steps), median, ".2f"),
             _figure((run.seconds for run in group), max, ".1f"),
             _figure((run.megabytes for run in group), max, ",.0f"),
+        )
+        lines.append(f"| {' | '.join(cells)} |")
+    return "\n".join(lines)
+
+
+def halves(runs: list[Run]) -> str:
+    """What the search, the relaxations and the MILP each gave to lpdc's results."""
+    groups = defaultdict(list)
+    for run in runs:
+        if run.solver == "lpdc" and run.cost:
+            groups[run.case].append(run)
+    lines = [
+        "| Case | Plans that the MILP improved | By, at most | Bound from the relaxations "
+        "| With the MILP |",
+        "|---|" + "--:|" * 4,
+    ]
+    for case, group in groups.items():
+        gains = [1 - run.cost / (run.searched_cost or math.inf) for run in group]
+        cells = (
+            case,
+            f"{sum(gain > ROUNDING for gain in gains)} of {len(group)}",
+            f"{max(0, *gains):.2%}",
+            _figure(((run.relaxed_bound or 0) / run.cost for run in group), mean, ".1%"),
+            _figure((run.bound / run.cost for run in group), mean, ".1%"),
         )
         lines.append(f"| {' | '.join(cells)} |")
     return "\n".join(lines)

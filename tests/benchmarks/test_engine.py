@@ -3,7 +3,7 @@ from importlib.util import find_spec
 import pytest
 
 from benchmarks.engine import Instance, measure
-from benchmarks.engine_results import Run, plot, table
+from benchmarks.engine_results import Run, halves, plot, table
 from tests.problems import LEARNING, make_problem
 
 SUPPLIER = {"outsourcing": "partial", "outsource_cost": 1000, "outsource_periods": 1}
@@ -41,3 +41,12 @@ def test_costs_are_set_against_the_best_plan_for_the_same_seed():
         0,
         0.25,
     ]
+
+
+def test_each_half_of_the_engine_is_credited_with_what_it_gave():
+    runs = [
+        Run("c", 1, "lpdc", 9, 50, cost=90, bound=90, searched_cost=100, relaxed_bound=72),
+        Run("c", 2, "lpdc", 9, 50, cost=200, bound=120, searched_cost=200, relaxed_bound=120),
+        Run("c", 1, "scip", 9, 80, cost=125, bound=10),
+    ]
+    assert halves(runs).splitlines()[2:] == ["| c | 1 of 2 | 10.00% | 70.0% | 80.0% |"]
