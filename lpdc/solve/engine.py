@@ -11,9 +11,9 @@ from lpdc.solve.budget import Budget
 from lpdc.solve.incumbent import Incumbent
 from lpdc.solve.result import Progress, Result, SolveOptions
 from lpdc.solve.search.chain import Chain
-from lpdc.solve.searching import compile_search, first_plan, keep_searching, tidy
+from lpdc.solve.searching import compile_search, first_plan, keep_searching, tidy, tidying_share
+from lpdc.solve.spare_cores import SpareCores
 
-_TIDYING_SHARE = 0.05
 _HEAD_START = 300_000  # moves
 _REPEATABLE_CHAINS = 2  # not the number of cores, or a run would not repeat on another machine
 
@@ -49,8 +49,9 @@ def solve(
     incumbent = Incumbent(problem, on_progress)
     incumbent.offer(start, "start")
     whole = Budget.of(options.time_limit, options.iterations, stop.is_set)
-    searching = whole.part(1 - _TIDYING_SHARE)
-    ended = threading.Event()
+    to_tidy = tidying_share(problem, whole)
+    searching = whole.part(1 - to_tidy)
+    ended, spare = threading.Event(), SpareCores()
 
     def search(number: int, shared: Incumbent, proves: bool) -> None:
         budget = Budget(
@@ -61,10 +62,13 @@ def solve(
         if proves:
             # The MILP prunes best from a good start.
             keep_searching(chain, budget.part(0.03, _HEAD_START), shared)
-            proving.prove(shared, options, budget, ended, alone=number == 0)
+            proving.prove(shared, options, budget, ended, alone=number == 0, spare=spare)
         elif number == 0 and options.iterations is None and proving.can_race(problem, options):
             keep_searching(chain, budget.part(0.3, 3 * _HEAD_START), shared)
             proving.race(shared, options, budget, ended)
+        elif options.iterations is None:
+            keep_searching(chain, budget.part(1, proving.moves_to_converge(problem)), shared)
+            spare.lend(budget)
         keep_searching(chain, budget, shared)
 
     if options.iterations is None:
@@ -82,10 +86,8 @@ def solve(
         proving.prove(incumbent, options, whole, stop, alone=False)
 
     # Proven or interrupted, a plan is still tidied; an interruption gets it a moment only.
-    seconds = 0.5 if stop.is_set() else 2 * _TIDYING_SHARE * options.time_limit
-    tidying = Budget(
-        moves=_TIDYING_SHARE * whole.moves, is_over=bool if stop.is_set() else stop.is_set
-    )
+    seconds = 0.5 if stop.is_set() else 2 * to_tidy * options.time_limit
+    tidying = Budget(moves=to_tidy * whole.moves, is_over=bool if stop.is_set() else stop.is_set)
     if options.iterations is None or stop.is_set():
         tidying.deadline = min(whole.deadline + 0.1, time.monotonic() + seconds)
     tidy(Chain(problem, [options.seed]), tidying, incumbent)

@@ -13,6 +13,7 @@ from lpdc.solve.budget import Budget
 from lpdc.solve.incumbent import Incumbent
 from lpdc.solve.milp import model_size, settle, solve_model
 from lpdc.solve.result import SolveOptions
+from lpdc.solve.spare_cores import SpareCores
 
 # Sizes, in assignment variables.
 _TINY = 100  # the MILP is proven before a relaxation is built
@@ -21,6 +22,7 @@ _SMALL = 1_000  # the search needs only seconds, so the bound may take the rest
 _WHOLE_MODEL_A_SECOND, _WHOLE_MODEL = 300, 3_000
 _NEIGHBOURHOODS_A_SECOND = 20_000
 
+_MOVES_TO_CONVERGE = 15_000  # for each assignment variable of a small case
 _LAST_MILE = 0.02  # a gap that the relaxations leave to the MILP, which can close it
 _SETTLED_ROWS = 1_000  # of the schedule; the LP then takes under a second
 
@@ -29,12 +31,18 @@ _MOVES_A_ROUND = _MOVES_A_NODE = 2_000  # where moves replace the clock
 
 
 def prove(
-    incumbent: Incumbent, options: SolveOptions, budget: Budget, stop: threading.Event, alone: bool
+    incumbent: Incumbent,
+    options: SolveOptions,
+    budget: Budget,
+    stop: threading.Event,
+    alone: bool,
+    spare: SpareCores | None = None,
 ) -> None:
     """Raise the bound, and return as soon as the thread would be of more use searching.
 
     With the only core (`alone`), leave more of the time to the search.
     """
+    spare = spare or SpareCores()
     size = model_size(incumbent.problem)
     share = (0.6 if alone else 1.0) if size <= _SMALL else (0.3 if alone else 0.6)
     prover = _Prover(incumbent, options, budget.part(share), stop)
@@ -44,11 +52,19 @@ def prove(
     if size > _TINY:
         # The relaxations ignore change costs, so only the MILP can prove a replan optimal.
         replan = whole and incumbent.problem.previous is not None
-        prover.relax(0.1 if size <= _PROVABLE else 0.4 if replan else 1.0, _LAST_MILE * whole)
+        share = 0.1 if size <= _PROVABLE else 0.4 if replan else 1.0
+        prover.relax(share, _LAST_MILE * whole, spare)
+    spare.give_back()
     if whole:
         prover.solve_whole(1.0 if size <= _SMALL else 0.5)
     if size > _SMALL and not repeatable:
         prover.solve_neighbourhoods(0.1, size)
+
+
+def moves_to_converge(problem: Problem) -> float:
+    """After so many a core does more for the bound than for the plan; infinite if never."""
+    size = model_size(problem)
+    return _MOVES_TO_CONVERGE * size if size <= _SMALL else math.inf
 
 
 def can_race(problem: Problem, options: SolveOptions) -> bool:
@@ -80,7 +96,7 @@ class _Prover:
     budget: Budget
     stop: threading.Event
 
-    def relax(self, share: float, until_gap: float) -> None:
+    def relax(self, share: float, until_gap: float, spare: SpareCores) -> None:
         if self._done:
             return
         bound = lower_bound(
@@ -90,6 +106,7 @@ class _Prover:
             incumbent=lambda: self.incumbent.objective * (1 - until_gap),
             stop=self.stop,
             on_bound=lambda bound: self.incumbent.raise_bound(bound, "relaxation"),
+            cores=lambda: 1 + spare.count,
         )
         self.incumbent.raise_bound(bound, "relaxation")
 

@@ -15,7 +15,10 @@ from lpdc.solve.search.steering import HASTY, HOT, QUENCH, TIDY, Schedule, rehea
 
 # Lengths of runs, in moves for each worker-period.
 _FIRST_RUN = 100
-_TIDYING = 1_000
+_TIDYING, _FAIR_TIDYING = 1_000, 400
+
+_LEAST_TIDYING_SHARE, _MOST_TIDYING_SHARE = 0.05, 0.2
+_USUAL_SPEED = 300_000  # moves a second
 
 _LINEAGES = 4
 _FOUNDING = 0.2  # the share of the runs that begin from nothing before any is reheated
@@ -50,7 +53,7 @@ def first_plan(chain: Chain, start: Plan | None, budget: Budget, incumbent: Incu
 
 def _run_length(size: int, moves: float) -> float:
     """Small cases gain most from many runs, large ones from one slow one."""
-    least = size * max(400, 6 * size)
+    least = size * max(400, 6 * size, size**2 / 35)
     return max(least, math.sqrt(least * min(moves, 1e4 * least)) / 4)
 
 
@@ -91,6 +94,13 @@ def keep_searching(chain: Chain, budget: Budget, incumbent: Incumbent) -> None:
         plan = run_once(chain, schedule, budget.part(1, math.inf if last else length), incumbent)
         if math.isfinite(chain.best_objective):
             lineages.append((chain.best_objective, plan))
+
+
+def tidying_share(problem: Problem, budget: Budget) -> float:
+    """Of a solve's budget. A hurried run on a large case leaves many hand-overs to undo."""
+    moves = min(budget.moves, _USUAL_SPEED * budget.seconds)
+    share = _FAIR_TIDYING * _size(problem) / max(moves, 1)
+    return min(max(share, _LEAST_TIDYING_SHARE), _MOST_TIDYING_SHARE)
 
 
 def tidy(chain: Chain, budget: Budget, incumbent: Incumbent) -> None:

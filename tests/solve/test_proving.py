@@ -30,6 +30,31 @@ def test_a_tiny_problem_goes_straight_to_the_milp(incumbent):
     assert incumbent.proven and incumbent.objective == 100
 
 
+def test_highs_can_win_the_race(incumbent):
+    proving.race(incumbent, SolveOptions(), Budget.of(600, None), threading.Event())
+    assert incumbent.proven and incumbent.objective == 100
+
+
+@pytest.mark.parametrize(
+    ("size", "solver", "races"),
+    [(50, "SCIP", False), (200, "SCIP", True), (200, "HIGHS", False), (900, "SCIP", False)],
+)
+def test_only_cases_that_take_a_while_to_prove_are_raced(monkeypatch, size, solver, races):
+    monkeypatch.setattr(proving, "model_size", lambda _: size)
+    assert proving.can_race(None, SolveOptions(solver=solver)) is races
+
+
+def test_an_lp_settles_how_much_is_bought():
+    # Ann can do 40 of the 100 hours but does 25, so 750 is paid where 600 would do.
+    task = {"volume": 100, "outsourcing": "partial", "outsource_cost": 1000, "outsource_periods": 1}
+    incumbent = Incumbent(make_problem(1, {"ann": {}}, {"a": task}))
+    grid, work = np.zeros((1, 1), int), np.full((1, 1), 25.0)
+    incumbent.offer(Plan.from_grid(grid, work, np.array([0.75]), np.ones(1, int)), "start")
+    assert incumbent.objective == 750
+    proving.settle_amounts(incumbent, Budget.of(600, None))
+    assert incumbent.objective == pytest.approx(600)
+
+
 def test_a_large_problem_gets_relaxations_and_neighbourhoods(incumbent, monkeypatch):
     monkeypatch.setattr(proving, "model_size", lambda _: 50_000)
     assert sources_after_proving(incumbent) == {"relaxation", "neighbourhood"}

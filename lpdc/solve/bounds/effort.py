@@ -16,6 +16,7 @@ class Effort:
     rounds: float  # that are left
     incumbent: Callable[[], float | None]
     on_bound: Callable[[float], None] | None
+    cores: Callable[[], int]  # that the bounds may use just now
     bound: float = 0.0
     _reported: float = 0.0
 

@@ -32,6 +32,7 @@ def lower_bound(
     incumbent: Callable[[], float | None] | float | None = None,
     stop: threading.Event | None = None,
     on_bound: Callable[[float], None] | None = None,
+    cores: Callable[[], int] = lambda: 1,
 ) -> float:
     """No plan costs less, change costs aside. Infinite if there is proven to be no plan.
 
@@ -43,6 +44,7 @@ def lower_bound(
         math.inf if rounds is None else rounds,
         incumbent if callable(incumbent) else lambda: incumbent,
         on_bound,
+        cores,
     )
     if effort.over or not len(problem.tasks) or not len(problem.workers):
         return 0.0

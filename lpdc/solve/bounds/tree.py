@@ -3,6 +3,7 @@
 import heapq
 import math
 from collections import deque
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -40,19 +41,25 @@ def branch(ascent: Ascent, root: Point, effort: Effort) -> None:
     """Split the lowest node until it is all integers, or the effort is over."""
     gains = _Gains(ascent)
     nodes = [_Node(effort.bound, root, settled=True)]
-    while not effort.over:
-        node = heapq.heappop(nodes)
-        if not node.settled:
-            before = node.bound
-            node = _climb_node(ascent, node, effort)
-            gains.record(node, node.bound - before)
-            heapq.heappush(nodes, node)
-        elif children := gains.split(node):
-            for child in children:
-                heapq.heappush(nodes, child)
-        else:
-            return
-        effort.prove(nodes[0].bound)
+    climbing: dict[Future[_Node], float] = {}  # to the bound that each began with
+    with ThreadPoolExecutor(thread_name_prefix="lpdc-bound") as pool:
+        while not effort.over:
+            can_start = nodes and len(climbing) < effort.cores()
+            if can_start and not nodes[0].settled:
+                node = heapq.heappop(nodes)
+                climbing[pool.submit(_climb_node, ascent, node, effort)] = node.bound
+            elif can_start and (children := gains.split(nodes[0])):
+                heapq.heappop(nodes)
+                for child in children:
+                    heapq.heappush(nodes, child)
+            elif climbing:
+                for future in wait(climbing, return_when=FIRST_COMPLETED).done:
+                    node = future.result()
+                    gains.record(node, node.bound - climbing.pop(future))
+                    heapq.heappush(nodes, node)
+                effort.prove(min([nodes[0].bound, *climbing.values()]))
+            else:
+                return
 
 
 def _climb_node(ascent: Ascent, node: _Node, effort: Effort) -> _Node:
