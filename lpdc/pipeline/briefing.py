@@ -40,6 +40,7 @@ def of_plan(planned: Planned, tables: Tables, settings: ReportSettings) -> str:
         _section("What due dates and goals cost", _prices(tables["constraint_costs"], say)),
         _section("What learning is worth", _worth(tables["learning_worth"], say)),
         _section("At risk", _risks(tables, settings.at_risk_below)),
+        _caution(tables["risk_summary"], say),
         _changes(tables["changes"]),
     )
 
@@ -211,6 +212,11 @@ def _risks(tables: Tables, threshold: float) -> list[list[str]]:
         [_constraint_name(row), f"{percent(row['chance'])} chance of being met"]
         for row in risks.sort("chance", maintain_order=True).to_dicts()
     ]
+
+
+def _caution(risk: pl.DataFrame, say: Wording) -> str:
+    price = risk["price_of_caution"].drop_nulls()
+    return f"Planning on cautious curves costs about {say.money(price[0])}." if len(price) else ""
 
 
 def _changes(changes: pl.DataFrame) -> str:

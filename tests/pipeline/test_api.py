@@ -34,6 +34,12 @@ def test_the_summary_says_what_to_do_and_what_it_costs(tmp_path):
     assert "The due date of B €500 proven" in lines
 
 
+def test_the_summary_prices_caution_where_it_is_asked_for(tmp_path):
+    case = write_tiny_case(tmp_path, "[learning]\nquantile = 0.1\n")
+    text = lpdc.plan(case, costs="none", threads=1).text
+    assert "Planning on cautious curves costs about 0." in text  # its one curve is given
+
+
 @pytest.mark.parametrize(
     "options", [{"time_limit": -1}, {"time_limit": float("nan")}, {"threads": 0}, {"solver": "X"}]
 )
