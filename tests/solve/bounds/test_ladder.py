@@ -35,12 +35,14 @@ def test_no_bound_exceeds_the_optimum(seed):
     # With as many skills as tasks, most skills have one task, as in the paper.
     problem = random_problem(seed, **({"skills": 4, "workers": 3} if seed % 2 else {}))
     reported = []
-    bound = bound_of(problem, rounds=120, on_bound=reported.append)
+    cores = 1 + seed % 3
+    bound = bound_of(problem, rounds=120, on_bound=reported.append, cores=lambda: cores)
     assert max(reported, default=0) <= bound <= least_cost(problem) + 1e-6
 
 
-def test_branching_finds_that_a_task_is_bought_whole(two_tasks):
-    assert bound_of(two_tasks) == pytest.approx(600, rel=5e-3)
+@pytest.mark.parametrize("cores", [1, 3])
+def test_branching_finds_that_a_task_is_bought_whole(two_tasks, cores):
+    assert bound_of(two_tasks, cores=lambda: cores) == pytest.approx(600, rel=5e-3)
 
 
 def test_a_large_problem_gets_the_bound_without_time(two_tasks, monkeypatch):
