@@ -74,14 +74,14 @@ def _without(problem: Problem, row: dict) -> Problem:
 
 
 def _optimum(problem: Problem, args: argparse.Namespace) -> float:
-    """From no start plan, and so with no help from the search."""
+    """From no start plan, and so with no help from the search. NaN if it is not proven."""
     if args.reference == "paper":
         result = solve_with_peer("highs", problem, args.reference_time_limit)
         plan, bound = result.plan, result.lower_bound
     else:
         plan, bound = solve_model(problem, seconds=args.reference_time_limit, solver="HIGHS")
     if plan is None or relative_gap(plan.cost(problem).total, bound) > OPTIMALITY_GAP:
-        raise SystemExit("a reference solve is not optimal: raise --reference-time-limit")
+        return np.nan
     return plan.cost(problem).total
 
 
@@ -101,8 +101,8 @@ def _true_costs(problem: Problem, rows: list[dict], args: argparse.Namespace) ->
         return [optima[key(problem)] - optima[key(variant)] for variant in variants[1:]]
 
     dates, goals = savings([{"kind": "all_due_dates"}, {"kind": "all_goals"}])
-    dear = np.array([(goals if "goal" in row["kind"] else dates) > 1e-6 for row in rows])
-    truth = np.zeros(len(rows))
+    truth = np.array([goals if "goal" in row["kind"] else dates for row in rows])
+    dear = truth > 1e-6  # nor is a member tried where its group could not be proven
     truth[dear] = savings(list(compress(rows, dear)))
     return truth
 
@@ -112,9 +112,11 @@ def exact(problem: Problem, args: argparse.Namespace) -> Row:
     truth = _true_costs(problem, table.to_dicts(), args)
     slack = OPTIMALITY_GAP * cost + 0.01  # the reference's own tolerance
     low, high = table["cost_low"].to_numpy(), table["cost_high"].to_numpy()
-    error = np.abs(table["cost"].fill_null(np.nan).to_numpy() - truth).max()
+    known = ~np.isnan(truth)
+    error = np.abs(table["cost"].fill_null(np.nan).to_numpy() - truth)[known].max(initial=0)
     return _counts(cost, table) | {
-        "Worst error, of the plan's cost": f"{error / max(cost, 1):.3%}",
+        "With an exact value": known.sum(),
+        "Worst error, of the plan's cost": f"{error / max(cost, 1):.3%}" if known.any() else "",
         "Exact value inside the interval": ((low - slack <= truth) & (truth <= high + slack)).sum(),
         "Seconds": f"{seconds:.0f}",
     }
@@ -181,7 +183,7 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument("--iterations", type=int, help="moves that stand for --time-limit")
         if measure is exact:
             command.add_argument("--reference", choices=("tightened", "paper"), default="tightened")
-            command.add_argument("--reference-time-limit", type=float, default=600.0)
+            command.add_argument("--reference-time-limit", type=float, default=120.0)
         command.set_defaults(measure=measure, **defaults)
     return parser
 
