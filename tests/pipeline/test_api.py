@@ -36,7 +36,7 @@ def test_the_summary_says_what_to_do_and_what_it_costs(tmp_path):
 
 def test_the_summary_prices_caution_where_it_is_asked_for(tmp_path):
     case = write_tiny_case(tmp_path, "[learning]\nquantile = 0.1\n")
-    text = lpdc.plan(case, costs="none", threads=1).text
+    text = lpdc.plan(case, threads=1).text
     assert "Planning on cautious curves costs about 0." in text  # its one curve is given
 
 
