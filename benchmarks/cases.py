@@ -32,6 +32,7 @@ from lpdc.domain import (
     Workers,
 )
 from lpdc.domain.arrays import Floats, Ints
+from lpdc.domain.experience import experience_after
 
 HOURS = 40.0
 SUPPLIER = -1
@@ -213,7 +214,7 @@ class _Draw:
     def goals(self, problem: Problem, planted: Plan) -> tuple[Goal, ...]:
         """A fifth of the staff must make most of their largest planted gain."""
         before = problem.efficiency(problem.experience)
-        gain = problem.efficiency(planted.final_experience(problem)) - before
+        gain = problem.efficiency(experience_after(problem, planted)) - before
         goals = []
         for worker in self.rng.permutation(self.size.staff)[: self.size.staff // 5 + 1].tolist():
             skill = int(gain[worker].argmax())

@@ -20,16 +20,17 @@ import numpy as np
 import polars as pl
 
 from benchmarks.cases import SIZES, Size, generate
+from lpdc.calendar import Calendar
+from lpdc.checking import read_edited_plan
 from lpdc.domain import Plan, Problem
-from lpdc.ingest.calendar import Calendar
 from lpdc.pipeline.planning import Planned
 from lpdc.pipeline.request import Options
 from lpdc.pipeline.run_tables import run_tables
-from lpdc.report import Run, read_edited_plan
+from lpdc.report import Run
 from lpdc.report.calendars import write_calendars
 from lpdc.report.page import write_page
 from lpdc.report.workbook import write_workbook
-from lpdc.solve.result import Result, Status
+from lpdc.solve.result import Result
 
 CASES = {
     "small": ("rules", SIZES["m"]),
@@ -47,7 +48,7 @@ def published(
     """The run that would publish this plan, with a bound at 90% of its cost."""
     calendar = Calendar(problem.periods, problem.hours_per_period, start=start)
     cost = plan.cost(problem).total
-    result = Result(Status.FEASIBLE, plan, cost, 0.9 * cost)
+    result = Result(plan, cost, 0.9 * cost)
     planned = Planned(result.status, problem, calendar, result, plan, result.lower_bound, tables)
     return Run(
         "synthetic", "benchmark", problem, run_tables(planned, Options(), 0, False), calendar

@@ -1,7 +1,7 @@
 """Faults whose message says it all, as opposed to bugs."""
 
 from lpdc.domain.faults import InputError
-from lpdc.warehouse.errors import StoreError
+from lpdc.storage.errors import StoreError
 
 
 class ServiceError(StoreError):

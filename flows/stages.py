@@ -19,7 +19,7 @@ from lpdc.ingest import read_settings
 from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.request import Request
 from lpdc.solve.result import Progress, relative_gap
-from lpdc.warehouse.remote import RemoteError
+from lpdc.warehouse import RemoteError
 
 T = TypeVar("T")
 

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from lpdc.domain import Fault, InputError
     from lpdc.ingest import Case
     from lpdc.pipeline.api import Solution, check, compare, fit, load_case, plan
-    from lpdc.pipeline.judging import Verdict
+    from lpdc.pipeline.verdict import Verdict
 
 __version__ = "0.1.0"
 __all__ = [

@@ -28,10 +28,8 @@ def solve_with_peer(peer: str, problem: Problem, time_limit: float, seed: int = 
     values, bound = SOLVERS[peer](model.program, began + time_limit, seed, on_plan)
     seconds, bound = time.monotonic() - began, max(bound, 0.0)
     if values is None:
-        status = Status.INFEASIBLE if np.isinf(bound) else Status.UNKNOWN
-        return Result(status, None, None, bound, seconds)
+        return Result(None, None, bound, seconds)
     plan = model.plan(values, problem.tasks.volume)
     cost = plan.cost(problem).total
-    status = Status.OPTIMAL if relative_gap(cost, bound) <= OPTIMALITY_GAP else Status.FEASIBLE
     trace.append(Progress(seconds, cost, bound, peer))
-    return Result(status, plan, cost, bound, seconds, trace=tuple(trace))
+    return Result(plan, cost, bound, seconds, trace=tuple(trace))

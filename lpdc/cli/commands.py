@@ -11,7 +11,7 @@ from lpdc.cli import serve
 from lpdc.cli.output import complain, say, show_faults, show_warnings
 from lpdc.domain import InputError
 from lpdc.pipeline.outcome import ExitCode, Outcome
-from lpdc.warehouse.errors import StoreError
+from lpdc.storage.errors import StoreError
 
 if TYPE_CHECKING:
     from lpdc.pipeline.request import Request
@@ -74,8 +74,8 @@ def _validate(args: Namespace) -> int:
 
 
 def _check(args: Namespace) -> int:
-    from lpdc.pipeline.judging import judge
     from lpdc.pipeline.loading import load
+    from lpdc.pipeline.verdict import judge
 
     verdict = judge(load(args.case, args.as_of), args.plan)
     say(verdict.text)

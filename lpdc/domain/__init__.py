@@ -1,5 +1,6 @@
-"""Problems, plans and the rules that judge them. Needs NumPy only."""
+"""Problems, plans, what follows from a plan, and the rule checker. Needs NumPy only."""
 
+from lpdc.domain.checker import Breach, check_plan
 from lpdc.domain.curve import Curve
 from lpdc.domain.faults import Fault, InputError
 from lpdc.domain.plan import Contract, Cost, Plan
@@ -17,7 +18,6 @@ from lpdc.domain.problem import (
     Transfer,
     Workers,
 )
-from lpdc.domain.rules import Breach, check_plan
 
 __all__ = [
     "IDLE",

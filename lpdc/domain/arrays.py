@@ -1,4 +1,4 @@
-"""Short names for the array types that the domain uses."""
+"""Short names for the array types that the domain uses, and when two numbers are the same."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,3 +6,5 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+
+TOLERANCE = 1e-5  # relative; absorbs the rounding of solvers and of files

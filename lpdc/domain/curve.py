@@ -10,6 +10,11 @@ from numpy.typing import ArrayLike
 from lpdc.domain.arrays import Floats
 
 
+def effective_experience(own: ArrayLike, transferred: ArrayLike, cap: ArrayLike) -> Floats:
+    """Rule 3: the experience at which a curve is read."""
+    return np.add(own, np.minimum(transferred, cap))
+
+
 @dataclass(frozen=True)
 class Curve:
     """Piecewise linear, concave and never falling; starts at 0 and is flat after its last point."""

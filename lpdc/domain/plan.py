@@ -14,6 +14,22 @@ class Contract(NamedTuple):
     first: int
     last: int
 
+    def hiring_cost(self, problem: Problem) -> float:
+        return float(problem.workers.hire_cost[self.worker])
+
+    def wage_cost(self, problem: Problem) -> float:
+        return float(problem.workers.period_cost[self.worker] * (self.last - self.first + 1))
+
+
+def shortest_contracts(problem: Problem, worker: Ints, period: Ints) -> tuple[Contract, ...]:
+    """The contracts that just cover these rows of a schedule (rule 8)."""
+    workers, contracts = problem.workers, []
+    for temp in np.unique(worker[workers.temporary[worker]]).tolist():
+        worked = period[worker == temp]
+        first = 1 if workers.under_contract[temp] else int(worked.min())
+        contracts.append(Contract(temp, first, int(worked.max())))
+    return tuple(contracts)
+
 
 class Cost(NamedTuple):
     outsourcing: float
@@ -77,12 +93,6 @@ class Plan:
         grid[self.worker, self.period - 1] = self.work
         return grid
 
-    def final_experience(self, problem: Problem) -> Floats:
-        """Own experience at the end of the horizon, worker x skill."""
-        experience = problem.experience.copy()
-        np.add.at(experience, (self.worker, problem.tasks.skill[self.task]), self.work)
-        return experience
-
     def changes(self, problem: Problem) -> int:
         """How many worker-periods differ from the previous plan."""
         if problem.previous is None:
@@ -90,20 +100,20 @@ class Plan:
         differs = self.task_grid(problem) != problem.previous
         return int(np.count_nonzero(differs & (problem.previous != UNPLANNED)))
 
+    def periods_late(self, problem: Problem) -> Ints:
+        """By task."""
+        return np.maximum(self.finish - problem.tasks.due, 0)
+
     def late_costs(self, problem: Problem) -> Floats:
         """By task. Missing a firm due date has no price: it breaks a rule."""
-        tasks = problem.tasks
-        price = np.where(np.isinf(tasks.late_cost), 0.0, tasks.late_cost)
-        return price * np.maximum(self.finish - tasks.due, 0)
+        price = np.where(np.isinf(problem.tasks.late_cost), 0.0, problem.tasks.late_cost)
+        return price * self.periods_late(problem)
 
     def cost(self, problem: Problem) -> Cost:
-        workers = problem.workers
         return Cost(
             outsourcing=float(self.outsourced_share @ problem.tasks.outsource_cost),
-            hiring=float(sum(workers.hire_cost[c.worker] for c in self.contracts)),
-            wages=float(
-                sum(workers.period_cost[c.worker] * (c.last - c.first + 1) for c in self.contracts)
-            ),
+            hiring=sum((contract.hiring_cost(problem) for contract in self.contracts), 0.0),
+            wages=sum((contract.wage_cost(problem) for contract in self.contracts), 0.0),
             lateness=float(self.late_costs(problem).sum()),
             changes=problem.change_cost * self.changes(problem),
         )

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lpdc.domain.arrays import Bools, Floats, Ints
-from lpdc.domain.curve import Curve
+from lpdc.domain.curve import Curve, effective_experience
 
 IDLE = -1
 UNPLANNED = -2
@@ -133,6 +133,22 @@ class Problem:
         return np.where(firm, np.minimum(self.tasks.due, self.periods), self.periods)
 
     @cached_property
+    def links_to(self) -> list[list[Precedence]]:
+        """By task: the links to it from its predecessors."""
+        return self._links_by("successor")
+
+    @cached_property
+    def links_from(self) -> list[list[Precedence]]:
+        """By task: the links from it to its successors."""
+        return self._links_by("predecessor")
+
+    def _links_by(self, end: str) -> list[list[Precedence]]:
+        links: list[list[Precedence]] = [[] for _ in self.tasks.names]
+        for link in self.precedences:
+            links[getattr(link, end)].append(link)
+        return links
+
+    @cached_property
     def task_order(self) -> tuple[int, ...]:
         """All tasks, predecessors first."""
         sorter = TopologicalSorter[int](dict.fromkeys(range(len(self.tasks)), ()))
@@ -145,7 +161,7 @@ class Problem:
         moved = np.zeros_like(experience)
         for source, target, share in self.transfers:
             moved[..., target] += share * experience[..., source]
-        return experience + np.minimum(moved, self.skills.transfer_cap)
+        return effective_experience(experience, moved, self.skills.transfer_cap)
 
     def efficiency(self, experience: Floats) -> Floats:
         """Efficiency at the given own experience, for any array whose last axis is the skill."""

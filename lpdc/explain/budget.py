@@ -57,7 +57,7 @@ class Budget:
 
     def solve(self, problem: Problem, seconds: float, start: Plan | None) -> Result:
         if not self.remaining:
-            return Result(Status.UNKNOWN, None, None, 0.0)
+            return Result(None, None, 0.0)
         options = self.take(seconds)
         result = solve(problem, options, start=start, stop=self.stop)
         self.give_back(options, result)

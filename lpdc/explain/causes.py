@@ -7,8 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from lpdc.domain import Outsourcing, Precedence, Problem
-from lpdc.domain.arrays import Bools, Floats, Ints
-from lpdc.domain.rules import TOLERANCE
+from lpdc.domain.arrays import TOLERANCE, Bools, Floats, Ints
 from lpdc.explain.constraints import (
     Constraint,
     DueDate,
@@ -21,7 +20,7 @@ from lpdc.explain.constraints import (
     no_due_dates,
 )
 from lpdc.explain.wording import Label, amount, duration, efficiency, listing, numbered, span
-from lpdc.solve.reach import Windows, best_final_efficiency, time_windows
+from lpdc.solve.time_windows import Windows, best_final_efficiency, time_windows
 
 
 @dataclass(frozen=True)

@@ -101,7 +101,7 @@ def _places(names: tuple[str, ...], others: tuple[str, ...]) -> np.ndarray:
 
 def _solve(problem: Problem, start: Plan | None, budget: Budget, seconds: float) -> Result:
     if plain_causes(problem):
-        return Result(Status.INFEASIBLE, None, None, math.inf)
+        return Result(None, None, math.inf)
     return budget.solve(problem, seconds, start)
 
 

@@ -22,8 +22,8 @@ from lpdc.explain.wording import Label, count, efficiency, numbered
 from lpdc.schemas.explain_outputs import TABLES
 from lpdc.schemas.frames import frame
 from lpdc.schemas.settings.costs import CostSettings
-from lpdc.solve import Result, SolveOptions, Status, core_count
-from lpdc.solve.result import OPTIMALITY_GAP, relative_gap
+from lpdc.solve import Result, SolveOptions, core_count
+from lpdc.solve.result import OPTIMALITY_GAP
 
 _SIGNIFICANT_DIGITS = 7  # of the plan's cost; beyond them lies only the solvers' rounding
 
@@ -73,9 +73,7 @@ def _tables(costs: list, curves: list, worth: list) -> dict[str, pl.DataFrame]:
 
 
 def restated(result: Result, plan: Plan, objective: float, lower_bound: float) -> Result:
-    proven = relative_gap(objective, lower_bound) <= OPTIMALITY_GAP
-    status = Status.OPTIMAL if proven else Status.FEASIBLE
-    return replace(result, status=status, plan=plan, objective=objective, lower_bound=lower_bound)
+    return replace(result, plan=plan, objective=objective, lower_bound=lower_bound)
 
 
 class _Rows:

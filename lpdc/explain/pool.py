@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lpdc.domain import Plan, Problem, check_plan
-from lpdc.domain.rules import TOLERANCE
+from lpdc.domain.arrays import TOLERANCE
 from lpdc.explain.constraints import (
     DueDate,
     Easing,

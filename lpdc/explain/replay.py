@@ -10,8 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lpdc.domain import IDLE, Plan, Problem
-from lpdc.domain.arrays import Bools, Floats, Ints
-from lpdc.domain.rules import TOLERANCE
+from lpdc.domain.arrays import TOLERANCE, Bools, Floats, Ints
 from lpdc.learning import Uncertainty
 
 

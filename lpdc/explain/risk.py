@@ -8,8 +8,7 @@ import polars as pl
 
 from lpdc import solve
 from lpdc.domain import Plan, Problem
-from lpdc.domain.arrays import Floats
-from lpdc.domain.rules import TOLERANCE
+from lpdc.domain.arrays import TOLERANCE, Floats
 from lpdc.explain.replay import replay
 from lpdc.learning import Fit, Uncertainty
 from lpdc.schemas.frames import frame

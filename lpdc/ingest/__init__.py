@@ -4,8 +4,8 @@
 and checks the tables (tables/); `build_problem` turns them into arrays.
 """
 
+from lpdc.calendar import Calendar
 from lpdc.ingest.build import build_problem
-from lpdc.ingest.calendar import Calendar
 from lpdc.ingest.case import Case, Fetched, RawCase
 from lpdc.ingest.read import read_case, read_settings
 from lpdc.ingest.template import write_template

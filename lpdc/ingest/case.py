@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import polars as pl
 
+from lpdc.calendar import Calendar
 from lpdc.domain import Fault
-from lpdc.ingest.calendar import Calendar
 from lpdc.ingest.files.grid import EXACT
 from lpdc.schemas.settings import Settings
 from lpdc.schemas.settings.reading import Spelling

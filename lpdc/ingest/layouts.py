@@ -9,7 +9,7 @@ from importlib.resources import files
 from typing import Any
 
 from lpdc.domain import Fault, InputError
-from lpdc.ingest.names import did_you_mean, heading_key
+from lpdc.names import did_you_mean, heading_key
 from lpdc.schemas.columns import column_specs
 from lpdc.schemas.inputs import INPUTS
 from lpdc.schemas.settings.reading import ImportSettings

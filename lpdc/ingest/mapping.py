@@ -13,7 +13,7 @@ from lpdc.ingest.files.grid import EXACT, Grid
 from lpdc.ingest.files.header import split_note
 from lpdc.ingest.findings import Findings, listing, quoted
 from lpdc.ingest.layouts import PLACEHOLDER, Layout
-from lpdc.ingest.names import closest, did_you_mean, heading_key, name_key
+from lpdc.names import closest, did_you_mean, heading_key, name_key
 from lpdc.schemas.columns import NAMES, ColumnSpec, Kind, column_specs
 from lpdc.schemas.inputs import INPUTS
 from lpdc.schemas.settings.reading import Spelling

@@ -11,7 +11,6 @@ from lpdc.ingest.files.header import find_headings, with_headings
 from lpdc.ingest.findings import Findings, quoted
 from lpdc.ingest.layouts import Layout, layouts_of, presets, recognise, signatures
 from lpdc.ingest.mapping import map_table
-from lpdc.ingest.names import closest, did_you_mean, heading_key
 from lpdc.ingest.sources import (
     PARQUET,
     TEXT,
@@ -24,6 +23,7 @@ from lpdc.ingest.sources import (
     is_named,
     sheet_sources,
 )
+from lpdc.names import closest, did_you_mean, heading_key
 from lpdc.schemas.columns import column_specs
 from lpdc.schemas.inputs import INPUTS
 from lpdc.schemas.settings import Settings

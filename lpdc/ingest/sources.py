@@ -14,7 +14,7 @@ from lpdc.ingest.files.grid import Grid, read_parquet, typed_grid
 from lpdc.ingest.files.header import find_headings, recognised
 from lpdc.ingest.files.workbook import Workbook
 from lpdc.ingest.findings import Findings, listing
-from lpdc.ingest.names import heading_key
+from lpdc.names import heading_key
 from lpdc.schemas.inputs import INPUTS
 
 TEXT = (".csv", ".tsv", ".tab", ".txt")

@@ -6,8 +6,8 @@ from typing import Literal
 
 import polars as pl
 
+from lpdc.calendar import USUAL_HOURS_A_DAY, Calendar, public_holidays
 from lpdc.ingest import limits
-from lpdc.ingest.calendar import USUAL_HOURS_A_DAY, Calendar, public_holidays
 from lpdc.ingest.case import Case, RawCase, RawTable, Tables
 from lpdc.ingest.cells.style import Style
 from lpdc.ingest.findings import Findings

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
+from lpdc.calendar import WEEKDAYS, Calendar
 from lpdc.domain import Outsourcing, Problem
-from lpdc.ingest.calendar import WEEKDAYS, Calendar
 from lpdc.schemas.inputs import NOBODY
 
 Table = tuple[str, Iterable[Sequence[object]]]  # headings, rows

@@ -11,13 +11,13 @@ import polars as pl
 
 from lpdc.domain import Fault
 from lpdc.ingest import Case, validate
-from lpdc.pipeline import briefing, comparing
+from lpdc.pipeline import comparing, summary
 from lpdc.pipeline.hooks import Hooks
-from lpdc.pipeline.judging import Verdict, judge
 from lpdc.pipeline.loading import fit_curves, ingest, load
 from lpdc.pipeline.planning import make_plan
 from lpdc.pipeline.request import Options
 from lpdc.pipeline.run_tables import fit_tables, run_tables
+from lpdc.pipeline.verdict import Verdict, judge
 
 Place = str | PathLike[str]
 
@@ -69,7 +69,7 @@ def plan(
     planned = make_plan(case, options, Hooks())
     tables = run_tables(planned, options, time.monotonic() - started, interrupted=False)
     status, cost, bound = tables["summary"].select("status", "cost", "lower_bound").row(0)
-    text = briefing.of_plan(planned, tables, case.settings.report)
+    text = summary.of_plan(planned, tables, case.settings.report)
     return Solution(status, cost, bound, tables, text, planned.warnings)
 
 

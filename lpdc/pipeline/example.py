@@ -4,7 +4,7 @@ from importlib.resources import as_file, files
 from pathlib import Path
 
 from lpdc.domain import Fault, InputError
-from lpdc.warehouse.errors import writing_to
+from lpdc.storage.errors import writing_to
 
 
 def write_example(place: Path, excel: bool = False) -> Path:

@@ -7,7 +7,7 @@ from lpdc import explain, replan
 from lpdc.domain import Fault
 from lpdc.pipeline.loading import fit_curves, load
 from lpdc.pipeline.planning import period_label
-from lpdc.report.wording import Wording, count
+from lpdc.wording import Wording, count
 
 
 def inspect_case(path: Path, as_of: date | None = None) -> tuple[str, tuple[Fault, ...]]:

@@ -12,7 +12,7 @@ import polars as pl
 from lpdc import report
 from lpdc.domain import Fault, InputError
 from lpdc.ingest import Case, RawCase, read_settings, validate, write_case
-from lpdc.pipeline import briefing
+from lpdc.pipeline import summary
 from lpdc.pipeline.comparing import compare
 from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.loading import Purpose, fit_curves, ingest
@@ -20,11 +20,11 @@ from lpdc.pipeline.outcome import ExitCode, Outcome
 from lpdc.pipeline.planning import make_plan
 from lpdc.pipeline.request import Request
 from lpdc.pipeline.run_tables import fit_tables, run_tables
-from lpdc.report.wording import Wording
 from lpdc.solve.result import Status
-from lpdc.warehouse.errors import StoreError
-from lpdc.warehouse.remote import deliver_run
-from lpdc.warehouse.store import RunWriter, open_run
+from lpdc.storage.errors import StoreError
+from lpdc.storage.store import RunWriter, open_run
+from lpdc.warehouse import deliver_run
+from lpdc.wording import Wording
 
 _FAILURES: dict[str, ExitCode] = {
     Status.INFEASIBLE: ExitCode.INFEASIBLE,
@@ -51,7 +51,7 @@ def run_plan(request: Request, hooks: Hooks | None = None) -> Outcome:
                 if planned.record:
                     planned.record.save(folder)
 
-            text = briefing.of_plan(planned, tables, case.settings.report)
+            text = summary.of_plan(planned, tables, case.settings.report)
             outcome = job.publish(planned.status, tables, text, planned.warnings, add_files)
             picture = partial(report.schedule_picture, documents) if planned.plan else None
             return replace(outcome, picture=picture)
@@ -67,7 +67,7 @@ def run_fit(request: Request, hooks: Hooks | None = None) -> Outcome:
 
         def publish() -> Outcome:
             tables = fit_tables(fit, warnings)
-            return job.publish("fitted", tables, briefing.of_fit(tables), warnings)
+            return job.publish("fitted", tables, summary.of_fit(tables), warnings)
 
         return hooks.stage("publish", publish)
 
@@ -83,7 +83,7 @@ def run_compare(request: Request, hooks: Hooks | None = None) -> Outcome:
                 folder, name=job.name, run_id=job.run.run_id, tables=tables, settings=settings
             )
 
-        text = briefing.of_comparison(tables, Wording(settings.currency))
+        text = summary.of_comparison(tables, Wording(settings.currency))
         return hooks.stage(
             "publish",
             lambda: job.publish(compared.status, tables, text, compared.warnings, add_report),

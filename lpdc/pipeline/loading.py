@@ -11,7 +11,7 @@ from lpdc import learning
 from lpdc.ingest import Case, Fetched, RawCase, read_case, read_settings, validate
 from lpdc.learning import Fit
 from lpdc.pipeline.hooks import Hooks
-from lpdc.warehouse.remote import fetch_tables
+from lpdc.warehouse import fetch_tables
 
 Purpose = Literal["plan", "fit"]
 

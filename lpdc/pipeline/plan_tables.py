@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from lpdc.domain import Breach, Cost, Plan, Problem, check_plan
-from lpdc.domain.arrays import Floats, Ints
-from lpdc.domain.rules import TOLERANCE
+from lpdc.domain.arrays import TOLERANCE, Floats, Ints
+from lpdc.domain.experience import experience_after
 from lpdc.schemas.outputs import conform
 
 
@@ -162,7 +162,7 @@ def _contracts(problem: Problem, plan: Plan, dates: _Dates) -> pl.DataFrame:
 
 
 def _skill_growth(problem: Problem, plan: Plan) -> pl.DataFrame:
-    start, end = problem.experience, plan.final_experience(problem)
+    start, end = problem.experience, experience_after(problem, plan)
     goals = np.full(start.shape, np.nan)
     for goal in problem.goals:
         goals[goal.worker, goal.skill] = np.fmax(goals[goal.worker, goal.skill], goal.efficiency)

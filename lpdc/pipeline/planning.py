@@ -9,18 +9,18 @@ from pathlib import Path
 import polars as pl
 
 from lpdc import explain, replan
+from lpdc.calendar import Calendar
 from lpdc.domain import Fault, Plan, Problem, check_plan
 from lpdc.explain.risk import assess_risk
 from lpdc.ingest import Case
-from lpdc.ingest.calendar import Calendar
 from lpdc.learning import Fit
 from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.loading import fit_curves
 from lpdc.pipeline.request import Options
-from lpdc.report.wording import Wording
 from lpdc.solve import compile_engine
 from lpdc.solve.result import OPTIMALITY_GAP, Result, Status, relative_gap
-from lpdc.warehouse.errors import writing_to
+from lpdc.storage.errors import writing_to
+from lpdc.wording import Wording
 
 # A proof of infeasibility is of little use without its cause, however short the time limit.
 _LEAST_DIAGNOSIS_SECONDS = {Status.INFEASIBLE: 10.0, Status.UNKNOWN: 1.0}
@@ -82,7 +82,7 @@ def solve(case: Case, situation: replan.Situation, options: Options, hooks: Hook
         _export_mps(problem, options.export_mps)
     # A run that picks up lets dates slip that can no longer be met, so it is never refused here.
     if case.as_of is None and explain.plain_causes(problem):
-        proof = Result(Status.INFEASIBLE, None, None, float("inf"), time.monotonic() - started)
+        proof = Result(None, None, float("inf"), time.monotonic() - started)
         return replan.Solved(problem, situation.calendar, proof, proof.lower_bound)
     _compile(hooks)
     return replan.solve_from(situation, options.solve_options, hooks.on_progress, hooks.stop)
@@ -173,7 +173,7 @@ def period_label(calendar: Calendar) -> Callable[[int], str]:
 def _found_late(solved: replan.Solved, plan: Plan) -> Result:
     objective = plan.cost(solved.problem).objective
     bound = min(solved.result.lower_bound, objective)
-    return Result(Status.FEASIBLE, plan, objective, bound, solved.result.seconds)
+    return Result(plan, objective, bound, solved.result.seconds)
 
 
 def _compile(hooks: Hooks) -> None:

@@ -6,7 +6,7 @@ import polars as pl
 
 from lpdc.domain import Fault
 from lpdc.ingest import Case
-from lpdc.replan.memory import OLDEST_PERIOD, Memory
+from lpdc.replan.state import OLDEST_PERIOD, Memory
 from lpdc.schemas.replan_outputs import Actuals, Drift
 
 DRIFT_PERIODS = 4

@@ -7,7 +7,7 @@ import polars as pl
 
 from lpdc.domain import Fault, Problem
 from lpdc.ingest import Calendar
-from lpdc.replan.memory import Engagement, Memory, Order
+from lpdc.replan.state import Engagement, Memory, Order
 from lpdc.replan.wording import listed, when
 from lpdc.schemas.replan_outputs import Changes
 

@@ -8,7 +8,7 @@ import polars as pl
 from lpdc.domain import Fault, Problem
 from lpdc.ingest import Case
 from lpdc.replan.ledger import begun_through
-from lpdc.replan.memory import Memory
+from lpdc.replan.state import Memory
 from lpdc.replan.wording import listed
 
 

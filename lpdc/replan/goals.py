@@ -6,9 +6,9 @@ from datetime import date
 import numpy as np
 
 from lpdc.domain import Goal, Plan, Problem
-from lpdc.domain.rules import TOLERANCE
+from lpdc.domain.arrays import TOLERANCE
 from lpdc.ingest import Case
-from lpdc.replan.memory import Memory, SetGoal
+from lpdc.replan.state import Memory, SetGoal
 
 
 def date_goals(case: Case, memory: Memory) -> tuple[SetGoal, ...]:

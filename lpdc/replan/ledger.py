@@ -11,7 +11,7 @@ import polars as pl
 from lpdc.domain import Fault, Outsourcing, Precedence, Problem
 from lpdc.domain.arrays import Bools, Floats, Ints
 from lpdc.ingest import Case
-from lpdc.replan.memory import Memory, Order
+from lpdc.replan.state import Memory, Order
 from lpdc.replan.wording import listed
 
 FINISHED_SHARE = 0.999  # the rest is rounding in the records

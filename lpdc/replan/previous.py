@@ -7,7 +7,7 @@ import numpy as np
 from lpdc.domain import IDLE, UNPLANNED, Contract, Outsourcing, Pin, Plan, Problem
 from lpdc.domain.arrays import Bools, Ints
 from lpdc.replan.ledger import FINISHED_SHARE, lead_time
-from lpdc.replan.memory import Assignment, Memory
+from lpdc.replan.state import Assignment, Memory
 
 CHANGE_SHARE = 0.05  # of the price of a period's work; chosen with benchmarks/replanning.py
 

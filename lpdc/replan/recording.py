@@ -12,10 +12,10 @@ from lpdc.replan.actuals import actuals_table, actuals_warnings, drift_table
 from lpdc.replan.changes import changes_table, freeze_warnings
 from lpdc.replan.horizon import is_dated
 from lpdc.replan.ledger import lead_time
-from lpdc.replan.memory import OLDEST_PERIOD, Assignment, Engagement, Memory, OpenTask, Order
 from lpdc.replan.progress import late_task_warnings, progress_table, slip_warnings
 from lpdc.replan.situation import Situation
 from lpdc.replan.solving import Solved
+from lpdc.replan.state import OLDEST_PERIOD, Assignment, Engagement, Memory, OpenTask, Order
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,10 @@ from lpdc.replan.contracts import with_running_contracts
 from lpdc.replan.goals import date_goals, period_reached
 from lpdc.replan.horizon import NEVER, choose_reach, cut_at, only_tasks
 from lpdc.replan.ledger import Ledger, account_for, what_remains
-from lpdc.replan.leniency import Promises, find_promises
-from lpdc.replan.memory import Memory, SetGoal, read_memory
 from lpdc.replan.numbers import hold_numbers
 from lpdc.replan.previous import previous_grid, previous_plan, usual_change_cost
+from lpdc.replan.soft_constraints import Promises, find_promises
+from lpdc.replan.state import Memory, SetGoal, read_memory
 from lpdc.replan.wording import listed, when
 
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from lpdc.domain import UNPLANNED, Fault, Pin, Plan, Problem
 from lpdc.ingest import Calendar
-from lpdc.replan.leniency import deterrent, kept_pins, lenient_problems, restated
 from lpdc.replan.previous import frozen_pins, period_price
 from lpdc.replan.situation import Situation
+from lpdc.replan.soft_constraints import deterrent, kept_pins, lenient_problems, restated
 from lpdc.solve import compile_engine, improve, solve
-from lpdc.solve.result import OPTIMALITY_GAP, Progress, Result, SolveOptions, Status, relative_gap
+from lpdc.solve.result import OPTIMALITY_GAP, Progress, Result, SolveOptions, relative_gap
 
 # Shares of the budget that is left:
 TRIAL_SHARE = 0.1  # to find out whether a problem has a plan
@@ -162,11 +162,7 @@ def _second_look(
 
 def _with_plan(result: Result, problem: Problem, plan: Plan, bound: float) -> Result:
     objective = plan.cost(problem).objective
-    proven = relative_gap(objective, bound) <= OPTIMALITY_GAP
-    status = Status.OPTIMAL if proven else Status.FEASIBLE
-    return replace(
-        result, status=status, plan=plan, objective=objective, lower_bound=min(bound, objective)
-    )
+    return replace(result, plan=plan, objective=objective, lower_bound=min(bound, objective))
 
 
 def _saving_forgone(problem: Problem, plan: Plan, cheaper: Plan) -> list[Fault]:

@@ -3,14 +3,10 @@
 from pathlib import Path
 
 from lpdc.report.comparison import write_comparison
-from lpdc.report.edits import Edit
-from lpdc.report.grid import read_edited_plan
 from lpdc.report.run import Run
 
 __all__ = [
-    "Edit",
     "Run",
-    "read_edited_plan",
     "schedule_picture",
     "write_comparison",
     "write_documents",

@@ -11,7 +11,7 @@ from uuid import NAMESPACE_URL, uuid5
 import icalendar
 
 from lpdc.report.run import Row, Run
-from lpdc.report.wording import hours, percent
+from lpdc.wording import hours, percent
 
 _LONGEST_NAME = 50  # characters of up to four bytes; file systems allow 255 bytes
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)

@@ -9,9 +9,9 @@ import polars as pl
 from lpdc.report.render import render
 from lpdc.report.run import Row
 from lpdc.report.sections.parts import Item, Panel, cost_parts
-from lpdc.report.wording import NOTHING, Wording, listing
 from lpdc.schemas.settings.report import ReportSettings
 from lpdc.solve.result import OPTIMALITY_GAP
+from lpdc.wording import NOTHING, Wording, listing
 
 
 def write_comparison(

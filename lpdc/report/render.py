@@ -5,7 +5,8 @@ from pathlib import Path
 
 import jinja2
 
-from lpdc.report import palette, wording
+from lpdc import wording
+from lpdc.report import palette
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("lpdc.report"),

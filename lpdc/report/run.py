@@ -7,10 +7,10 @@ from typing import Any
 
 import polars as pl
 
+from lpdc.calendar import Calendar
 from lpdc.domain import Problem
-from lpdc.ingest.calendar import Calendar
-from lpdc.report.wording import Wording
 from lpdc.schemas.settings.report import ReportSettings
+from lpdc.wording import Wording
 
 Row = dict[str, Any]
 

@@ -1,8 +1,11 @@
 """How much effort is left: seconds, or, where a run must repeat exactly, moves."""
 
+import threading
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+from lpdc.solve.result import SolveOptions
 
 _STEP_SECONDS = 0.02  # short enough to stop promptly, long enough not to wait on the GIL
 _LEAST_STEPS = 50  # so that the temperature falls smoothly
@@ -20,20 +23,30 @@ class Budget:
 
     @classmethod
     def of(
-        cls, seconds: float | None, moves: int | None, is_over: Callable[[], bool] = bool
+        cls, seconds: float | None, moves: int | None = None, stop: threading.Event | None = None
     ) -> "Budget":
-        """Moves replace the clock."""
+        """Moves replace the clock. Setting `stop` ends the budget at once."""
+        is_over = stop.is_set if stop else bool
         if moves is not None:
             return cls(moves=moves, is_over=is_over)
         return cls(deadline=time.monotonic() + (seconds or 0.0), is_over=is_over)
 
     @property
     def seconds(self) -> float:
-        return max(0.0, self.deadline - time.monotonic())
+        """That are left."""
+        return 0.0 if self.is_over() else max(0.0, self.deadline - time.monotonic())
 
     @property
     def spent(self) -> bool:
-        return self.moves < 1 or self.seconds == 0 or self.is_over()
+        return self.moves < 1 or self.seconds == 0
+
+    def take(self, share: float, options: SolveOptions) -> SolveOptions:
+        """The options, with a share of what is left as their limit. Moves are paid for now."""
+        if options.iterations is None:
+            return replace(options, time_limit=share * self.seconds)
+        moves = max(round(share * self.moves), 1)
+        self._charge(moves)
+        return replace(options, iterations=moves)
 
     def part(self, share: float, most_moves: float = float("inf")) -> "Budget":
         """A share of what is left. The moves made in it count here too."""

@@ -42,13 +42,13 @@ def solve(
     `start` may break rules; if it does not, only a better plan replaces it. Setting `stop` ends
     the solve early with what it has.
     """
-    from lpdc.solve import proving  # CVXPY takes a second to import
+    from lpdc.solve import exact_methods  # CVXPY takes a second to import
 
     compile_engine()
     options, stop = options or SolveOptions(), stop or threading.Event()
     incumbent = Incumbent(problem, on_progress)
     incumbent.offer(start, "start")
-    whole = Budget.of(options.time_limit, options.iterations, stop.is_set)
+    whole = Budget.of(options.time_limit, options.iterations, stop)
     to_tidy = tidying_share(problem, whole)
     searching = whole.part(1 - to_tidy)
     ended, spare = threading.Event(), SpareCores()
@@ -62,12 +62,14 @@ def solve(
         if proves:
             # The MILP prunes best from a good start.
             keep_searching(chain, budget.part(0.03, _HEAD_START), shared)
-            proving.prove(shared, options, budget, ended, alone=number == 0, spare=spare)
-        elif number == 0 and options.iterations is None and proving.can_race(problem, options):
+            exact_methods.prove(shared, options, budget, ended, alone=number == 0, spare=spare)
+        elif (
+            number == 0 and options.iterations is None and exact_methods.can_race(problem, options)
+        ):
             keep_searching(chain, budget.part(0.3, 3 * _HEAD_START), shared)
-            proving.race(shared, options, budget, ended)
+            exact_methods.race(shared, options, budget, ended)
         elif options.iterations is None:
-            keep_searching(chain, budget.part(1, proving.moves_to_converge(problem)), shared)
+            keep_searching(chain, budget.part(1, exact_methods.moves_to_converge(problem)), shared)
             spare.lend(budget)
         keep_searching(chain, budget, shared)
 
@@ -83,7 +85,7 @@ def solve(
         _run_side_by_side(search, jobs, count, ended, stop.is_set)
         for own in owns[1:]:
             incumbent.offer(own.plan, "search")
-        proving.prove(incumbent, options, whole, stop, alone=False)
+        exact_methods.prove(incumbent, options, whole, stop, alone=False)
 
     # Proven or interrupted, a plan is still tidied; an interruption gets it a moment only.
     seconds = 0.5 if stop.is_set() else 2 * to_tidy * options.time_limit
@@ -92,7 +94,7 @@ def solve(
         tidying.deadline = min(whole.deadline + 0.1, time.monotonic() + seconds)
     tidy(Chain(problem, [options.seed]), tidying, incumbent)
     if not stop.is_set():
-        proving.settle_amounts(incumbent, tidying)
+        exact_methods.settle_amounts(incumbent, tidying)
     return incumbent.result()
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from lpdc.domain import IDLE, Plan, Problem, check_plan
-from lpdc.solve.result import OPTIMALITY_GAP, Progress, Result, Status, relative_gap
+from lpdc.solve.result import OPTIMALITY_GAP, Progress, Result, relative_gap
 from lpdc.solve.search.chain import TOKEN_WORK
 
 _SAME_COST = 1e-8  # relative
@@ -87,10 +87,6 @@ class Incumbent:
     def result(self) -> Result:
         seconds, trace = time.monotonic() - self._began, tuple(self._trace)
         if self.plan is None:
-            status = Status.INFEASIBLE if math.isinf(self.bound) else Status.UNKNOWN
             nearest = self._nearest[1] if self._nearest else None
-            return Result(status, None, None, self.bound, seconds, nearest, trace)
-        bound = min(self.bound, self.objective)  # they can cross by the solvers' rounding
-        closed = relative_gap(self.objective, bound) <= OPTIMALITY_GAP
-        status = Status.OPTIMAL if closed else Status.FEASIBLE
-        return Result(status, self.plan, self.objective, bound, seconds, None, trace)
+            return Result(None, None, self.bound, seconds, nearest, trace)
+        return Result(self.plan, self.objective, self.bound, seconds, None, trace)

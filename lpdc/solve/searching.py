@@ -148,7 +148,7 @@ def improve(
     incumbent = Incumbent(problem)
     incumbent.offer(start, "start")
     stopped = stop.is_set if stop else bool
-    budget = Budget.of(seconds, iterations, stopped)
+    budget = Budget.of(seconds, iterations, stop)
     chain.restart(start)
     searching = budget.part(0.9)
     searching.is_over = lambda: stopped() or incumbent.proven

@@ -12,7 +12,7 @@ from lpdc.domain import check_plan
 from lpdc.explain import price_constraints
 from lpdc.schemas.explain_outputs import TABLES
 from lpdc.schemas.settings.costs import CostSettings
-from lpdc.solve import Result, SolveOptions, Status, solve
+from lpdc.solve import Result, SolveOptions, solve
 from tests.problems import LEARNING, make_problem
 from tests.random_problems import random_problem
 from tests.reference_model import reference_optimum
@@ -102,7 +102,7 @@ def test_a_poor_base_plan_is_improved_and_its_waste_is_not_blamed_on_constraints
     problem, planted = generate("mixed", "xs", 1)
     waste = planted.cost(problem).objective
     settings = CostSettings(time_limit=5, curves=1, learning=False)
-    costs = priced(problem, Result(Status.FEASIBLE, planted, waste, 0.0), settings)
+    costs = priced(problem, Result(planted, waste, 0.0), settings)
     assert costs.result.objective < waste
     table = costs.tables["constraint_costs"]
     assert table["cost"].max() <= costs.result.objective

@@ -135,7 +135,7 @@ def test_a_plain_cause_stands_when_there_is_no_time_for_a_remedy():
 
 
 def test_the_nearest_plan_does_all_the_work_and_is_only_late():
-    diagnosis = diagnose(DATE_AGAINST_GOAL, Result(Status.UNKNOWN, None, None, 0), OPTIONS)
+    diagnosis = diagnose(DATE_AGAINST_GOAL, Result(None, None, 0), OPTIONS)
     assert diagnosis.status == Status.UNKNOWN
     assert diagnosis.conflicts["relaxation"].to_list() == ["move A to period 2"]
 
@@ -143,7 +143,7 @@ def test_the_nearest_plan_does_all_the_work_and_is_only_late():
 def test_without_a_proof_the_nearest_plan_and_its_misses_are_given():
     problem = make_problem(3, ONE, {"A": {"volume": 40, "due": 1}})
     late = Plan(*np.array([[0], [2], [0]]), np.array([40.0]), np.zeros(1), np.array([2]))
-    diagnosis = diagnose(problem, Result(Status.UNKNOWN, None, None, 0, nearest=late), OPTIONS)
+    diagnosis = diagnose(problem, Result(None, None, 0, nearest=late), OPTIONS)
     assert (diagnosis.status, diagnosis.plan) == (Status.UNKNOWN, late)
     assert "it is not proven that none exists" in diagnosis.summary
     assert Conflicts.validate(diagnosis.conflicts).select("constraint", "proven").rows() == [

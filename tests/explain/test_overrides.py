@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from benchmarks.cases import generate
+from lpdc.calendar import Calendar
 from lpdc.domain import Absence, InputError, Outsourcing, Pin, Precedence
 from lpdc.explain import apply_scenarios
-from lpdc.ingest.calendar import Calendar
 from lpdc.schemas.settings import Settings
 from tests.problems import LEARNING, make_problem
 

@@ -22,7 +22,7 @@ from lpdc.flows.local import run_flow
 from lpdc.flows.stages import read_secret
 from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.request import Request
-from lpdc.warehouse.remote import RemoteError
+from lpdc.warehouse import RemoteError
 from tests.flows.prefect_api import CASES, environment, started
 from tests.servers import POSTGRES_PASSWORD, free_port, postgres_server, wait_for
 

@@ -11,10 +11,10 @@ from lpdc.pipeline.jobs import run_compare, run_fit, run_plan
 from lpdc.pipeline.planning import RejectedPlan
 from lpdc.pipeline.request import Request
 from lpdc.schemas.outputs import TABLES_BY_JOB
-from lpdc.solve import Result, Status
-from lpdc.warehouse.errors import StoreError
+from lpdc.solve import Result
+from lpdc.storage.errors import StoreError
 from tests.pipeline.cases import TINY_COST, UNMEETABLE_TASKS, write_tiny_case
-from tests.warehouse.stores import debris, query
+from tests.storage.stores import debris, query
 
 
 def request_for(tmp_path, settings="", **tables):
@@ -69,7 +69,7 @@ def test_an_unmeetable_case_publishes_its_conflict_and_the_relaxed_plan(tmp_path
 def test_without_a_plan_or_a_proof_the_nearest_plan_is_kept(tmp_path, monkeypatch):
     def give_up(result):
         nearest = replace(result.plan, finish=result.plan.finish + 1)
-        return Result(Status.UNKNOWN, None, None, 0.0, nearest=nearest)
+        return Result(None, None, 0.0, nearest=nearest)
 
     change_the_solve(monkeypatch, give_up)
     request = request_for(tmp_path)
@@ -82,7 +82,7 @@ def test_without_a_plan_or_a_proof_the_nearest_plan_is_kept(tmp_path, monkeypatc
 
 
 def test_a_nearest_plan_that_misses_nothing_is_a_success(tmp_path, monkeypatch):
-    change_the_solve(monkeypatch, lambda r: Result(Status.UNKNOWN, None, None, 0.0, nearest=r.plan))
+    change_the_solve(monkeypatch, lambda r: Result(None, None, 0.0, nearest=r.plan))
     outcome = run_plan(request_for(tmp_path))
     assert outcome.exit_code == 0
     assert outcome.tables["summary"]["cost"].item() == pytest.approx(TINY_COST)

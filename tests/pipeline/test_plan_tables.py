@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 import pytest
 
+from lpdc.checking.tables import plan_from_tables
 from lpdc.domain import IDLE, Contract, Plan
-from lpdc.pipeline.edited import plan_from_tables
 from lpdc.pipeline.plan_tables import plan_tables
 from tests.problems import LEARNING, make_problem
 

@@ -80,7 +80,7 @@ def desk_with_proofs(tmp_path):
 @pytest.fixture
 def search_only(monkeypatch):
     """The search alone finds these optima, in half the time."""
-    monkeypatch.setattr("lpdc.solve.proving.prove", lambda *_, **__: None)
+    monkeypatch.setattr("lpdc.solve.exact_methods.prove", lambda *_, **__: None)
 
 
 @pytest.fixture

@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from benchmarks.report import published
+from lpdc.checking.edits import apply_grid
 from lpdc.domain import IDLE, check_plan
-from lpdc.report.edits import apply_grid
 from lpdc.schemas.outputs import TABLES, conform
 from lpdc.schemas.settings.report import ReportSettings
 from tests.problems import LEARNING, make_problem

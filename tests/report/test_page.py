@@ -5,8 +5,8 @@ from playwright.sync_api import expect
 
 from benchmarks.cases import Size
 from benchmarks.report import published, synthetic_run
+from lpdc.checking.edits import apply_grid
 from lpdc.report import write_comparison
-from lpdc.report.edits import apply_grid
 from lpdc.report.page import write_page
 from lpdc.schemas.settings.report import ReportSettings
 from tests.problems import make_problem

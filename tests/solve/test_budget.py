@@ -1,3 +1,5 @@
+import time
+
 from lpdc.solve.budget import Budget
 
 
@@ -20,6 +22,6 @@ def test_moves_replace_the_clock():
 
 def test_it_ends_when_told():
     steps = []
-    for step in Budget.of(3600, None, lambda: len(steps) == 3).part(0.5).steps():
+    for step in Budget(time.monotonic() + 3600, is_over=lambda: len(steps) == 3).part(0.5).steps():
         steps.append(step)
     assert len(steps) == 3

@@ -6,7 +6,7 @@ import polars as pl
 
 from lpdc.ingest.cells.style import Unreadable
 from lpdc.ingest.files.grid import EXACT
-from lpdc.ingest.names import did_you_mean, name_key
+from lpdc.names import did_you_mean, name_key
 
 # Outside names, these say "no value" as an empty cell does.
 NOTHING = r"^(?i:-+|[\u2013\u2014]|n/?a|n\.a\.|null|none|\\N)$"

@@ -10,7 +10,7 @@ import polars as pl
 from lpdc.ingest.cells.numbers import CURRENCY, UNITS
 from lpdc.ingest.files.grid import Grid
 from lpdc.ingest.findings import Findings, quoted
-from lpdc.ingest.names import heading_key
+from lpdc.names import heading_key
 
 SEARCHED_ROWS = 50
 

@@ -6,7 +6,7 @@ from datetime import date
 import polars as pl
 
 from lpdc.ingest.findings import Findings
-from lpdc.ingest.names import MISSPELT, closest
+from lpdc.names import MISSPELT, closest
 
 _MOST_COMPARED = 100  # the latest unknown names are searched for a near miss
 _NUMBER = re.compile(r"[1-9]\d*")

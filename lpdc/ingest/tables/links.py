@@ -11,8 +11,8 @@ from lpdc.ingest.case import Tables
 from lpdc.ingest.cells.numbers import read_periods
 from lpdc.ingest.cells.style import Style, Unreadable
 from lpdc.ingest.findings import MOST_ALIKE, Findings, Row, quoted
-from lpdc.ingest.names import did_you_mean, name_key
 from lpdc.ingest.tables.references import names_in, without_repeats
+from lpdc.names import did_you_mean, name_key
 
 _LINK = re.compile(r"(?i)(.+?)\s*(FS|SS|FF|SF)?\s*([+-]\s*[\d.,]+\s*[a-z%]*\??)?")
 _LINK_TYPES = {"SS": "start-to-start", "FF": "finish-to-finish", "SF": "start-to-finish"}

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from lpdc.ingest.calendar import Calendar
+from lpdc.calendar import Calendar
 from lpdc.ingest.case import Tables
 from lpdc.ingest.findings import Findings, Row
 from lpdc.schemas.columns import WHENS, Kind, column_specs

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from lpdc.ingest.calendar import Calendar
+from lpdc.calendar import Calendar
 from lpdc.ingest.case import Tables
 from lpdc.ingest.findings import Findings
 

@@ -8,7 +8,7 @@ import polars as pl
 
 from lpdc.ingest.case import Tables
 from lpdc.ingest.findings import Findings, Log, Row, quoted
-from lpdc.ingest.names import did_you_mean, name_key
+from lpdc.names import did_you_mean, name_key
 from lpdc.schemas.columns import Kind, column_specs, table_key
 from lpdc.schemas.inputs import INPUTS, NOBODY
 

@@ -6,9 +6,9 @@ import polars as pl
 
 from lpdc.ingest.case import Tables
 from lpdc.ingest.findings import MOST_ALIKE, Findings, Row, quoted
-from lpdc.ingest.names import MISSPELT, closest, did_you_mean
 from lpdc.ingest.tables.references import names_in
 from lpdc.ingest.tables.tasks import IS_WORK
+from lpdc.names import MISSPELT, closest, did_you_mean
 
 _ROUNDING = 1e-6  # of an efficiency
 

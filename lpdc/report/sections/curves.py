@@ -6,7 +6,7 @@ from typing import NamedTuple
 from lpdc.domain import Curve
 from lpdc.report.charts import HIGHEST_EFFICIENCY
 from lpdc.report.run import Row, Run
-from lpdc.report.wording import hours, percent
+from lpdc.wording import hours, percent
 
 _MOST_FITTED = 400
 _MOST_GIVEN = 24  # these have no data to inspect, and a case may give one for each task

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from lpdc.domain.rules import TOLERANCE
+from lpdc.domain.arrays import TOLERANCE
 from lpdc.report.run import Row, Run
 from lpdc.report.sections.parts import CostPart, Item, Panel, cost_parts
-from lpdc.report.wording import count, listing, percent, sentence
+from lpdc.wording import count, listing, percent, sentence
 
 _LONGEST_NAME = 24  # characters that a headline can carry
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from lpdc.report.run import Row, Run
 from lpdc.report.sections.parts import Item, Panel
-from lpdc.report.wording import NOTHING, percent, sentence
+from lpdc.wording import NOTHING, percent, sentence
 
 _GROUPS = {"all_due_dates": "All due dates together", "all_goals": "All goals together"}
 _ASSUMPTIONS = {"no_learning": "Learning saves", "no_transfer": "Transfer of skill saves"}

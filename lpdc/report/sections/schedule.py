@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from lpdc.report.run import Row, Run
-from lpdc.report.wording import capital, day, hours, percent
+from lpdc.wording import capital, day, hours, percent
 
 _SHADE_STEPS = 50  # neighbouring periods that look alike become one mark
 _KEY = {

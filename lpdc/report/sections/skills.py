@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lpdc.domain.arrays import Bools, Floats
-from lpdc.domain.rules import TOLERANCE
+from lpdc.domain.arrays import TOLERANCE, Bools, Floats
 from lpdc.report.run import Row, Run
-from lpdc.report.wording import count, hours, listing, percent
+from lpdc.wording import count, hours, listing, percent
 
 _LEAST_GROWTH = 0.01
 _MOST_ROWS = 3000

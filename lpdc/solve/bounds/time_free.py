@@ -11,7 +11,7 @@ from lpdc.domain import Outsourcing, Problem
 from lpdc.domain.arrays import Floats
 from lpdc.solve.bounds.effort import Effort
 from lpdc.solve.deadline import Deadline
-from lpdc.solve.reach import SLACK, CurveTable, open_periods, staff_volume, transfer_shares
+from lpdc.solve.time_windows import SLACK, CurveTable, open_periods, staff_volume, transfer_shares
 
 ROUNDS = 300
 SLICES = 24  # of the work whose hours are added up

@@ -9,7 +9,7 @@ from scipy import sparse
 from lpdc.domain.arrays import Bools, Floats, Ints
 from lpdc.solve.milp.matrices import matrix, totals, totals_between
 from lpdc.solve.milp.model import Model, variable
-from lpdc.solve.reach import SLACK, CurveTable, transfer_shares
+from lpdc.solve.time_windows import SLACK, CurveTable, transfer_shares
 
 
 class _Learners:

@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lpdc.domain import Contract, Plan, Problem
-from lpdc.domain.arrays import Bools, Floats, Ints
-from lpdc.domain.rules import TOLERANCE
+from lpdc.domain.arrays import TOLERANCE, Bools, Floats, Ints
 from lpdc.solve.milp.model import Model
 from lpdc.solve.milp.program import Program
 

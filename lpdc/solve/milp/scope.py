@@ -7,7 +7,7 @@ import numpy as np
 
 from lpdc.domain import Plan, Problem
 from lpdc.domain.arrays import Bools, Floats, Ints
-from lpdc.solve.reach import (
+from lpdc.solve.time_windows import (
     CurveTable,
     Windows,
     best_efficiencies,

@@ -7,8 +7,8 @@ from lpdc.solve.search.compiler import by_reference, entry_point, kernel
 from lpdc.solve.search.edits import assign, keep, set_output, touch_task, touch_worker, undo
 from lpdc.solve.search.layout import Records, Search
 from lpdc.solve.search.moves import give_way, make_move
+from lpdc.solve.search.objective import COVERED, energy_gain, settle
 from lpdc.solve.search.picks import between, uniform
-from lpdc.solve.search.pricing import COVERED, energy_gain, settle
 from lpdc.solve.search.repair import repair
 
 ANNEAL, LOAD, FRONT_LOAD = range(3)

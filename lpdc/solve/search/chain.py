@@ -10,7 +10,7 @@ from lpdc.domain.arrays import Floats, Ints
 from lpdc.solve.budget import Budget
 from lpdc.solve.search.annealing import ANNEAL, FRONT_LOAD, LOAD, run
 from lpdc.solve.search.encoding import encode, hour_value
-from lpdc.solve.search.pricing import COVERED
+from lpdc.solve.search.objective import COVERED
 from lpdc.solve.search.steering import HOT, TIDY, Schedule, deal_moves, steer
 
 TOKEN_WORK = 1e-8  # of its volume: what a worker does who stays on a task that needs no more

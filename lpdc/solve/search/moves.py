@@ -4,6 +4,8 @@ from lpdc.domain import IDLE, UNPLANNED
 from lpdc.solve.search.compiler import kernel
 from lpdc.solve.search.edits import assign, can_do, clear, set_output, slide, touch_worker
 from lpdc.solve.search.layout import NOBODY, Search
+from lpdc.solve.search.objective import NO, shortfall
+from lpdc.solve.search.output import efficiency_at, experience_before
 from lpdc.solve.search.picks import (
     between,
     pick_free_period,
@@ -14,8 +16,6 @@ from lpdc.solve.search.picks import (
     run_around,
     uniform,
 )
-from lpdc.solve.search.pricing import NO, shortfall
-from lpdc.solve.search.replay import efficiency_at, experience_before
 
 GROW, SQUEEZE_IN, RELOCATE, REPLACE, RESTORE = range(5)  # these can give a task its first period
 HAND_OVER, ROTATE, TRADE, REORDER, SHRINK, GIVE_WAY = range(5, 11)

@@ -4,9 +4,9 @@ from lpdc.domain import IDLE
 from lpdc.solve.search.compiler import kernel
 from lpdc.solve.search.edits import assign, can_do, clear
 from lpdc.solve.search.layout import NOBODY, Search
+from lpdc.solve.search.objective import PARTIAL, WHOLE, shortfall
+from lpdc.solve.search.output import efficiency_at, experience_before
 from lpdc.solve.search.picks import between, open_window, pick_held_period, uniform
-from lpdc.solve.search.pricing import PARTIAL, WHOLE, shortfall
-from lpdc.solve.search.replay import efficiency_at, experience_before
 
 
 @kernel

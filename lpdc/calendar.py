@@ -1,0 +1,160 @@
+"""Maps periods to dates and back."""
+
+from collections.abc import Container
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from functools import cache
+from typing import Literal, get_args
+
+import polars as pl
+
+from lpdc.domain import Fault, InputError
+from lpdc.names import did_you_mean
+from lpdc.schemas.settings.horizon import HorizonSettings, Weekday
+
+WEEKDAYS: tuple[str, ...] = get_args(Weekday)
+USUAL_HOURS_A_DAY = 8.0
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """A period is seven days from `start`, or one working weekday.
+
+    Holidays do not move periods; they take hours out of them. Methods that speak of dates need a
+    `start`, and take any period number, also before 1 and after `periods`.
+    """
+
+    periods: int
+    hours_per_period: float
+    period: Literal["week", "day"] = "week"
+    start: date | None = None
+    weekdays: frozenset[int] = frozenset(range(5))  # Monday is 0
+    region: str | None = None  # whose public holidays are off
+    days_off: frozenset[date] = frozenset()
+    as_of: date | None = None  # the days before it are gone
+
+    @classmethod
+    def of(cls, horizon: HorizonSettings) -> "Calendar":
+        """The calendar as lpdc.toml states it; it has no start yet if that is "today"."""
+        weekdays = frozenset(map(WEEKDAYS.index, horizon.working_days))
+        days = len(weekdays) if horizon.period == "week" else 1
+        return cls(
+            periods=horizon.periods or 1,
+            hours_per_period=horizon.hours_per_period or USUAL_HOURS_A_DAY * days,
+            period=horizon.period,
+            start=horizon.start if isinstance(horizon.start, date) else None,
+            weekdays=weekdays,
+            region=horizon.holidays,
+            days_off=frozenset(horizon.days_off),
+        )
+
+    def rolled_to(self, as_of: date) -> tuple["Calendar", int]:
+        """The calendar whose period 1 holds `as_of`, and how many periods have passed by then."""
+        grid = replace(self, start=self.start or self._week_of(as_of))
+        current = grid.period_from(as_of)
+        passed = current - 1 if self.start else 0
+        return replace(grid, start=grid.first_day(current), as_of=as_of), passed
+
+    @property
+    def days_per_period(self) -> int:
+        return len(self.weekdays) if self.period == "week" else 1
+
+    def first_day(self, period: int) -> date:
+        return self._day((period - 1) * self.days_per_period)
+
+    def last_day(self, period: int) -> date:
+        return self._day(period * self.days_per_period - 1)
+
+    def working_days(self, period: int) -> list[date]:
+        """The days of the period on which work can be planned."""
+        return [
+            day for day in self._days(period) if not self._is_off(day) and not self._is_gone(day)
+        ]
+
+    def period_of(self, day: date) -> int:
+        """The last period to begin on or before the day; a weekend goes with the days before."""
+        return (self._days_before(day + timedelta(1)) - 1) // self.days_per_period + 1
+
+    def period_from(self, day: date) -> int:
+        """The first period to end on or after the day; a weekend goes with the days after."""
+        return self._days_before(day) // self.days_per_period + 1
+
+    def ready_period(self, day: date) -> int:
+        """The first period that begins on or after the day."""
+        period = self.period_from(day)
+        begun = self.first_day(period) < day and not self._is_gone(day - timedelta(1))
+        return period + 1 if begun else period
+
+    def due_period(self, day: date) -> int:
+        """The last period whose working days end on or before the day."""
+        period = self.period_of(day)
+        goes_on = any(other > day and not self._is_off(other) for other in self._days(period))
+        return period - 1 if goes_on else period
+
+    def shares_off(self) -> dict[int, float]:
+        """For each period that loses days to holidays or to the past, the share that it loses."""
+        if self.start is None:
+            return {}
+        kept = {period: len(self.working_days(period)) for period in range(1, self.periods + 1)}
+        days = self.days_per_period
+        return {period: (days - left) / days for period, left in kept.items() if left < days}
+
+    def frame(self) -> pl.DataFrame:
+        """period, first_day and last_day; the dates are null without a start."""
+        rows = [
+            (p, self.first_day(p), self.last_day(p)) if self.start else (p, None, None)
+            for p in range(1, self.periods + 1)
+        ]
+        schema = pl.Schema({"period": pl.Int64, "first_day": pl.Date, "last_day": pl.Date})
+        return pl.DataFrame(rows, schema=schema, orient="row")
+
+    def _week_of(self, day: date) -> date:
+        """Weeks begin on Monday, unless work runs through Sunday, as in Sunday to Thursday."""
+        openers = [d for d in sorted(self.weekdays) if (d - 1) % 7 not in self.weekdays]
+        opener = openers[0] if len(openers) == 1 else 0
+        return day - timedelta((day.weekday() - opener) % 7)
+
+    def _origin(self) -> tuple[date, list[int]]:
+        """The start, and how many days after it each working weekday first falls."""
+        if self.start is None:
+            raise ValueError("the horizon has no start date")
+        return self.start, sorted((day - self.start.weekday()) % 7 for day in self.weekdays)
+
+    def _day(self, index: int) -> date:
+        start, offsets = self._origin()
+        weeks, within = divmod(index, len(offsets))
+        return start + timedelta(7 * weeks + offsets[within])
+
+    def _days(self, period: int) -> list[date]:
+        days = self.days_per_period
+        return [self._day(index) for index in range((period - 1) * days, period * days)]
+
+    def _days_before(self, day: date) -> int:
+        start, offsets = self._origin()
+        weeks, within = divmod((day - start).days, 7)
+        return weeks * len(offsets) + sum(offset < within for offset in offsets)
+
+    def _is_off(self, day: date) -> bool:
+        return day in self.days_off or bool(self.region and day in public_holidays(self.region))
+
+    def _is_gone(self, day: date) -> bool:
+        return self.as_of is not None and day < self.as_of
+
+
+@cache
+def public_holidays(region: str) -> Container[date]:
+    import holidays  # slow to import, and most cases name no region
+
+    country, _, part = region.strip().replace("_", "-").partition("-")
+    known = holidays.list_supported_countries()
+    try:
+        parts = {each.upper(): each for each in known[country.upper()]}
+        subdivision = parts.get(part.upper(), part) or None
+        return holidays.country_holidays(country.upper(), subdiv=subdivision)
+    except KeyError:
+        remedy = 'Give the ISO code of a country, such as "DE", or of a region, such as "DE-BY".'
+        remedy = f"{did_you_mean(country, known)} {remedy}".strip()
+    except NotImplementedError:
+        remedy = f"The regions of {country.upper()} are: {', '.join(parts) or 'none'}."
+    message = f'horizon.holidays: no public holidays are known for "{region}".'
+    raise InputError([Fault(message, remedy, "lpdc.toml")])

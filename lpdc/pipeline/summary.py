@@ -1,0 +1,251 @@
+"""A run's result in a screenful of plain text. The first line can stand alone."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import polars as pl
+
+from lpdc.pipeline.planning import Planned
+from lpdc.schemas.settings.report import ReportSettings
+from lpdc.wording import Wording, count, listing, percent
+
+Tables = Mapping[str, pl.DataFrame]
+Row = dict[str, Any]
+
+_MOST_ROWS = 6
+_WIDTH = 100
+_ASSUMPTIONS = {
+    "no_learning": "If efficiencies stayed at today's",
+    "no_transfer": "If no experience transferred",
+}
+_COST_KINDS = {
+    "outsourcing_cost": "outsourcing",
+    "hiring_cost": "hiring",
+    "wage_cost": "temporary wages",
+    "late_cost": "lateness",
+}
+
+
+def of_plan(planned: Planned, tables: Tables, settings: ReportSettings) -> str:
+    if not planned.succeeded:
+        return planned.diagnosis
+    say, outcomes = Wording(settings.currency, planned.calendar), tables["task_outcomes"]
+    return _paragraphs(
+        _overview(tables["summary"].row(0, named=True), say),
+        _section("Hire", _hires(tables["contracts"], say)),
+        _section("Outsource", _orders(outcomes, say)),
+        _section("Late", _late_tasks(outcomes, say)),
+        _section("Train", _goals(tables["skill_growth"])),
+        _section("What due dates and goals cost", _prices(tables["constraint_costs"], say)),
+        _section("What learning is worth", _worth(tables["learning_worth"], say)),
+        _section("At risk", _risks(tables, settings.at_risk_below)),
+        _caution(tables["risk_summary"], say),
+        _changes(tables["changes"]),
+    )
+
+
+def of_fit(tables: Tables) -> str:
+    diagnostics = tables["fit_diagnostics"]
+    learning = int((diagnostics["finding"] == "learning").sum())
+    verdicts = [
+        _wrapped(f"{skill}: {verdict}")
+        for skill, verdict in diagnostics.select("skill", "verdict").rows()
+    ]
+    shares = [
+        [f"{source} to {target}", percent(share)]
+        for source, target, share in tables["transfer"].sort("share", descending=True).rows()
+    ]
+    return _paragraphs(
+        f"Curves for {count(len(diagnostics), 'skill')}; "
+        f"{learning or 'none'} {'show' if learning > 1 else 'shows'} learning.",
+        "\n".join(verdicts),
+        _section("Experience that transfers", shares),
+    )
+
+
+def of_comparison(tables: Tables, say: Wording) -> str:
+    scenarios = tables["scenarios"].to_dicts()
+    rows = [
+        [
+            row["scenario"],
+            row["status"],
+            "no plan" if row["cost"] is None else say.money(row["cost"]),
+            "" if row["difference"] is None or not position else say.difference(row["difference"]),
+        ]
+        for position, row in enumerate(scenarios)
+    ]
+    reasons = [
+        _wrapped(f"{row['scenario']}: {row['explanation']}")
+        for position, row in enumerate(scenarios)
+        if position or row["cost"] is None
+    ]
+    return _paragraphs(
+        f"{count(len(scenarios) - 1, 'scenario')} beside the base case.",
+        _columns(rows),
+        "\n".join(reasons),
+    )
+
+
+def cost_parts(costs: Mapping[str, Any], say: Wording) -> str:
+    parts = [f"{word} {say.money(costs[key])}" for key, word in _COST_KINDS.items() if costs[key]]
+    return listing(parts)
+
+
+def _overview(summary: Row, say: Wording) -> str:
+    cost, bound = summary["cost"], summary["lower_bound"]
+    if summary["status"] == "optimal":
+        quality = ", which is proven to be the least possible"
+    elif bound > 0:
+        saving = f"{say.money(cost - bound)} ({percent(summary['gap'])})"
+        quality = f", and a better one could save at most {saving}"
+    else:
+        quality = "; how much a better one could save is not known"
+    lines = [
+        f"The plan costs {say.money(cost)}{quality}.",
+        f"It covers {count(summary['tasks'], 'task')} and {count(summary['workers'], 'worker')} "
+        f"over {say.span(1, summary['periods'])}.",
+    ]
+    if parts := cost_parts(summary, say):
+        lines.append(f"The money goes to {parts}.")
+    if summary["interrupted"]:
+        lines.append("The run was stopped early; this is the best plan that it had found.")
+    return "\n".join(lines)
+
+
+def _hires(contracts: pl.DataFrame, say: Wording) -> list[list[str]]:
+    return [
+        [
+            row["worker"] + (" (keep on)" if row["running"] else ""),
+            say.span(row["first_period"], row["last_period"]),
+            say.money(row["cost"]),
+        ]
+        for row in contracts.sort("first_period", maintain_order=True).to_dicts()
+    ]
+
+
+def _orders(outcomes: pl.DataFrame, say: Wording) -> list[list[str]]:
+    bought = outcomes.filter(pl.col("outsourced_share") > 0)
+    return [
+        [
+            row["task"],
+            percent(row["outsourced_share"]),
+            say.span(row["release_period"], row["delivery_period"]),
+            say.money(row["outsourcing_cost"]),
+        ]
+        for row in bought.sort("outsourcing_cost", descending=True, maintain_order=True).to_dicts()
+    ]
+
+
+def _late_tasks(outcomes: pl.DataFrame, say: Wording) -> list[list[str]]:
+    late = outcomes.filter(pl.col("periods_late") > 0)
+    return [
+        [
+            row["task"],
+            f"{say.duration(row['periods_late'])} late",
+            f"ends in {say.end_of(row['finish_period'])}",
+            say.money(row["late_cost"]),
+        ]
+        for row in late.sort("late_cost", descending=True, maintain_order=True).to_dicts()
+    ]
+
+
+def _goals(growth: pl.DataFrame) -> list[list[str]]:
+    return [
+        [
+            f"{row['worker']} in {row['skill']}",
+            f"from {percent(row['start_efficiency'])} to {percent(row['end_efficiency'])}",
+            f"goal {percent(row['goal'])}",
+        ]
+        for row in growth.filter(pl.col("goal") > pl.col("start_efficiency")).to_dicts()
+    ]
+
+
+def _prices(costs: pl.DataFrame, say: Wording) -> list[list[str]]:
+    if costs.is_empty():
+        return []
+    dear = costs.filter(pl.col("cost") > 0).sort("cost", descending=True, maintain_order=True)
+    rows = [
+        [
+            _constraint_name(row),
+            say.money(row["cost"]),
+            "proven"
+            if row["status"] == "proven"
+            else f"estimate; from {say.money(row['cost_low'])} to {say.money(row['cost_high'])}",
+        ]
+        for row in dear.to_dicts()
+    ]
+    if unpriced := costs["cost"].null_count():
+        return [[f"{unpriced} of {len(costs)} were not priced in the time given."], *rows]
+    if rows:
+        return rows
+    proven = (costs["status"] == "proven").all()
+    return [["Nothing: lifting them saves no money." if proven else "No saving was found."]]
+
+
+def _constraint_name(row: Row) -> str:
+    return {
+        "due_date": f"The due date of {row['task']}",
+        "goal": f"{row['worker']}'s goal in {row['skill']}",
+        "all_due_dates": "All due dates together",
+        "all_goals": "All goals together",
+    }[row["kind"]]
+
+
+def _worth(worth: pl.DataFrame, say: Wording) -> list[list[str]]:
+    def finding(row: Row) -> str:
+        if row["cost"] is None:
+            return f"no plan {'exists' if row['status'] == 'infeasible' else 'was found'}"
+        estimate = "" if row["status"] == "optimal" else " (estimate)"
+        return f"{say.money(row['extra_cost'])} more{estimate}"
+
+    telling = (pl.col("extra_cost") > 0) | pl.col("status").is_in(["infeasible", "unknown"])
+    return [[_ASSUMPTIONS[r["assumption"]], finding(r)] for r in worth.filter(telling).to_dicts()]
+
+
+def _risks(tables: Tables, threshold: float) -> list[list[str]]:
+    on_time = tables["task_risk"].filter(pl.col("planned_finish") <= pl.col("due"))
+    dates = on_time.with_columns(kind=pl.lit("due_date"))
+    goals = tables["goal_risk"].with_columns(kind=pl.lit("goal"))
+    risks = pl.concat([dates, goals], how="diagonal").filter(pl.col("chance") < threshold)
+    return [
+        [_constraint_name(row), f"{percent(row['chance'])} chance of being met"]
+        for row in risks.sort("chance", maintain_order=True).to_dicts()
+    ]
+
+
+def _caution(risk: pl.DataFrame, say: Wording) -> str:
+    price = risk["price_of_caution"].drop_nulls()
+    return f"Planning on cautious curves costs about {say.money(price[0])}." if len(price) else ""
+
+
+def _changes(changes: pl.DataFrame) -> str:
+    affected = changes["worker"].drop_nulls().unique(maintain_order=True).to_list()
+    title = "Changes from the previous plan" + (f", for {listing(affected)}" if affected else "")
+    return _section(title, [[message] for message in changes["message"]])
+
+
+def _section(title: str, rows: Sequence[Sequence[str]]) -> str:
+    if not rows:
+        return ""
+    shown = rows if len(rows) <= _MOST_ROWS + 1 else rows[:_MOST_ROWS]
+    more = [[f"and {len(rows) - len(shown):,} more"]] if len(shown) < len(rows) else []
+    return f"{title}\n{_columns([*shown, *more])}"
+
+
+def _columns(rows: Sequence[Sequence[str]]) -> str:
+    """Cells line up; a row of one cell is a sentence, and takes no part in that."""
+    table = [row for row in rows if len(row) > 1]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    return "\n".join(
+        "  " + "  ".join(map(str.ljust, row, widths)).rstrip() if len(row) > 1 else _wrapped(row[0])
+        for row in rows
+    )
+
+
+def _wrapped(sentence: str) -> str:
+    return textwrap.fill(sentence, _WIDTH, initial_indent="  ", subsequent_indent="    ")
+
+
+def _paragraphs(*paragraphs: str) -> str:
+    return "\n\n".join(filter(None, paragraphs))

@@ -1,0 +1,159 @@
+"""Finding good prices for the relaxation's rows, by stabilised column generation.
+
+Each round mixes the careers found so far to minimise an augmented Lagrangian, which suggests
+prices, and then finds the cheapest careers at those prices. That gives a valid bound whatever
+the prices are, so the mixing may be as rough as is convenient.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from lpdc.domain.arrays import Floats
+from lpdc.solve.bounds.relaxation import Relaxation
+from lpdc.solve.bounds.shortest_paths import Network, Paths, Places, cheapest_paths
+from lpdc.solve.search.compiler import entry_point
+
+PENALTY = 0.6  # for a row broken by one period, as a share of a period's price
+CONVEXITY_WEIGHT = 4.0  # for the rows that make each career's mixture add up to one
+STEP = 0.5  # of the way from the prices at the centre to the suggested ones
+SWEEPS = 30
+OVERSHOOT = 1.5  # of a coordinate step
+PATIENCE = 4  # rounds for which an unused path is kept
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """Where an ascent stands, for values between `low` and `high`."""
+
+    low: Floats
+    high: Floats
+    centre: Floats  # prices by row, then by career
+    paths: sparse.csc_array  # row x path
+    mixture: Floats  # the relaxation's values, then a weight for each path
+    unused: Floats  # by path: for how many rounds
+    bound: float = -np.inf  # the best so far
+    estimate: float = np.inf  # of the bound that more rounds would reach from this centre
+
+
+class Ascent:
+    def __init__(self, relaxation: Relaxation, network: Network) -> None:
+        self.relaxation, self.network = relaxation, network
+        model, careers = relaxation.model, len(network.worker)
+        hired = np.full(len(model.problem.workers), -1)
+        hired[model.temps] = relaxation.places(model.hired)
+        hired = hired[network.worker]
+        self._regular, temporary = hired < 0, np.flatnonzero(hired >= 0)
+        # A career's weights add up to 1, or to its temporary worker's `hired`.
+        self._needs_hiring = sparse.csc_array(
+            (np.ones(len(temporary)), (temporary, hired[temporary])),
+            (careers, len(relaxation.cost)),
+        )
+        self._rows = sparse.vstack([relaxation.rows, -self._needs_hiring], format="csc")
+        self._limit = np.concatenate([relaxation.limit, self._regular])
+        self._floor = np.where(np.append(relaxation.equal, np.ones(careers, bool)), -np.inf, 0.0)
+        weight = np.append(np.ones(len(relaxation.limit)), np.full(careers, CONVEXITY_WEIGHT))
+        self._penalty = weight * PENALTY * relaxation.period_price
+        self._to_rows = sparse.block_diag([relaxation.by_slot, sparse.eye_array(careers)], "csc")
+        self._transposes = relaxation.rows.T, relaxation.by_slot.T, self._needs_hiring.T
+
+    def start(self, earlier: Point | None) -> Point:
+        """From nothing, or from the prices of an ascent on another network."""
+        relaxation, rows = self.relaxation, len(self.relaxation.limit)
+        low, high, centre = relaxation.low, relaxation.high, np.zeros(len(self._limit))
+        no_paths = sparse.csc_array((len(centre), 0))
+        if earlier is None:
+            return Point(low, high, centre, no_paths, low, np.zeros(0))
+        centre[:rows] = earlier.centre[:rows]
+        centre[rows:] = -np.nan_to_num(self._price(centre[:rows], low, high)[1].price, posinf=0)
+        return Point(low, high, centre, no_paths, earlier.mixture[: len(low)], np.zeros(0))
+
+    def step(self, point: Point) -> Point:
+        relaxation, rows, values = self.relaxation, len(self.relaxation.limit), len(point.low)
+        columns = sparse.hstack([self._rows, point.paths], format="csc")
+        padding = np.zeros(point.paths.shape[1])
+        cost = np.append(relaxation.cost, padding)
+        low, high = np.append(point.low, padding), np.append(point.high, padding + 1)
+        mixture = np.clip(point.mixture, low, high)
+        prices = point.centre + self._penalty * (columns @ mixture - self._limit)
+        entries = columns.indptr.astype(np.uint32), columns.indices.astype(np.uint32), columns.data
+        room = np.empty((2, len(mixture)))
+        _mix(*entries, cost, low, high, self._floor, self._penalty, mixture, prices, *room)
+        prices = np.maximum(prices, self._floor)
+        estimate = relaxation.offset + cost @ mixture + prices @ (columns @ mixture - self._limit)
+
+        bound, paths = self._price(prices[:rows], point.low, point.high)
+        new = self._columns(paths)[:, paths.price + prices[rows:] < 0]
+        unused = np.where(mixture[values:] > 0, 0, point.unused + 1)
+        kept, fresh = unused < PATIENCE, np.zeros(new.shape[1])
+        return replace(
+            point,
+            centre=point.centre + STEP * (prices - point.centre),
+            paths=sparse.hstack([point.paths[:, kept], new], format="csc"),
+            mixture=np.concatenate([mixture[:values], mixture[values:][kept], fresh]),
+            unused=np.append(unused[kept], fresh),
+            bound=max(point.bound, bound),
+            estimate=float(estimate),
+        )
+
+    def _price(self, prices: Floats, low: Floats, high: Floats) -> tuple[float, Paths]:
+        """The least of the Lagrangian, and the paths that reach it."""
+        relaxation, (by_value, by_slot, careers_of) = self.relaxation, self._transposes
+        assignment_price, work_price = (by_slot @ prices).reshape(2, -1)
+        assignment_price[relaxation.closed_slots(low)] = np.inf
+        paths = cheapest_paths(self.network, assignment_price, work_price)
+        if np.isinf(paths.price).any():  # a goal is out of reach
+            return np.inf, paths
+        reduced = relaxation.cost + by_value @ prices + careers_of @ paths.price
+        bound = relaxation.offset - prices @ relaxation.limit + paths.price[self._regular].sum()
+        return float(bound + reduced @ np.where(reduced < 0, high, low)), paths
+
+    def _columns(self, paths: Paths) -> sparse.csc_array:
+        slots, career = len(self.network.slot), np.arange(len(paths.price))
+        places = np.concatenate([paths.slot, slots + paths.slot, 2 * slots + career])
+        owners = np.concatenate([paths.career, paths.career, career])
+        amounts = np.concatenate([np.ones(len(paths.slot)), paths.work, np.ones(len(career))])
+        return self._to_rows @ sparse.csc_array(
+            (amounts, (places, owners)), (2 * slots + len(career), len(career))
+        )
+
+
+def compile_mixing() -> None:
+    places = np.zeros(1, np.uint32)
+    _mix(places, places, *np.zeros((10, 0)))
+
+
+@entry_point
+def _mix(
+    first: Places,
+    row: Places,
+    entry: Floats,
+    cost: Floats,
+    low: Floats,
+    high: Floats,
+    floor: Floats,
+    penalty: Floats,
+    mixture: Floats,
+    prices: Floats,
+    reach: Floats,
+    moved: Floats,
+) -> None:
+    """Coordinate descent. `prices` stays `centre + penalty * (activity - limit)` throughout."""
+    for column in range(len(mixture)):
+        curvature = 1e-12
+        for n in range(first[column], first[column + 1]):
+            curvature += entry[n] ** 2 * penalty[row[n]]
+        reach[column] = OVERSHOOT / curvature
+    for sweep in range(SWEEPS):
+        for column in range(len(mixture)):
+            if sweep % 4 and moved[column] == 0:  # what rests at a bound mostly stays there
+                continue
+            slope = cost[column]
+            for n in range(first[column], first[column + 1]):
+                slope += entry[n] * max(prices[row[n]], floor[row[n]])
+            wanted = min(max(mixture[column] - slope * reach[column], low[column]), high[column])
+            moved[column], mixture[column] = wanted - mixture[column], wanted
+            if moved[column] != 0:
+                for n in range(first[column], first[column + 1]):
+                    prices[row[n]] += penalty[row[n]] * entry[n] * moved[column]

@@ -1,0 +1,1 @@
+"""The DuckDB store, published runs and remote databases."""

@@ -1,0 +1,116 @@
+"""Numbers, money, periods and lists as a manager would write them."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from lpdc.calendar import Calendar
+
+NOTHING = 0.005  # of money: it rounds to 0
+MINUS = "\N{MINUS SIGN}"
+DASH = "\N{EN DASH}"
+# Not strftime's: the page is in English whatever the machine's locale.
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+def hours(amount: float) -> str:
+    return f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"
+
+
+def percent(share: float) -> str:
+    """Never rounds a part to nothing or to the whole."""
+    if 0 < share < 0.005:
+        return "<1%"
+    return ">99%" if 0.995 <= share < 1 - 1e-6 else f"{share:.0%}"
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}" if amount == 1 else f"{amount:,} {noun}s"
+
+
+def efficiency(value: float) -> str:
+    """Rounded down, so that what falls short of a goal never reads as the goal."""
+    return f"{math.floor(1000 * value + 1e-6) / 1000:g}"
+
+
+def quoted(value: object) -> str:
+    """The user's text, made fit for one line of a terminal."""
+    text = "".join(c for c in " ".join(str(value).split()) if c.isprintable())
+    return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
+
+
+def listing(names: Iterable[str], most: int = 4) -> str:
+    """'A, B and C', or 'A, B, C and 5 others' where there are more than `most`."""
+    items = list(names)
+    if len(items) > most:
+        items = [*items[: most - 1], count(len(items) - most + 1, "other")]
+    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def capital(text: str) -> str:
+    """Unlike str.capitalize, this leaves the names in the text alone."""
+    return text[:1].upper() + text[1:]
+
+
+def sentence(text: str) -> str:
+    return f"{capital(text).removesuffix('.')}."
+
+
+def day(when: date) -> str:
+    return f"{when.day} {_MONTHS[when.month - 1]}"
+
+
+@dataclass(frozen=True)
+class Wording:
+    """The wording that depends on the case: its currency and its calendar."""
+
+    currency: str = ""
+    calendar: "Calendar | None" = None
+
+    def money(self, amount: float) -> str:
+        gap = "\N{NO-BREAK SPACE}" if self.currency[-1:].isalpha() else ""
+        digits = f"{abs(amount):,.{0 if abs(amount) >= 100 else 2}f}".removesuffix(".00")
+        return f"{MINUS if amount < -NOTHING else ''}{self.currency}{gap}{digits}"
+
+    def difference(self, amount: float) -> str:
+        return f"{'+' if amount > NOTHING else ''}{self.money(amount)}"
+
+    @property
+    def unit(self) -> str:
+        """Without dates a period may be anything from an hour to a month."""
+        return self.calendar.period if self.calendar and self.calendar.start else "period"
+
+    def duration(self, periods: int) -> str:
+        return count(periods, self.unit)
+
+    def periods(self, first: int, last: int) -> str:
+        return f"{self.unit} {first}" if first == last else f"{self.unit}s {first}{DASH}{last}"
+
+    def dates(self, first: int, last: int) -> str:
+        """Empty where the horizon has no dates."""
+        if not (self.calendar and self.calendar.start):
+            return ""
+        begin, end = self.calendar.first_day(first), self.calendar.last_day(last)
+        if (begin.year, begin.month) != (end.year, end.month):
+            return f"{day(begin)} {DASH} {day(end)}"
+        return day(end) if begin == end else f"{begin.day}{DASH}{day(end)}"
+
+    def span(self, first: int, last: int) -> str:
+        dates = self.dates(first, last)
+        return self.periods(first, last) + (f" ({dates})" if dates else "")
+
+    def when(self, period: int) -> str:
+        """A date where there is one, since period numbers change from run to run."""
+        if not (self.calendar and self.calendar.start):
+            return self.periods(period, period)
+        first = self.calendar.first_day(period)
+        text = f"{day(first)} {first.year}"
+        return f"the week of {text}" if self.calendar.period == "week" else text
+
+    def end_of(self, period: int) -> str:
+        if not (self.calendar and self.calendar.start):
+            return self.periods(period, period)
+        return f"{self.periods(period, period)} ({day(self.calendar.last_day(period))})"

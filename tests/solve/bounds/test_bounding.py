@@ -1,0 +1,108 @@
+import math
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from lpdc.solve.bounds import bounding, lower_bound
+from lpdc.solve.milp import solve_model
+from tests.problems import LEARNING, make_problem
+from tests.random_problems import random_problem
+
+ANN = {"ann": {}}
+TEMP = {"temporary": True, "hire_cost": 50, "period_cost": 100}
+
+
+def bound_of(problem, rounds=400, **options):
+    return lower_bound(problem, seconds=math.inf, rounds=rounds, **options)
+
+
+def least_cost(problem):
+    answer = solve_model(replace(problem, previous=None), seconds=math.inf, solver="HIGHS")
+    return math.inf if answer.infeasible else answer.plan.cost(problem).total
+
+
+@pytest.fixture
+def two_tasks():
+    """ann does 90 hours in her three periods, so a task of 60 is bought, not just 30 hours."""
+    whole = {"volume": 60, "outsourcing": "whole", "outsource_cost": 600}
+    return make_problem(3, ANN, {"a": whole, "b": whole}, curves={"cut": LEARNING})
+
+
+@pytest.mark.parametrize("seed", range(100, 140))
+def test_no_bound_exceeds_the_optimum(seed):
+    # With as many skills as tasks, most skills have one task, as in the paper.
+    problem = random_problem(seed, **({"skills": 4, "workers": 3} if seed % 2 else {}))
+    reported = []
+    cores = 1 + seed % 3
+    bound = bound_of(problem, rounds=120, on_bound=reported.append, cores=lambda: cores)
+    assert max(reported, default=0) <= bound <= least_cost(problem) + 1e-6
+
+
+@pytest.mark.parametrize("cores", [1, 3])
+def test_branching_finds_that_a_task_is_bought_whole(two_tasks, cores):
+    assert bound_of(two_tasks, cores=lambda: cores) == pytest.approx(600, rel=5e-3)
+
+
+def test_a_large_problem_gets_the_bound_without_time(two_tasks, monkeypatch):
+    # Learning at once, the first 40 hours of work take 80 ln 2 = 55.5 hours; with the other 80,
+    # ann averages 0.886 and does 106 of the 120.
+    monkeypatch.setattr(bounding, "MOST_SLOTS", 0)
+    assert 120 < bound_of(two_tasks) <= 137
+
+
+def test_half_a_worker_does_not_learn_like_a_whole_one(monkeypatch):
+    # One skill for three periods gives 90 hours; sharing them between two gives 70 at best.
+    monkeypatch.setattr(bounding, "MOST_SLOTS_TO_BRANCH", 0)
+    partial = {"volume": 100, "outsourcing": "partial", "outsource_cost": 100}
+    tasks = {skill: partial | {"skill": skill} for skill in ("cut", "weld")}
+    problem = make_problem(3, ANN, tasks, curves=dict.fromkeys(tasks, LEARNING))
+    assert bound_of(problem) == pytest.approx(110, rel=5e-3)
+
+
+def test_transfer_is_not_granted_for_an_idle_period():
+    # Cutting in period 1 would make ann an expert welder, but she is needed for the painting.
+    tasks = {
+        "cut": {"volume": 40, "skill": "cut", "ready": 1, "outsourcing": "whole"},
+        "paint": {"volume": 40, "skill": "paint", "due": 1},
+        "weld": {"volume": 40, "skill": "weld", "outsourcing": "partial", "outsource_cost": 400},
+    }
+    curves = {"cut": [(0, 1)], "paint": [(0, 1)], "weld": LEARNING}
+    problem = make_problem(2, ANN, tasks, curves=curves, transfers=[("cut", "weld", 1)])
+    assert bound_of(problem) == pytest.approx(200, rel=5e-3)
+
+
+def test_twin_temporary_workers_may_both_be_hired():
+    # Two tasks in period 1 and a third in period 2: contracts of two periods and of one.
+    tasks = {"a": {"volume": 40, "due": 1}, "b": {"volume": 40, "due": 1}, "c": {"volume": 40}}
+    problem = make_problem(2, {"tim": TEMP, "tom": TEMP}, tasks)
+    assert bound_of(problem) == pytest.approx(400, rel=5e-3)
+
+
+def test_too_much_work_is_proven_infeasible():
+    problem = make_problem(2, ANN, {"a": {"volume": 50}, "b": {"volume": 50}})
+    assert bound_of(problem) == math.inf
+
+
+def test_a_problem_that_leaves_the_staff_nothing_costs_what_was_sent():
+    sent = {"volume": 40, "outsourcing": "whole", "outsource_cost": 70, "must_outsource": True}
+    assert bound_of(make_problem(2, ANN, {"a": sent})) == pytest.approx(70)
+
+
+def test_change_costs_are_left_out():
+    problem = make_problem(2, ANN, {"a": {"volume": 40, "ready": 2}})
+    assert bound_of(replace(problem, previous=np.array([[0, -1]]), change_cost=7.0)) == 0
+
+
+def test_it_stops_on_reaching_the_incumbent(two_tasks):
+    assert 100 <= bound_of(two_tasks, incumbent=lambda: 100.0) < 300
+
+
+def test_it_stops_when_told(two_tasks):
+    stop = threading.Event()
+    assert bound_of(two_tasks, stop=stop, on_bound=lambda _: stop.set()) < 300
+
+
+def test_a_number_of_rounds_repeats_exactly(two_tasks):
+    assert 0 < bound_of(two_tasks, rounds=25) == bound_of(two_tasks, rounds=25)
