@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.peers.paper import PaperModel
 from benchmarks.peers.solvers import GRID, SOLVERS
 from lpdc.domain import Problem
-from lpdc.solve.result import OPTIMALITY_GAP, Progress, Result, Status, relative_gap
+from lpdc.solve.result import Progress, Result
 
 PEERS = tuple(SOLVERS)
 
