@@ -32,7 +32,7 @@ class DaskExecutor(Executor):
 
     def __init__(self, client: "Client") -> None:
         workers = client.scheduler_info(n_workers=-1)["workers"].values()
-        self.slots: int = sum(worker["nthreads"] for worker in workers)
+        self.parallel_jobs: int = sum(worker["nthreads"] for worker in workers)
         self._executor = client.get_executor(pure=False)
         # Prefect ships the context with each task, and a stage's own holds what cannot travel.
         self._flow_context = copy_context()
@@ -63,7 +63,9 @@ def dask_executor(address: str) -> Iterator[DaskExecutor]:
     with client:
         _check_workers(client, address)
         executor = DaskExecutor(client)
-        get_run_logger().info(f"Re-solves run on Dask at {address}, {executor.slots} at a time.")
+        get_run_logger().info(
+            f"Re-solves run on Dask at {address}, {executor.parallel_jobs} at a time."
+        )
         yield executor
 
 

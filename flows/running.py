@@ -56,7 +56,7 @@ def run_job(job: Job, dask: str | None = None, notify: str | None = None, **opti
                 from lpdc.flows.cluster import dask_executor
 
                 executor = stack.enter_context(dask_executor(dask))
-                hooks = replace(hooks, executor=executor, slots=executor.slots)
+                hooks = replace(hooks, executor=executor, parallel_jobs=executor.parallel_jobs)
             caller.outcome = outcome = _run_interruptibly(job, request, hooks)
     except Exception as error:
         caller.error = error

@@ -102,6 +102,14 @@ class Wording:
         dates = self.dates(first, last)
         return self.periods(first, last) + (f" ({dates})" if dates else "")
 
+    def period(self, period: int) -> str:
+        return self.span(period, period)
+
+    def during(self, first: int, last: int) -> str:
+        if first == last:
+            return f"in {self.period(first)}"
+        return f"from {self.period(first)} to {self.period(last)}"
+
     def when(self, period: int) -> str:
         """A date where there is one, since period numbers change from run to run."""
         if not (self.calendar and self.calendar.start):
@@ -114,3 +122,6 @@ class Wording:
         if not (self.calendar and self.calendar.start):
             return self.periods(period, period)
         return f"{self.periods(period, period)} ({day(self.calendar.last_day(period))})"
+
+
+PLAIN = Wording()  # with no currency and no dates

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from lpdc.domain import Absence, Pin, Plan, Problem
-from lpdc.explain.wording import Label, amount, listing, span
+from lpdc.wording import Wording, hours, listing
 
 Level = Any  # its type depends on the constraint
 
@@ -52,10 +52,10 @@ class Constraint(ABC):
         """Its kind and the names that identify it in a table."""
 
     @abstractmethod
-    def statement(self, problem: Problem, label: Label) -> str: ...
+    def statement(self, problem: Problem, say: Wording) -> str: ...
 
     @abstractmethod
-    def remedy(self, problem: Problem, level: Level, label: Label) -> str: ...
+    def remedy(self, problem: Problem, level: Level, say: Wording) -> str: ...
 
 
 Easing = Mapping[Constraint, Level]
@@ -81,18 +81,18 @@ class DueDate(Constraint):
         """Whether only the end of the horizon holds the task."""
         return bool(problem.deadline[self.index] != problem.tasks.due[self.index])
 
-    def statement(self, problem: Problem, label: Label) -> str:
+    def statement(self, problem: Problem, say: Wording) -> str:
         name, deadline = problem.tasks.names[self.index], int(problem.deadline[self.index])
         if self.is_horizon(problem):
-            return f"{name} must finish by the horizon's end in {label(deadline)}"
-        return f"{name} is due in {label(deadline)}"
+            return f"{name} must finish by the horizon's end in {say.period(deadline)}"
+        return f"{name} is due in {say.period(deadline)}"
 
-    def remedy(self, problem: Problem, level: int, label: Label) -> str:
+    def remedy(self, problem: Problem, level: int, say: Wording) -> str:
         name = problem.tasks.names[self.index]
         if self.is_horizon(problem):
-            return f"lengthen the horizon to {label(level)} for {name}"
+            return f"lengthen the horizon to {say.period(level)} for {name}"
         longer = " and lengthen the horizon to it" if level > problem.periods else ""
-        return f"move {name} to {label(level)}{longer}"
+        return f"move {name} to {say.period(level)}{longer}"
 
 
 class SkillGoal(Constraint):
@@ -117,12 +117,12 @@ class SkillGoal(Constraint):
         worker, skill = problem.workers.names[goal.worker], problem.skills.names[goal.skill]
         return {"kind": "goal", "worker": worker, "skill": skill}
 
-    def statement(self, problem: Problem, label: Label) -> str:
+    def statement(self, problem: Problem, say: Wording) -> str:
         names, goal = self.columns(problem), problem.goals[self.index]
-        when = f" by {label(goal.due)}" if goal.due else ""
+        when = f" by {say.period(goal.due)}" if goal.due else ""
         return f"{names['worker']} must reach {goal.efficiency:g} in {names['skill']}{when}"
 
-    def remedy(self, problem: Problem, level: float, label: Label) -> str:
+    def remedy(self, problem: Problem, level: float, say: Wording) -> str:
         names = self.columns(problem)
         goal = f"{names['worker']}'s goal in {names['skill']}"
         return f"lower {goal} to {level:g}" if level > 0 else f"drop {goal}"
@@ -152,9 +152,9 @@ class _Stretch(Constraint):
         else:
             del rows[self.index]
 
-    def _when(self, problem: Problem, label: Label, but: range = range(0)) -> str:
+    def _when(self, problem: Problem, say: Wording, but: range = range(0)) -> str:
         periods = [period for period in self.periods(problem) if period not in but]
-        return span(periods[0], periods[-1], label)
+        return say.during(periods[0], periods[-1])
 
 
 class Pinning(_Stretch):
@@ -169,13 +169,13 @@ class Pinning(_Stretch):
         worker, task = problem.workers.names[pin.worker], problem.tasks.names[pin.task]
         return {"kind": "pin", "worker": worker, "task": task}
 
-    def statement(self, problem: Problem, label: Label) -> str:
+    def statement(self, problem: Problem, say: Wording) -> str:
         names = self.columns(problem)
-        return f"{names['worker']} is pinned to {names['task']} {self._when(problem, label)}"
+        return f"{names['worker']} is pinned to {names['task']} {self._when(problem, say)}"
 
-    def remedy(self, problem: Problem, level: range, label: Label) -> str:
+    def remedy(self, problem: Problem, level: range, say: Wording) -> str:
         names = self.columns(problem)
-        return f"unpin {names['worker']} from {names['task']} {self._when(problem, label, level)}"
+        return f"unpin {names['worker']} from {names['task']} {self._when(problem, say, level)}"
 
 
 class Leave(_Stretch):
@@ -188,14 +188,14 @@ class Leave(_Stretch):
     def columns(self, problem: Problem) -> dict[str, str]:
         return {"kind": "absence", "worker": problem.workers.names[self.row(problem).worker]}
 
-    def statement(self, problem: Problem, label: Label) -> str:
-        worker, hours = self.columns(problem)["worker"], self.row(problem).hours
-        part = "" if math.isinf(hours) else f" for {amount(hours)} hours a period"
-        return f"{worker} is away{part} {self._when(problem, label)}"
+    def statement(self, problem: Problem, say: Wording) -> str:
+        worker, lost = self.columns(problem)["worker"], self.row(problem).hours
+        part = "" if math.isinf(lost) else f" for {hours(lost)} hours a period"
+        return f"{worker} is away{part} {self._when(problem, say)}"
 
-    def remedy(self, problem: Problem, level: range, label: Label) -> str:
+    def remedy(self, problem: Problem, level: range, say: Wording) -> str:
         worker = self.columns(problem)["worker"]
-        return f"cancel {worker}'s absence {self._when(problem, label, level)}"
+        return f"cancel {worker}'s absence {self._when(problem, say, level)}"
 
 
 class Qualification(Constraint):
@@ -216,10 +216,10 @@ class Qualification(Constraint):
     def columns(self, problem: Problem) -> dict[str, str]:
         return {"kind": "nobody_qualified", "skill": problem.skills.names[self.index]}
 
-    def statement(self, problem: Problem, label: Label) -> str:
+    def statement(self, problem: Problem, say: Wording) -> str:
         return f"nobody with working hours is qualified in {problem.skills.names[self.index]}"
 
-    def remedy(self, problem: Problem, level: tuple[int, ...], label: Label) -> str:
+    def remedy(self, problem: Problem, level: tuple[int, ...], say: Wording) -> str:
         workers = listing([problem.workers.names[worker] for worker in level])
         return f"qualify {workers} in {problem.skills.names[self.index]}"
 

@@ -4,9 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from lpdc.domain import Plan, Problem
-from lpdc.explain.wording import Label, amount, count, duration
-
-_CENT = 0.005
+from lpdc.wording import NOTHING, Wording, count, percent
 
 
 class Difference(NamedTuple):
@@ -35,7 +33,7 @@ class _Hire(NamedTuple):
 
 
 def differences(
-    before: tuple[Problem, Plan], after: tuple[Problem, Plan], label: Label
+    before: tuple[Problem, Plan], after: tuple[Problem, Plan], say: Wording
 ) -> list[Difference]:
     """Largest first, and adding up to the difference in cost. The two are matched by name."""
     old_tasks, new_tasks = _task_outcomes(*before), _task_outcomes(*after)
@@ -43,26 +41,22 @@ def differences(
     found = [
         difference
         for name in old_tasks | new_tasks
-        for difference in _task_differences(name, old_tasks.get(name), new_tasks.get(name), label)
+        for difference in _task_differences(name, old_tasks.get(name), new_tasks.get(name), say)
     ]
     for name in old_hires | new_hires:
         if old_hires.get(name) != new_hires.get(name):
-            found.append(_hire_difference(name, old_hires.get(name), new_hires.get(name), label))
+            found.append(_hire_difference(name, old_hires.get(name), new_hires.get(name), say))
     return sorted(found, key=lambda difference: -abs(difference.cost_difference))
 
 
-def in_brief(found: Sequence[Difference], most: int = 4) -> list[str]:
+def in_brief(found: Sequence[Difference], say: Wording, most: int = 4) -> list[str]:
     """The differences that move most money, as clauses."""
-    paid = [difference for difference in found if abs(difference.cost_difference) > _CENT]
-    clauses = [f"{each.message} ({_signed(each.cost_difference)})" for each in paid[:most]]
+    paid = [difference for difference in found if abs(difference.cost_difference) > NOTHING]
+    clauses = [f"{each.message} ({say.difference(each.cost_difference)})" for each in paid[:most]]
     if rest := paid[most:]:
         total = sum(each.cost_difference for each in rest)
-        clauses.append(f"{count(len(rest), 'smaller change')} ({_signed(total)})")
+        clauses.append(f"{count(len(rest), 'smaller change')} ({say.difference(total)})")
     return clauses
-
-
-def _signed(value: float) -> str:
-    return f"{'+' if value >= 0 else '-'}{amount(abs(value))}"
 
 
 def _task_outcomes(problem: Problem, plan: Plan) -> dict[str, _TaskOutcome]:
@@ -83,24 +77,24 @@ def _hires(problem: Problem, plan: Plan) -> dict[str, _Hire]:
 
 
 def _task_differences(
-    name: str, old: _TaskOutcome | None, new: _TaskOutcome | None, label: Label
+    name: str, old: _TaskOutcome | None, new: _TaskOutcome | None, say: Wording
 ) -> Iterator[Difference]:
     nothing = _TaskOutcome(0.0, 0.0, 0, 0.0)
     was, now = old or nothing, new or nothing
     if new is None:
         yield Difference("finish", -was.bought - was.late, f"{name} is cancelled", name)
         return
-    if abs(now.bought - was.bought) > _CENT or abs(now.share - was.share) > 1e-3:
+    if abs(now.bought - was.bought) > NOTHING or abs(now.share - was.share) > 1e-3:
         message = f"{name} {_outsourcing_change(was.share, now.share)}"
         yield Difference("outsourcing", now.bought - was.bought, message, name)
-    if abs(now.late - was.late) > _CENT:
+    if abs(now.late - was.late) > NOTHING:
         change = "more" if now.late > was.late else "less" if now.late else "nothing"
         yield Difference(
             "lateness", now.late - was.late, f"{name} pays {change} for lateness", name
         )
     if was.finish != now.finish:
-        instead = f" instead of {label(old.finish)}" if old else ""
-        yield Difference("finish", 0.0, f"{name} ends in {label(now.finish)}{instead}", name)
+        instead = f" instead of {say.period(old.finish)}" if old else ""
+        yield Difference("finish", 0.0, f"{name} ends in {say.period(now.finish)}{instead}", name)
 
 
 def _outsourcing_change(old: float, new: float) -> str:
@@ -108,25 +102,21 @@ def _outsourcing_change(old: float, new: float) -> str:
         return "is outsourced at another price"
     if new == 0:
         return "is no longer outsourced"
-    bought = "is outsourced" if new == 1 else f"is {_percent(new)} outsourced"
+    bought = "is outsourced" if new == 1 else f"is {percent(new)} outsourced"
     if old == 0:
         return bought
-    return f"{bought}{' whole' if new == 1 else ''} instead of {_percent(old)}"
+    return f"{bought}{' whole' if new == 1 else ''} instead of {percent(old)}"
 
 
-def _percent(share: float) -> str:
-    return f"{share:.0%}" if 0.01 <= share <= 0.99 or share == 1 else f"{share:.1%}"
-
-
-def _hire_difference(name: str, old: _Hire | None, new: _Hire | None, label: Label) -> Difference:
+def _hire_difference(name: str, old: _Hire | None, new: _Hire | None, say: Wording) -> Difference:
     if new is None:
         message = f"{name} is no longer hired"
     elif old is not None and (old.first, old.last) == (new.first, new.last):
         message = f"{name} is hired at another price"
     else:
-        length = duration(new.periods, label)
+        length = say.duration(new.periods)
         if old is not None and old.periods != new.periods:
             length += f" instead of {old.periods}"
-        message = f"{name} is hired for {length}, until {label(new.last)}"
+        message = f"{name} is hired for {length}, until {say.period(new.last)}"
     cost = (new.cost if new else 0.0) - (old.cost if old else 0.0)
     return Difference("contract", cost, message, worker=name)

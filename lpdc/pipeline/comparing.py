@@ -10,11 +10,11 @@ from lpdc.domain import Fault, InputError
 from lpdc.ingest import Case
 from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.loading import fit_curves
-from lpdc.pipeline.planning import period_label
 from lpdc.pipeline.request import Options
 from lpdc.pipeline.run_tables import warning_table
 from lpdc.schemas.outputs import checked_tables
 from lpdc.solve.result import Status
+from lpdc.wording import Wording
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def compare(case: Case, options: Options, hooks: Hooks, previous: Path | None = 
             explain.apply_scenarios(situation.problem, scenarios, situation.calendar),
             options.solve_options,
             descriptions={name: scenario.description for name, scenario in scenarios.items()},
-            label=period_label(situation.calendar),
+            say=Wording(case.settings.report.currency, situation.calendar),
             stop=hooks.stop,
             on_progress=hooks.on_note,
         ),

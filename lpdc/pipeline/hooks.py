@@ -33,7 +33,7 @@ class Hooks:
     on_note: Callable[[str], None] = _ignore  # news that cannot wait, such as a queue
     secrets: Callable[[str], str] | None = None  # the value of a Prefect block, by name
     executor: Executor | None = None  # for re-solves; by default the machine's cores
-    slots: int | None = None  # how many re-solves the executor runs at once
+    parallel_jobs: int | None = None  # how many re-solves the executor runs at once
     stop: threading.Event = field(default_factory=threading.Event)  # publish what there is
     cancel: threading.Event = field(default_factory=threading.Event)  # publish nothing
 

@@ -6,7 +6,6 @@ from pathlib import Path
 from lpdc import explain, replan
 from lpdc.domain import Fault
 from lpdc.pipeline.loading import fit_curves, load
-from lpdc.pipeline.planning import period_label
 from lpdc.wording import Wording, count
 
 
@@ -17,7 +16,13 @@ def inspect_case(path: Path, as_of: date | None = None) -> tuple[str, tuple[Faul
     situation = replan.pick_up(case, fit, None)
     problem, say = situation.problem, Wording(calendar=situation.calendar)
     explain.apply_scenarios(problem, case.settings.scenarios, situation.calendar)
-    causes = [] if case.as_of else explain.plain_causes(problem, period_label(situation.calendar))
+    causes = (
+        []
+        if case.as_of
+        else explain.plain_causes(
+            problem, Wording(case.settings.report.currency, situation.calendar)
+        )
+    )
     unmeetable = [Fault(f"No plan can meet the case: {cause}") for cause in causes]
     text = (
         f"The case is valid: {count(len(problem.tasks), 'task')}, "

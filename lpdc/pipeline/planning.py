@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -60,7 +60,7 @@ def make_plan(case: Case, options: Options, hooks: Hooks, previous: Path | None 
     )
     solved = hooks.stage("solve", lambda: solve(case, situation, options, hooks))
     if solved.result.plan is None:
-        planned = hooks.stage("diagnose", lambda: diagnose(solved, options, hooks))
+        planned = hooks.stage("diagnose", lambda: diagnose(case, solved, options, hooks))
         # The search for the nearest plan may hit on one that misses nothing. Not so a run that
         # picks up, whose problem then still holds the penalties that steer late work.
         if planned.plan and case.as_of is None and not check_plan(solved.problem, planned.plan):
@@ -101,7 +101,7 @@ def explain_plan(
     options: Options,
     hooks: Hooks,
 ) -> Planned:
-    problem = solved.problem
+    problem, say = solved.problem, Wording(case.settings.report.currency, solved.calendar)
     flags = {"price": options.costs, "time_limit": options.costs_time_limit}
     settings = case.settings.costs.model_copy(
         update={name: value for name, value in flags.items() if value is not None}
@@ -111,16 +111,18 @@ def explain_plan(
         solved.result,
         options.solve_options,
         settings,
-        label=period_label(solved.calendar),
+        say=say,
         executor=hooks.executor,
-        slots=hooks.slots,
+        parallel_jobs=hooks.parallel_jobs,
         stop=hooks.stop,
         on_progress=hooks.on_note,
     )
     plan = costs.result.plan
     assert plan is not None
     check(problem, plan)  # a re-solve may have found a cheaper one
-    risk = assess_risk(problem, plan, fit, case.settings.risk, options.solve_options)
+    risk = assess_risk(
+        problem, plan, fit, case.settings.risk, options.solve_options, say=say, stop=hooks.stop
+    )
     record = replan.record(situation, solved, plan)
 
     cost = plan.cost(problem).total
@@ -142,14 +144,14 @@ def explain_plan(
     )
 
 
-def diagnose(solved: replan.Solved, options: Options, hooks: Hooks) -> Planned:
+def diagnose(case: Case, solved: replan.Solved, options: Options, hooks: Hooks) -> Planned:
     result = solved.result
     seconds = max(options.time_limit - result.seconds, _LEAST_DIAGNOSIS_SECONDS[result.status])
     diagnosis = explain.diagnose(
         solved.problem,
         result,
         replace(options.solve_options, time_limit=seconds),
-        label=period_label(solved.calendar),
+        say=Wording(case.settings.report.currency, solved.calendar),
         stop=hooks.stop,
     )
     return Planned(
@@ -163,11 +165,6 @@ def diagnose(solved: replan.Solved, options: Options, hooks: Hooks) -> Planned:
         relaxed=diagnosis.problem,
         diagnosis=diagnosis.summary,
     )
-
-
-def period_label(calendar: Calendar) -> Callable[[int], str]:
-    say = Wording(calendar=calendar)
-    return lambda period: say.span(period, period)
 
 
 def _found_late(solved: replan.Solved, plan: Plan) -> Result:

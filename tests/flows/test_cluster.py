@@ -23,4 +23,4 @@ def test_workers_that_cannot_reach_a_loopback_api_get_plain_jobs(monkeypatch):
             scheduler_info=lambda **_: {"workers": workers}, get_executor=lambda **_: threads
         )
         executor = DaskExecutor(client)
-        assert (executor.slots, executor.submit(pow, 2, exp=5).result()) == (4, 32)
+        assert (executor.parallel_jobs, executor.submit(pow, 2, exp=5).result()) == (4, 32)

@@ -11,15 +11,15 @@ import polars as pl
 
 from lpdc.domain import Contract, Plan, Problem, check_plan
 from lpdc.explain.budget import Budget
-from lpdc.explain.causes import plain_causes
-from lpdc.explain.costs import restated
-from lpdc.explain.diagnosis import diagnose
+from lpdc.explain.conflicts.causes import plain_causes
+from lpdc.explain.conflicts.diagnosis import diagnose
+from lpdc.explain.costs.tables import restated
 from lpdc.explain.differences import Difference, differences, in_brief
-from lpdc.explain.overrides import BASE
-from lpdc.explain.wording import Label, count, numbered
+from lpdc.explain.scenarios.overrides import BASE
 from lpdc.schemas.explain_outputs import ScenarioDifferences, Scenarios
 from lpdc.schemas.frames import frame
 from lpdc.solve import Result, SolveOptions, Status
+from lpdc.wording import PLAIN, Wording, count
 
 _OWN_SHARE = 0.75  # of a scenario's time; the rest goes to trading plans with the base case
 _DIAGNOSIS_SHARE = 0.25
@@ -37,7 +37,7 @@ def compare_scenarios(
     options: SolveOptions,
     *,
     descriptions: Mapping[str, str] | None = None,
-    label: Label = numbered,
+    say: Wording = PLAIN,
     stop: threading.Event | None = None,
     on_progress: Callable[[str], None] | None = None,
 ) -> Comparison:
@@ -55,13 +55,13 @@ def compare_scenarios(
     rows, changes = [], []
     for name, result in results.items():
         row = {"scenario": name, "description": (descriptions or {}).get(name, "")}
-        found = _differences(problems, results, name, label)
+        found = _differences(problems, results, name, say)
         changes += [{"scenario": name, **difference._asdict()} for difference in found]
         if result.plan is None:
-            why = diagnose(problems[name], result, budget.take(brief), label=label, stop=stop)
+            why = diagnose(problems[name], result, budget.take(brief), say=say, stop=stop)
             explanation = " ".join(why.summary.split())
         else:
-            explanation = _explanation(found) if name != BASE and results[BASE].plan else ""
+            explanation = _explanation(found, say) if name != BASE and results[BASE].plan else ""
         rows.append(
             row | _figures(problems[name], result, results[BASE]) | {"explanation": explanation}
         )
@@ -136,16 +136,16 @@ def _better(problem: Problem, result: Result, plan: Plan | None) -> Result:
 
 
 def _differences(
-    problems: Mapping[str, Problem], results: Mapping[str, Result], name: str, label: Label
+    problems: Mapping[str, Problem], results: Mapping[str, Result], name: str, say: Wording
 ) -> list[Difference]:
     base, plan = results[BASE].plan, results[name].plan
     if base is None or plan is None:
         return []
-    return differences((problems[BASE], base), (problems[name], plan), label)
+    return differences((problems[BASE], base), (problems[name], plan), say)
 
 
-def _explanation(found: list[Difference]) -> str:
-    clauses = in_brief(found)
+def _explanation(found: list[Difference], say: Wording) -> str:
+    clauses = in_brief(found, say)
     if moved := sum(each.kind == "finish" and not each.cost_difference for each in found):
         clauses.append(f"{count(moved, 'task')} added, dropped or ending at another time")
     return (

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lpdc.domain import Plan, Problem
-from lpdc.explain.clashes import Clash
+from lpdc.explain.conflicts.clashes import Clash
+from lpdc.explain.conflicts.feasibility import FeasibilityCheck
 from lpdc.explain.constraints import (
     Constraint,
     DueDate,
@@ -17,7 +18,6 @@ from lpdc.explain.constraints import (
     ease,
     goal_levels,
 )
-from lpdc.explain.feasibility import Judge
 
 _LATENESS_SHARE = 0.2
 
@@ -28,8 +28,8 @@ class Relaxation(NamedTuple):
 
 
 class Relaxer:
-    def __init__(self, problem: Problem, judge: Judge, horizon: int) -> None:
-        self.problem, self.judge, self.horizon = problem, judge, horizon
+    def __init__(self, problem: Problem, check: FeasibilityCheck, horizon: int) -> None:
+        self.problem, self.check, self.horizon = problem, check, horizon
 
     def least(self, lifted: Relaxation, clashes: Sequence[Clash]) -> Relaxation:
         """Put back what can be put back, absences first and due dates last; tighten the rest."""
@@ -44,18 +44,18 @@ class Relaxer:
         """The least change to this member that works in place of the one chosen for its clash."""
         easing = {other: level for other, level in chosen.items() if other not in clash.members}
         easing[member] = member.lifted(self.problem, self.horizon)
-        plan = self.judge.ask(easing).plan
+        plan = self.check.ask(easing).plan
         return self._tighten(Relaxation(easing, plan), member).easing.get(member) if plan else None
 
     def _least_late(self, current: Relaxation, dates: Sequence[DueDate]) -> Relaxation:
         """One solve that prices each period of delay at 1 tightens all the dates together."""
-        free, moved = self.judge.problem, [date.index for date in dates]
+        free, moved = self.check.problem, [date.index for date in dates]
         late_cost = np.full(len(free.tasks), np.inf)
         late_cost[moved] = 1.0
         eased = ease(free, current.easing)
         problem = replace(eased, tasks=replace(free.tasks, late_cost=late_cost))
-        seconds = _LATENESS_SHARE * self.judge.budget.remaining
-        plan = self.judge.solve(problem, seconds).plan
+        seconds = _LATENESS_SHARE * self.check.budget.remaining
+        plan = self.check.solve(problem, seconds).plan
         return current._replace(plan=plan or current.plan)
 
     def _tighten_each(self, current: Relaxation, members: Iterable[Constraint]) -> Relaxation:
@@ -82,7 +82,7 @@ class Relaxer:
 
     def _tighten(self, current: Relaxation, member: Constraint) -> Relaxation:
         others = {other: level for other, level in current.easing.items() if other != member}
-        if plan := self.judge.ask(others).plan:
+        if plan := self.check.ask(others).plan:
             return Relaxation(others, plan)
         best, level = current, current.easing[member]
         fewest_steps = None
@@ -93,7 +93,7 @@ class Relaxer:
             while low < high:
                 middle = (low + high) // 2
                 easing = others | {member: ladder[middle]}
-                if plan := self.judge.ask(easing).plan:
+                if plan := self.check.ask(easing).plan:
                     best, high, fewest_steps = Relaxation(easing, plan), middle, middle
                 else:
                     low = middle + 1

@@ -7,7 +7,7 @@ import numpy as np
 
 from lpdc.domain import Contract, Plan, Problem, check_plan
 from lpdc.explain.budget import Budget
-from lpdc.explain.causes import plain_causes
+from lpdc.explain.conflicts.causes import plain_causes
 from lpdc.explain.constraints import Easing, ease
 from lpdc.solve import Status
 
@@ -16,44 +16,44 @@ _LEAST_SECONDS = 0.5
 _PLANS_TRIED = 6
 
 
-class Verdict(NamedTuple):
+class Feasibility(NamedTuple):
     """With no plan and no proof, the question stays open."""
 
     plan: Plan | None = None
     infeasible: bool = False
 
 
-class Judge:
+class FeasibilityCheck:
     """Answers from the plans that it has seen, then from plain causes, then by solving."""
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.problem, self.budget = _without_prices(problem), budget
         self._plans: list[Plan] = []
-        self._verdicts: dict[frozenset, Verdict] = {}
+        self._answers: dict[frozenset, Feasibility] = {}
 
-    def ask(self, easing: Easing, share: float = _SHARE) -> Verdict:
+    def ask(self, easing: Easing, share: float = _SHARE) -> Feasibility:
         key = frozenset(easing.items())
-        if key not in self._verdicts:
-            self._verdicts[key] = self._decide(ease(self.problem, easing), share)
-        return self._verdicts[key]
+        if key not in self._answers:
+            self._answers[key] = self._decide(ease(self.problem, easing), share)
+        return self._answers[key]
 
-    def _decide(self, problem: Problem, share: float) -> Verdict:
+    def _decide(self, problem: Problem, share: float) -> Feasibility:
         if self.budget.remaining == 0:
-            return Verdict()
+            return Feasibility()
         for plan in self._plans[-_PLANS_TRIED:]:
             if not check_plan(problem, plan):
-                return Verdict(plan)
+                return Feasibility(plan)
         if plain_causes(problem):
-            return Verdict(infeasible=True)
+            return Feasibility(infeasible=True)
         return self.solve(problem, max(share * self.budget.remaining, _LEAST_SECONDS))
 
-    def solve(self, problem: Problem, seconds: float) -> Verdict:
+    def solve(self, problem: Problem, seconds: float) -> Feasibility:
         fitting = (plan for plan in reversed(self._plans) if (plan.finish <= problem.periods).all())
         result = self.budget.solve(problem, seconds, next(fitting, None))
         if result.plan is None:
-            return Verdict(infeasible=result.status == Status.INFEASIBLE)
+            return Feasibility(infeasible=result.status == Status.INFEASIBLE)
         self._plans.append(_with_shortest_contracts(problem, result.plan))
-        return Verdict(self._plans[-1])
+        return Feasibility(self._plans[-1])
 
 
 def _without_prices(problem: Problem) -> Problem:

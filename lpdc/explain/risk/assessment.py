@@ -1,26 +1,35 @@
 """The chance that each due date and goal holds, and the price of planning with caution."""
 
+import threading
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
-from lpdc import solve
 from lpdc.domain import Plan, Problem
 from lpdc.domain.arrays import TOLERANCE, Floats
-from lpdc.explain.replay import replay
+from lpdc.explain.risk.replay import replay
 from lpdc.learning import Fit, Uncertainty
 from lpdc.schemas.frames import frame
 from lpdc.schemas.learning_outputs import RISK_TABLES, GoalRisk, RiskSummary, TaskRisk
 from lpdc.schemas.settings.learning import RiskSettings
-from lpdc.solve.result import SolveOptions
+from lpdc.solve import SolveOptions, Status, solve
+from lpdc.solve.budget import Budget
+from lpdc.wording import PLAIN, Wording
 
-PRICING_SHARE_OF_TIME = 0.25
+_CAUTION_SHARE = 0.25  # of the time limit
 
 
 def assess_risk(
-    problem: Problem, plan: Plan, fit: Fit, settings: RiskSettings, options: SolveOptions
+    problem: Problem,
+    plan: Plan,
+    fit: Fit,
+    settings: RiskSettings,
+    options: SolveOptions,
+    *,
+    say: Wording = PLAIN,
+    stop: threading.Event | None = None,
 ) -> dict[str, pl.DataFrame]:
     """The tables task_risk, goal_risk and risk_summary. Every figure in them is an estimate."""
     if settings.replays == 0:
@@ -42,11 +51,12 @@ def assess_risk(
         )
     price = None
     if fit.quantile < 0.5:
-        price = _price_of_caution(problem, plan, measured, options)
-        message += (
-            f" Planning on the {fit.quantile:.0%} quantile of the fitted curves "
-            f"costs an estimated {price:,.0f}."
-        )
+        price = _price_of_caution(problem, plan, measured, options, stop)
+        caution = f"on the {fit.quantile:.0%} quantile of the fitted curves"
+        if price is None:
+            message += f" The run was stopped before it had the price of planning {caution}."
+        else:
+            message += f" Planning {caution} costs an estimated {say.money(price)}."
     summary = {
         "replays": settings.replays,
         "quantile": fit.quantile,
@@ -90,14 +100,23 @@ def _goal_risk(problem: Problem, efficiency: Floats) -> pl.DataFrame:
 
 
 def _price_of_caution(
-    problem: Problem, plan: Plan, measured: Mapping[int, Uncertainty], options: SolveOptions
-) -> float:
+    problem: Problem,
+    plan: Plan,
+    measured: Mapping[int, Uncertainty],
+    options: SolveOptions,
+    stop: threading.Event | None,
+) -> float | None:
     """The best-estimate curves lie above the cautious ones, so the plan is a valid start there."""
     curves = tuple(
         measured[k].curve if k in measured else curve
         for k, curve in enumerate(problem.skills.curves)
     )
     hopeful = replace(problem, skills=replace(problem.skills, curves=curves))
-    shorter = replace(options, time_limit=options.time_limit * PRICING_SHARE_OF_TIME)
-    cheaper = solve.solve(hopeful, shorter, start=plan).plan or plan
+    budget = Budget.of(options.time_limit, options.iterations, stop)
+    if budget.is_over():
+        return None
+    result = solve(hopeful, budget.take(_CAUTION_SHARE, options), start=plan, stop=stop)
+    if budget.is_over() and result.status != Status.OPTIMAL:
+        return None  # a search that was cut short would make caution look free
+    cheaper = result.plan or plan
     return max(0.0, plan.cost(problem).total - cheaper.cost(hopeful).total)

@@ -7,9 +7,9 @@ from functools import partial
 
 from lpdc.domain import Problem
 from lpdc.explain.constraints import DueDate, ease
-from lpdc.explain.jobs import Bound, Finding, Order, Runner, Search, Solve
-from lpdc.explain.pool import Pool
-from lpdc.explain.questions import Question, curve
+from lpdc.explain.costs.jobs import BoundJob, JobResult, Runner, SearchJob, SolveJob, Submission
+from lpdc.explain.costs.pool import PlanPool
+from lpdc.explain.costs.questions import Question, curve
 from lpdc.solve.result import OPTIMALITY_GAP
 
 _FIRST_SECONDS_A_TASK = 0.006  # of one search in the first round
@@ -33,7 +33,7 @@ class Pricing:
 
     def __init__(
         self,
-        pool: Pool,
+        pool: PlanPool,
         base_bound: float,
         lifts: list[Question],
         curves: int,
@@ -73,7 +73,7 @@ class Pricing:
             self._settle(runner, seconds, _SHARE_BEFORE_PROOFS, quiet_rounds=1)
             self._prove(runner)
         else:
-            runner.run(self._bound_orders(runner))
+            runner.run(self._bounds(runner))
             self._settle(runner, seconds, _LAST_ROUND_SHARE, _QUIET_ROUNDS)
 
     def _settle(self, runner: Runner, seconds: float, share: float, quiet_rounds: int) -> None:
@@ -86,7 +86,7 @@ class Pricing:
             seconds = most if last else _GROWTH * seconds
             quiet = 0 if self._search_round(runner, seconds) else quiet + 1
         newest = [question for question in self._open() if not question.visits]
-        runner.run(self._search_orders(runner, newest, seconds))
+        runner.run(self._searches(runner, newest, seconds))
 
     def _open(self) -> list[Question]:
         """Unreached ones first, then the dearest."""
@@ -115,12 +115,17 @@ class Pricing:
     def _affordable(self, runner: Runner, share: float) -> float:
         """The seconds of one search at which a round takes this share of the remaining time."""
         effort = sum(map(self._effort, self._open()))
-        return share * runner.budget.remaining * runner.slots / max(effort, runner.slots)
+        return (
+            share
+            * runner.budget.remaining
+            * runner.parallel_jobs
+            / max(effort, runner.parallel_jobs)
+        )
 
     def _search_round(self, runner: Runner, seconds: float) -> bool:
         """Whether it moved a figure."""
         before = self._figures()
-        runner.run(self._search_orders(runner, self._open(), seconds))
+        runner.run(self._searches(runner, self._open(), seconds))
         self._draw_curves()
         moved = max(abs(new - old) for new, old in zip(self._figures(), before, strict=True))
         return moved > _SETTLED * self.pool.base.objective
@@ -128,18 +133,20 @@ class Pricing:
     def _figures(self) -> list[float]:
         return [self.pool.base.objective, *(self.pool.saving(q.easing) for q in self.lifts)]
 
-    def _search_orders(
+    def _searches(
         self, runner: Runner, questions: Iterable[Question], seconds: float
-    ) -> Iterator[Order]:
+    ) -> Iterator[Submission]:
         least = _LEAST_SECONDS_A_TASK * len(self.problem.tasks)
         for question in questions:
             if runner.budget.remaining < least:
                 return
-            options = runner.budget.take(max(seconds * self._effort(question), least), runner.slots)
+            options = runner.budget.take(
+                max(seconds * self._effort(question), least), runner.parallel_jobs
+            )
             start = self.pool.best(question.easing).plan
             heat, base = self._next_heat(), self.pool.base.objective
-            job = Search(self.problem, question.easing, start, base, heat, options)
-            yield Order(job, partial(self._receive_search, question, heat))
+            job = SearchJob(self.problem, question.easing, start, base, heat, options)
+            yield Submission(job, partial(self._receive_search, question, heat))
 
     def _next_heat(self) -> float:
         """The one whose searches have most often found something; a rarely tried one looks good."""
@@ -147,20 +154,20 @@ class Pricing:
         self._tries[heat] += 1
         return heat
 
-    def _receive_search(self, question: Question, heat: float, finding: Finding) -> None:
+    def _receive_search(self, question: Question, heat: float, found: JobResult) -> None:
         before = self.pool.best(question.easing).objective
-        self._receive(question, finding)
+        self._receive(question, found)
         self._finds[heat] += self.pool.best(question.easing).objective < before
 
-    def _bound_orders(self, runner: Runner) -> Iterator[Order]:
+    def _bounds(self, runner: Runner) -> Iterator[Submission]:
         """One bound for each group serves all its members."""
         seconds = _BOUND_SECONDS_A_TASK * len(self.problem.tasks)
         seconds = min(seconds, _BOUND_SHARE * runner.budget.seconds)
         for group in (question for question in self._open() if question.constraint is None):
             best = self.pool.best(group.easing).objective
-            options = runner.budget.take(seconds, runner.slots)
-            yield Order(
-                Bound(ease(self.problem, group.easing), best, options),
+            options = runner.budget.take(seconds, runner.parallel_jobs)
+            yield Submission(
+                BoundJob(ease(self.problem, group.easing), best, options),
                 partial(self._receive, group),
             )
 
@@ -170,22 +177,24 @@ class Pricing:
             questions.sort(
                 key=lambda question: (question.constraint is not None, question.step > 0)
             )
-            runner.run(self._solve_orders(runner, questions))
+            runner.run(self._solves(runner, questions))
             self._draw_curves()
 
-    def _solve_orders(self, runner: Runner, questions: list[Question]) -> Iterator[Order]:
+    def _solves(self, runner: Runner, questions: list[Question]) -> Iterator[Submission]:
         for done, question in enumerate(questions):
             if not self._is_settled(question):
-                share = runner.slots / max((len(questions) - done) / 2, runner.slots)
-                options = runner.budget.take(share * runner.budget.remaining, runner.slots)
+                share = runner.parallel_jobs / max(
+                    (len(questions) - done) / 2, runner.parallel_jobs
+                )
+                options = runner.budget.take(share * runner.budget.remaining, runner.parallel_jobs)
                 start = self.pool.best(question.easing).plan
-                job = Solve(ease(self.problem, question.easing), start, options)
-                yield Order(job, partial(self._receive, question))
+                job = SolveJob(ease(self.problem, question.easing), start, options)
+                yield Submission(job, partial(self._receive, question))
 
-    def _receive(self, question: Question, finding: Finding) -> None:
-        for plan in finding.plans:
+    def _receive(self, question: Question, found: JobResult) -> None:
+        for plan in found.plans:
             self.pool.add(plan)
-        question.own_bound = max(question.own_bound, finding.lower_bound)
+        question.own_bound = max(question.own_bound, found.lower_bound)
         question.visits += 1
         reached = sum(bool(lift.visits or lift.free_because) for lift in self.lifts)
         going_on = "; refining" if reached == len(self.lifts) else ""

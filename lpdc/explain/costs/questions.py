@@ -6,7 +6,7 @@ import numpy as np
 
 from lpdc.domain import Plan, Problem
 from lpdc.domain.arrays import Ints
-from lpdc.explain.causes import undated_windows
+from lpdc.explain.conflicts.causes import undated_windows
 from lpdc.explain.constraints import (
     Constraint,
     DueDate,
@@ -15,7 +15,7 @@ from lpdc.explain.constraints import (
     goal_levels,
     no_due_dates,
 )
-from lpdc.explain.wording import Label
+from lpdc.wording import Wording
 
 _DUE_DATE_STEPS = 6
 _GOAL_STEPS = 4
@@ -38,9 +38,9 @@ class Question:
         return max(self.own_bound, self.wider.lower_bound if self.wider else 0.0)
 
 
-def lifts(problem: Problem, label: Label) -> list[Question]:
+def lifts(problem: Problem, say: Wording) -> list[Question]:
     """All due dates, all goals, and then each one alone."""
-    dates = {DueDate(n): why for n, why in enumerate(_why_dates_are_free(problem, label))}
+    dates = {DueDate(n): why for n, why in enumerate(_why_dates_are_free(problem, say))}
     goals = {SkillGoal(n): why for n, why in enumerate(_why_goals_are_free(problem))}
     all_dates = Question(no_due_dates(problem), {"kind": "all_due_dates"})
     all_goals = Question({goal: 0.0 for goal in goals if not goals[goal]}, {"kind": "all_goals"})
@@ -62,7 +62,7 @@ def lifts(problem: Problem, label: Label) -> list[Question]:
     return [all_dates, all_goals, *singles]
 
 
-def _why_dates_are_free(problem: Problem, label: Label) -> list[str]:
+def _why_dates_are_free(problem: Problem, say: Wording) -> list[str]:
     """By task; empty where there is no proof."""
     reasons = []
     needed = _needed_by_successors(problem).tolist()
@@ -70,7 +70,7 @@ def _why_dates_are_free(problem: Problem, label: Label) -> list[str]:
         if due >= problem.periods:
             reasons.append(f"{name} is not due before the end of the horizon")
         elif latest <= due:
-            reasons.append(f"the tasks that follow need {name} by {label(latest)} anyway")
+            reasons.append(f"the tasks that follow need {name} by {say.period(latest)} anyway")
         else:
             reasons.append("")
     return reasons

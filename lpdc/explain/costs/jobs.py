@@ -24,15 +24,15 @@ _COLD = 0.05
 _LIFT_SHARE = 0.6  # of a search job's effort; putting the constraint back takes the rest
 
 
-class Finding(NamedTuple):
+class JobResult(NamedTuple):
     plans: tuple[Plan, ...] = ()
     lower_bound: float = 0.0  # for the problem that the job was about
     result: Result | None = None
 
 
 @dataclass(frozen=True)
-class Search:
-    """Search around the eased constraints, then put them back and see what the saving survives."""
+class SearchJob:
+    """Look around the eased constraints, then put them back and see what the saving survives."""
 
     problem: Problem
     easing: Easing
@@ -41,19 +41,19 @@ class Search:
     heat: float
     options: SolveOptions
 
-    def __call__(self, stop: threading.Event | None) -> Finding:
+    def __call__(self, stop: threading.Event | None) -> JobResult:
         eased = ease(self.problem, self.easing)
         plan = self._improve(eased, self.start, _LIFT_SHARE, self.heat, stop)
         if plan is None or plan.cost(eased).objective >= self.base_objective:
-            return Finding()
+            return JobResult()
         if not check_plan(self.problem, plan) and not plan.cost(self.problem).lateness:
-            return Finding((plan,))
+            return JobResult((plan,))
         # A cold repair keeps whatever else the search has gained; a warm one can rearrange more.
         repairs = (
             self._improve(self.problem, plan, (1 - _LIFT_SHARE) / 2, heat, stop)
             for heat in (_COLD, self.heat)
         )
-        return Finding((*filter(None, repairs), plan))
+        return JobResult((*filter(None, repairs), plan))
 
     def _improve(
         self, problem: Problem, start: Plan, share: float, heat: float, stop: threading.Event | None
@@ -74,25 +74,25 @@ class Search:
 
 
 @dataclass(frozen=True)
-class Solve:
+class SolveJob:
     """The whole engine, which ends early once it has a proof."""
 
     problem: Problem
     start: Plan
     options: SolveOptions
 
-    def __call__(self, stop: threading.Event | None) -> Finding:
+    def __call__(self, stop: threading.Event | None) -> JobResult:
         result = solve(self.problem, self.options, start=self.start, stop=stop)
-        return Finding(() if result.plan is None else (result.plan,), result.lower_bound, result)
+        return JobResult(() if result.plan is None else (result.plan,), result.lower_bound, result)
 
 
 @dataclass(frozen=True)
-class Bound:
+class BoundJob:
     problem: Problem
     best_objective: float
     options: SolveOptions
 
-    def __call__(self, stop: threading.Event | None) -> Finding:
+    def __call__(self, stop: threading.Event | None) -> JobResult:
         moves = self.options.iterations
         bound = lower_bound(
             self.problem,
@@ -101,30 +101,30 @@ class Bound:
             incumbent=self.best_objective,
             stop=stop,
         )
-        return Finding(lower_bound=bound)
+        return JobResult(lower_bound=bound)
 
 
-class Order(NamedTuple):
-    job: Search | Solve | Bound
-    receive: Callable[[Finding], None]
+class Submission(NamedTuple):
+    job: SearchJob | SolveJob | BoundJob
+    receive: Callable[[JobResult], None]
 
 
 class Runner:
     """Takes each order only when a slot is free, so that it starts from the latest plans."""
 
     def __init__(
-        self, executor: Executor, slots: int, budget: Budget, halt: threading.Event | None
+        self, executor: Executor, parallel_jobs: int, budget: Budget, halt: threading.Event | None
     ) -> None:
-        self.slots, self.budget = slots, budget
+        self.parallel_jobs, self.budget = parallel_jobs, budget
         self._executor, self._halt = executor, halt
         self._failures = 0
 
-    def run(self, orders: Iterable[Order]) -> None:
+    def run(self, submissions: Iterable[Submission]) -> None:
         """Return when all are done or the time is up. A job that is cut off counts for nothing."""
-        waiting = iter(orders)
-        running: dict[Future[Finding], Order] = {}
+        waiting = iter(submissions)
+        running: dict[Future[JobResult], Submission] = {}
         while not self._cut_off():
-            while len(running) < self.slots and self.budget.remaining:
+            while len(running) < self.parallel_jobs and self.budget.remaining:
                 if (order := next(waiting, None)) is None:
                     break
                 running[self._executor.submit(order.job, self._halt)] = order
@@ -141,9 +141,9 @@ class Runner:
     def _cut_off(self) -> bool:
         return self.budget.stopped or self.budget.elapsed > self.budget.seconds + _GRACE_SECONDS
 
-    def _deliver(self, future: Future[Finding], order: Order) -> None:
+    def _deliver(self, future: Future[JobResult], order: Submission) -> None:
         try:
-            finding = future.result()
+            found = future.result()
         except Exception:
             # A lost worker of a cluster must not cost the plan; the next round asks again.
             _log.warning("A re-solve failed and is left out.", exc_info=True)
@@ -152,20 +152,20 @@ class Runner:
                 self.budget.seconds = 0.0
             return
         self._failures = 0
-        if finding.result:
-            self.budget.give_back(order.job.options, finding.result, self.slots)
-        order.receive(finding)
+        if found.result:
+            self.budget.give_back(order.job.options, found.result, self.parallel_jobs)
+        order.receive(found)
 
 
 @contextmanager
-def running(executor: Executor | None, slots: int, budget: Budget) -> Iterator[Runner]:
+def running(executor: Executor | None, parallel_jobs: int, budget: Budget) -> Iterator[Runner]:
     """A runner on the executor, or on threads of its own, which end with it."""
     if executor is not None:
-        yield Runner(executor, slots, budget, None)
+        yield Runner(executor, parallel_jobs, budget, None)
         return
     halt = threading.Event()
-    with ThreadPoolExecutor(slots, thread_name_prefix="lpdc-costs") as threads:
+    with ThreadPoolExecutor(parallel_jobs, thread_name_prefix="lpdc-costs") as threads:
         try:
-            yield Runner(threads, slots, budget, halt)
+            yield Runner(threads, parallel_jobs, budget, halt)
         finally:
             halt.set()

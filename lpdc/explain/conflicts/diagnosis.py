@@ -10,8 +10,10 @@ import polars as pl
 
 from lpdc.domain import Breach, Plan, Problem, check_plan
 from lpdc.explain.budget import Budget
-from lpdc.explain.causes import Cause, plain_causes
-from lpdc.explain.clashes import Clash, ClashSearch
+from lpdc.explain.conflicts.causes import Cause, plain_causes
+from lpdc.explain.conflicts.clashes import Clash, ClashSearch
+from lpdc.explain.conflicts.feasibility import FeasibilityCheck
+from lpdc.explain.conflicts.relaxation import Relaxation, Relaxer
 from lpdc.explain.constraints import (
     Constraint,
     DueDate,
@@ -21,12 +23,10 @@ from lpdc.explain.constraints import (
     ease,
     goal_levels,
 )
-from lpdc.explain.feasibility import Judge
-from lpdc.explain.relaxation import Relaxation, Relaxer
-from lpdc.explain.wording import Label, count, efficiency, listing, numbered
 from lpdc.schemas.explain_outputs import Conflicts
 from lpdc.schemas.frames import frame
 from lpdc.solve import Result, SolveOptions, Status
+from lpdc.wording import PLAIN, Wording, count, efficiency, listing
 
 _PLAIN_SECONDS = 20.0  # a plain cause is known at once, so its remedy should not keep one waiting
 _PRICING_SHARE = 0.15
@@ -52,37 +52,37 @@ def diagnose(
     result: Result | None,
     options: SolveOptions,
     *,
-    label: Label = numbered,
+    say: Wording = PLAIN,
     stop: threading.Event | None = None,
 ) -> Diagnosis:
     """Explain a solve that gave no plan, or with no `result` the case's plain causes."""
-    causes = plain_causes(problem, label)
+    causes = plain_causes(problem, say)
     if not causes and (result is None or result.status != Status.INFEASIBLE):
         budget = Budget(_NEAREST_SHARE * options.time_limit, options, stop)
         attempt = result.nearest if result else None
-        return _unproven(problem, _nearest(problem, attempt, budget), label)
+        return _unproven(problem, _nearest(problem, attempt, budget), say)
     seconds = min(options.time_limit, _PLAIN_SECONDS) if causes else options.time_limit
-    judge = Judge(problem, Budget((1 - _PRICING_SHARE) * seconds, options, stop))
-    search = ClashSearch(problem, judge, label)
+    check = FeasibilityCheck(problem, Budget((1 - _PRICING_SHARE) * seconds, options, stop))
+    search = ClashSearch(problem, check, say)
     search.run(causes)
     if search.plan is None:
-        conflicts = _table(problem, [(clash, {}) for clash in search.clashes], {}, label)
+        conflicts = _table(problem, [(clash, {}) for clash in search.clashes], {}, say)
         return Diagnosis(Status.INFEASIBLE, _summary(conflicts), conflicts, problem, None)
-    relaxer = Relaxer(problem, judge, search.horizon)
+    relaxer = Relaxer(problem, check, search.horizon)
     applied, plan = relaxer.least(Relaxation(search.lifted, search.plan), search.clashes)
     levels = [(clash, _levels(relaxer, clash, applied)) for clash in search.clashes]
-    conflicts, relaxed = _table(problem, levels, applied, label), ease(problem, applied)
+    conflicts, relaxed = _table(problem, levels, applied, say), ease(problem, applied)
     cheap = _cheapen(relaxed, plan, Budget(_PRICING_SHARE * seconds, options, stop))
     return Diagnosis(Status.INFEASIBLE, _summary(conflicts), conflicts, relaxed, cheap)
 
 
 def _table(
-    problem: Problem, clashes: Sequence[tuple[Clash, Easing]], applied: Easing, label: Label
+    problem: Problem, clashes: Sequence[tuple[Clash, Easing]], applied: Easing, say: Wording
 ) -> pl.DataFrame:
     rows = (
         row | {"conflict": number}
         for number, (clash, levels) in enumerate(clashes, 1)
-        for row in _rows(problem, clash, levels, applied, label)
+        for row in _rows(problem, clash, levels, applied, say)
     )
     return frame(Conflicts, rows)
 
@@ -106,10 +106,10 @@ def _cheapen(problem: Problem, plan: Plan, budget: Budget) -> Plan | None:
 
 
 def _rows(
-    problem: Problem, clash: Clash, levels: Easing, applied: Easing, label: Label
+    problem: Problem, clash: Clash, levels: Easing, applied: Easing, say: Wording
 ) -> list[dict[str, Any]]:
     cause = clash.cause
-    statements = [member.statement(problem, label) for member in clash.members]
+    statements = [member.statement(problem, say) for member in clash.members]
     shared: dict[str, Any] = {
         "message": _message(cause, statements),
         "task": problem.tasks.names[cause.task] if cause and cause.task is not None else None,
@@ -117,7 +117,7 @@ def _rows(
         "minimal": clash.minimal,
     }
     rows: list[dict[str, Any]] = [
-        shared | _member(problem, member, levels, label) | {"applied": member in applied}
+        shared | _member(problem, member, levels, say) | {"applied": member in applied}
         for member in clash.members
     ]
     if rows and not (cause and cause.nobody_available):
@@ -126,7 +126,7 @@ def _rows(
         shared
         | {
             "kind": "nobody_available" if rows else "other",
-            "constraint": listing(statements) or "the case's own rules",
+            "constraint": listing(statements, most=7) or "the case's own rules",
             "relaxation": ", or ".join(filter(None, (row["relaxation"] for row in rows))) or None,
             "applied": any(row["applied"] for row in rows),
         }
@@ -143,12 +143,12 @@ def _message(cause: Cause | None, statements: Sequence[str]) -> str:
     return f"No plan can keep to all of these: {'; '.join(statements)}."
 
 
-def _member(problem: Problem, member: Constraint, levels: Easing, label: Label) -> dict[str, Any]:
+def _member(problem: Problem, member: Constraint, levels: Easing, say: Wording) -> dict[str, Any]:
     level = levels.get(member)
     row: dict[str, Any] = {
         **member.columns(problem),
-        "constraint": member.statement(problem, label),
-        "relaxation": None if level is None else member.remedy(problem, level, label),
+        "constraint": member.statement(problem, say),
+        "relaxation": None if level is None else member.remedy(problem, level, say),
         "relaxed_to": level if isinstance(member, DueDate | SkillGoal) else None,
     }
     if isinstance(member, DueDate) and member.is_horizon(problem):
@@ -163,7 +163,7 @@ def _summary(conflicts: pl.DataFrame) -> str:
         lines.append(rows["message"][0])
         used = rows.filter("applied")["relaxation"].drop_nulls().to_list()
         others = rows.filter(~pl.col("applied"))["relaxation"].drop_nulls().to_list()
-        if remedies := [*filter(None, [listing(used)]), *others]:
+        if remedies := [*filter(None, [listing(used, most=7)]), *others]:
             lines.append(f"  To get a plan: {', or '.join(remedies)}.")
     if more := len(clashes[_CONFLICTS_SHOWN:]):
         lines.append(f"The table of conflicts holds {more} more.")
@@ -190,9 +190,9 @@ def _nearest(problem: Problem, attempt: Plan | None, budget: Budget) -> Plan | N
     return plan or attempt
 
 
-def _unproven(problem: Problem, plan: Plan | None, label: Label) -> Diagnosis:
+def _unproven(problem: Problem, plan: Plan | None, say: Wording) -> Diagnosis:
     shared = {"message": _NOTHING_PROVEN, "applied": True, "proven": False, "minimal": False}
-    misses = list(_misses(problem, plan, label)) if plan else []
+    misses = list(_misses(problem, plan, say)) if plan else []
     conflicts = frame(Conflicts, (shared | {"conflict": 1} | miss for miss in misses))
     lines = [_NOTHING_PROVEN]
     if misses:
@@ -204,7 +204,7 @@ def _unproven(problem: Problem, plan: Plan | None, label: Label) -> Diagnosis:
     return Diagnosis(Status.UNKNOWN, "\n".join(lines), conflicts, problem, plan)
 
 
-def _misses(problem: Problem, plan: Plan, label: Label) -> Iterator[dict[str, Any]]:
+def _misses(problem: Problem, plan: Plan, say: Wording) -> Iterator[dict[str, Any]]:
     goals = {(goal.worker, goal.skill): n for n, goal in enumerate(problem.goals)}
     reached = goal_levels(problem, plan)
     for breach in check_plan(problem, plan):
@@ -212,7 +212,7 @@ def _misses(problem: Problem, plan: Plan, label: Label) -> Iterator[dict[str, An
         level: Level
         if breach.rule == 7 and breach.task is not None and breach.period is not None:
             missed, level = DueDate(breach.task), breach.period
-            instead = f"finishes in {label(breach.period)}"
+            instead = f"finishes in {say.period(breach.period)}"
         elif breach.rule == 9 and breach.worker is not None and breach.skill is not None:
             missed = SkillGoal(goals[breach.worker, breach.skill])
             level = int(100 * reached[missed.index]) / 100
@@ -220,7 +220,7 @@ def _misses(problem: Problem, plan: Plan, label: Label) -> Iterator[dict[str, An
         else:
             yield _other_miss(problem, breach)
             continue
-        row = _member(problem, missed, {missed: level}, label)
+        row = _member(problem, missed, {missed: level}, say)
         yield row | {"constraint": f"{row['constraint']} but {instead}"}
 
 

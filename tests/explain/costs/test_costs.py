@@ -13,6 +13,7 @@ from lpdc.explain import price_constraints
 from lpdc.schemas.explain_outputs import TABLES
 from lpdc.schemas.settings.costs import CostSettings
 from lpdc.solve import Result, SolveOptions, solve
+from lpdc.wording import Wording
 from tests.problems import LEARNING, make_problem
 from tests.random_problems import random_problem
 from tests.reference_model import reference_optimum
@@ -55,12 +56,15 @@ def by_name(costs):
 
 
 def test_due_dates_do_not_add_up():
-    rows = by_name(priced(TWO_WANT_ONE_PERIOD, label=lambda period: f"week {period}"))
+    rows = by_name(priced(TWO_WANT_ONE_PERIOD, say=Wording("$")))
     expected = {"A": 300, "B": 300, "C": 0, "all_due_dates": 300, "all_goals": 0}
     for column in ("cost", "cost_low", "cost_high"):
         assert {name: row[column] for name, row in rows.items()} == expected
     assert {row["status"] for row in rows.values()} == {"proven"}
-    assert rows["A"]["explanation"] == "A is no longer outsourced (-300); A ends in week 2."
+    assert (
+        rows["A"]["explanation"]
+        == "A is no longer outsourced (\N{MINUS SIGN}$300); A ends in period 2."
+    )
 
 
 def test_a_goal_and_its_curve():
@@ -145,7 +149,7 @@ class FlakyCluster(ThreadPoolExecutor):
 
 def test_jobs_can_be_sent_away_and_lost_ones_are_asked_again():
     with FlakyCluster(2) as cluster:
-        rows = by_name(priced(TWO_WANT_ONE_PERIOD, executor=cluster, slots=2))
+        rows = by_name(priced(TWO_WANT_ONE_PERIOD, executor=cluster, parallel_jobs=2))
     assert [(rows[name]["cost"], rows[name]["status"]) for name in "AB"] == [(300, "proven")] * 2
 
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from lpdc.domain import Curve, Problem
-from lpdc.explain.causes import plain_causes
+from lpdc.explain.conflicts.causes import plain_causes
 from lpdc.explain.constraints import Easing, SkillGoal, ease
-from lpdc.explain.jobs import Finding, Order, Runner, Solve
-from lpdc.explain.pool import Pool
-from lpdc.explain.wording import Label, amount, count
+from lpdc.explain.costs.jobs import JobResult, Runner, SolveJob, Submission
+from lpdc.explain.costs.pool import PlanPool
 from lpdc.schemas.frames import Row
 from lpdc.solve import Result, Status
+from lpdc.wording import Wording, count
 
 _STRETCH = 1e7
 _SHARE = 0.08  # of the budget, for each of the two
@@ -47,9 +47,9 @@ class _Assumption:
     result: Result | None = None
 
 
-class LearningWorth:
-    def __init__(self, pool: Pool, label: Label) -> None:
-        self._pool, self._label, problem = pool, label, pool.problem
+class LearningValuation:
+    def __init__(self, pool: PlanPool, say: Wording) -> None:
+        self._pool, self._say, problem = pool, say, pool.problem
         learns = any(curve.rising_pieces() for curve in problem.skills.curves)
         transfers = learns and any(transfer.share for transfer in problem.transfers)
         frozen = without_learning(problem) if learns else None
@@ -59,7 +59,7 @@ class LearningWorth:
             _Assumption("no_transfer", "Without transfer", narrow),
         ]
 
-    def orders(self, runner: Runner) -> Iterator[Order]:
+    def submissions(self, runner: Runner) -> Iterator[Submission]:
         seconds = max(_SECONDS_A_TASK * len(self._pool.problem.tasks), _LEAST_SECONDS)
         seconds = min(seconds, _SHARE * runner.budget.seconds)
         for assumption in self._assumptions:
@@ -68,17 +68,17 @@ class LearningWorth:
             suspects = (s for cause in plain_causes(assumption.problem) for s in cause.suspects)
             assumption.dropped_goals = {s: 0.0 for s in suspects if isinstance(s, SkillGoal)}
             problem = assumption.problem = ease(assumption.problem, assumption.dropped_goals)
-            if causes := plain_causes(problem, self._label):
+            if causes := plain_causes(problem, self._say):
                 assumption.cause = causes[0].message
             else:
-                job = Solve(
-                    problem, self._pool.base.plan, runner.budget.take(seconds, runner.slots)
+                job = SolveJob(
+                    problem, self._pool.base.plan, runner.budget.take(seconds, runner.parallel_jobs)
                 )
-                yield Order(job, partial(self._receive, assumption))
+                yield Submission(job, partial(self._receive, assumption))
 
-    def _receive(self, assumption: _Assumption, finding: Finding) -> None:
-        assumption.result = finding.result
-        for plan in finding.plans:  # those who do learn can keep to it too
+    def _receive(self, assumption: _Assumption, found: JobResult) -> None:
+        assumption.result = found.result
+        for plan in found.plans:  # those who do learn can keep to it too
             self._pool.add(plan)
 
     def rows(self, base: Result) -> list[Row]:
@@ -110,12 +110,12 @@ class LearningWorth:
             return row | {"explanation": f"{words}, no plan was found in the time allowed."}
         with_learning = self._pool.best(assumption.dropped_goals).objective
         extra = max(result.objective - with_learning, 0.0)
-        explanation = f"{words}, the best plan found would cost {amount(result.objective)}"
+        explanation = f"{words}, the best plan found would cost {self._say.money(result.objective)}"
         if assumption.dropped_goals:
             explanation += (
                 f" and miss {count(len(assumption.dropped_goals), 'goal')}. Giving those up as "
-                f"things are would leave {amount(with_learning)}, which is {amount(extra)} less."
+                f"things are would leave {self._say.money(with_learning)}, which is {self._say.money(extra)} less."
             )
         else:
-            explanation += f", which is {amount(extra)} more than this one."
+            explanation += f", which is {self._say.money(extra)} more than this one."
         return row | {"cost": result.objective, "extra_cost": extra, "explanation": explanation}

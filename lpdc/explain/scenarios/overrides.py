@@ -18,7 +18,7 @@ from lpdc.domain import (
     Tasks,
     Workers,
 )
-from lpdc.explain.references import Dates, References, day_before
+from lpdc.explain.scenarios.references import Dates, References, day_before
 from lpdc.schemas.settings.scenarios import (
     NewTask,
     NewWorker,

@@ -2,7 +2,7 @@ import numpy as np
 
 from lpdc.domain import Plan
 from lpdc.explain.constraints import DueDate
-from lpdc.explain.pool import Pool
+from lpdc.explain.costs.pool import PlanPool
 from tests.problems import make_problem
 
 BUYABLE = {"volume": 40, "outsourcing": "whole"}
@@ -25,7 +25,7 @@ def plan(*periods, work=40.0):
 
 
 def test_a_saving_that_keeps_the_constraint_improves_the_base_and_is_no_cost():
-    pool = Pool(PROBLEM, plan(1, 0))
+    pool = PlanPool(PROBLEM, plan(1, 0))
     pool.add(plan(2, 1))
     assert pool.saving({DueDate(0): 3}) == 700
     pool.add(plan(0, 1))
@@ -34,7 +34,7 @@ def test_a_saving_that_keeps_the_constraint_improves_the_base_and_is_no_cost():
 
 
 def test_a_plan_is_a_witness_only_for_easings_that_allow_it():
-    pool = Pool(PROBLEM, plan(0, 1))
+    pool = PlanPool(PROBLEM, plan(0, 1))
     pool.add(plan(3, 1))
     assert pool.saving({DueDate(0): 2}) == 0
     assert pool.saving({DueDate(1): 3}) == 0
@@ -42,12 +42,12 @@ def test_a_plan_is_a_witness_only_for_easings_that_allow_it():
 
 
 def test_a_plan_that_breaks_a_rule_is_no_witness():
-    pool = Pool(PROBLEM, plan(0, 1))
+    pool = PlanPool(PROBLEM, plan(0, 1))
     pool.add(plan(2, 1, work=30.0))
     assert pool.saving({DueDate(0): 3}) == 0
 
 
 def test_a_late_cost_falls_with_each_period_allowed():
     task = {"volume": 40, "ready": 3, "due": 1, "late_cost": 50}
-    pool = Pool(make_problem(3, {"W1": {}}, {"A": task}), plan(3))
+    pool = PlanPool(make_problem(3, {"W1": {}}, {"A": task}), plan(3))
     assert [pool.saving({DueDate(0): due}) for due in (2, 3)] == [50, 100]

@@ -12,18 +12,18 @@ import polars as pl
 from lpdc.domain import Plan, Problem
 from lpdc.explain.budget import Budget
 from lpdc.explain.constraints import DueDate, SkillGoal, ease, goal_levels
+from lpdc.explain.costs.jobs import running
+from lpdc.explain.costs.learning_worth import LearningValuation
+from lpdc.explain.costs.pool import PlanPool
+from lpdc.explain.costs.pricing import Pricing
+from lpdc.explain.costs.questions import Question, lifts
 from lpdc.explain.differences import differences, in_brief
-from lpdc.explain.jobs import running
-from lpdc.explain.learning_worth import LearningWorth
-from lpdc.explain.pool import Pool
-from lpdc.explain.pricing import Pricing
-from lpdc.explain.questions import Question, lifts
-from lpdc.explain.wording import Label, count, efficiency, numbered
 from lpdc.schemas.explain_outputs import TABLES
 from lpdc.schemas.frames import frame
 from lpdc.schemas.settings.costs import CostSettings
 from lpdc.solve import Result, SolveOptions, core_count
 from lpdc.solve.result import OPTIMALITY_GAP
+from lpdc.wording import PLAIN, Wording, count, efficiency
 
 _SIGNIFICANT_DIGITS = 7  # of the plan's cost; beyond them lies only the solvers' rounding
 
@@ -42,26 +42,26 @@ def price_constraints(
     options: SolveOptions,
     settings: CostSettings,
     *,
-    label: Label = numbered,
+    say: Wording = PLAIN,
     executor: Executor | None = None,
-    slots: int | None = None,
+    parallel_jobs: int | None = None,
     stop: threading.Event | None = None,
     on_progress: Callable[[str], None] | None = None,
 ) -> Costs:
-    """Solve again without each constraint. `slots` is how many jobs the executor runs at once."""
+    """Plan again without each constraint. `parallel_jobs` is how many jobs the executor runs at once."""
     if settings.price == "none" or result.plan is None:
         return Costs(result, _tables([], [], []))
     budget = Budget(settings.time_limit, options, stop)
-    pool = Pool(problem, result.plan)
+    pool = PlanPool(problem, result.plan)
     report = on_progress or (lambda text: None)
-    pricing = Pricing(pool, result.lower_bound, lifts(problem, label), settings.curves, report)
-    worth = LearningWorth(pool, label) if settings.learning else None
-    with running(executor, slots or options.threads or core_count(), budget) as runner:
+    pricing = Pricing(pool, result.lower_bound, lifts(problem, say), settings.curves, report)
+    worth = LearningValuation(pool, say) if settings.learning else None
+    with running(executor, parallel_jobs or options.threads or core_count(), budget) as runner:
         if worth:
-            runner.run(worth.orders(runner))
+            runner.run(worth.submissions(runner))
         pricing.run(runner)
     base = restated(result, *pool.base, pricing.base_bound)
-    rows = _Rows(pricing, label)
+    rows = _Rows(pricing, say)
     costs = sorted(map(rows.cost, pricing.lifts), key=lambda row: -(row["cost"] or 0.0))
     curves = [rows.point(point) for points in pricing.curves.values() for point in points]
     return Costs(base, _tables(costs, curves, worth.rows(base) if worth else []))
@@ -77,8 +77,8 @@ def restated(result: Result, plan: Plan, objective: float, lower_bound: float) -
 
 
 class _Rows:
-    def __init__(self, pricing: Pricing, label: Label) -> None:
-        self._pricing, self._label = pricing, label
+    def __init__(self, pricing: Pricing, say: Wording) -> None:
+        self._pricing, self._say = pricing, say
         self._problem, self._base = pricing.problem, pricing.pool.base
         self._base_bound = pricing.base_bound
         magnitude = math.floor(math.log10(max(self._base.objective, 1.0))) + 1
@@ -121,17 +121,17 @@ class _Rows:
         }[status]
 
     def _what_changes(self, question: Question, witness: Plan) -> str:
-        problem, label = self._problem, self._label
+        problem, say = self._problem, self._say
         eased = ease(problem, question.easing)
-        found = differences((problem, self._base.plan), (eased, witness), label)
-        return "; ".join([*in_brief(found), self._what_breaks(question, witness)]) + "."
+        found = differences((problem, self._base.plan), (eased, witness), say)
+        return "; ".join([*in_brief(found, say), self._what_breaks(question, witness)]) + "."
 
     def _what_breaks(self, question: Question, witness: Plan) -> str:
         problem, constraint = self._problem, question.constraint
         reached = goal_levels(problem, witness)
         if isinstance(constraint, DueDate):
             finish = int(witness.finish[constraint.index])
-            return f"{question.columns['task']} ends in {self._label(finish)}"
+            return f"{question.columns['task']} ends in {self._say.period(finish)}"
         if isinstance(constraint, SkillGoal):
             worker, skill = question.columns["worker"], question.columns["skill"]
             return f"{worker} reaches {efficiency(reached[constraint.index])} in {skill}"

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lpdc.domain import Plan, Problem
-from lpdc.explain.causes import Cause, plain_causes
+from lpdc.explain.conflicts.causes import Cause, plain_causes
+from lpdc.explain.conflicts.feasibility import Feasibility, FeasibilityCheck
 from lpdc.explain.constraints import (
     Constraint,
     DueDate,
@@ -15,8 +16,7 @@ from lpdc.explain.constraints import (
     ease,
     leaves,
 )
-from lpdc.explain.feasibility import Judge, Verdict
-from lpdc.explain.wording import Label
+from lpdc.wording import Wording
 
 _LONGEST_HORIZON = 8  # times the case's own
 _FIRST_PLAN_SHARE = 0.4
@@ -34,8 +34,8 @@ class Clash:
 class ClashSearch:
     """Finds a clash, lifts it, and goes on until what is left has a plan."""
 
-    def __init__(self, problem: Problem, judge: Judge, label: Label) -> None:
-        self.problem, self.judge, self.label = problem, judge, label
+    def __init__(self, problem: Problem, check: FeasibilityCheck, say: Wording) -> None:
+        self.problem, self.check, self.say = problem, check, say
         self.horizon = problem.periods
         self.clashes: list[Clash] = []
         self.lifted: dict[Constraint, Level] = {}
@@ -57,14 +57,14 @@ class ClashSearch:
             if not members - self.lifted.keys():
                 return
             self.lifted |= {m: m.lifted(self.problem, self.horizon) for m in members}
-            self.plan, infeasible = self.judge.ask(self.lifted, _FIRST_PLAN_SHARE)
+            self.plan, infeasible = self.check.ask(self.lifted, _FIRST_PLAN_SHARE)
             if not infeasible:
                 return
             causes = self._causes_left()
 
     def _causes_left(self) -> list[Cause]:
         """Lifting renumbers goals, pins and absences, so only tasks' due dates carry over."""
-        causes = plain_causes(ease(self.judge.problem, self.lifted), self.label)
+        causes = plain_causes(ease(self.check.problem, self.lifted), self.say)
         return [
             cause
             for cause in causes
@@ -93,15 +93,15 @@ class ClashSearch:
     def _among(self, suspects: Sequence[Constraint]) -> tuple[Constraint, ...]:
         return tuple(filter(set(suspects).__contains__, self._all()))
 
-    def _keeping(self, kept: Sequence[Constraint], *share: float) -> Verdict:
+    def _keeping(self, kept: Sequence[Constraint], *share: float) -> Feasibility:
         others = set(self._all()).difference(kept)
-        return self.judge.ask({c: c.lifted(self.problem, self.horizon) for c in others}, *share)
+        return self.check.ask({c: c.lifted(self.problem, self.horizon) for c in others}, *share)
 
     def _narrow(self, suspects: Sequence[Constraint], cause: Cause | None = None) -> Clash:
         """Drop ever smaller runs of suspects while the rest is still proven to clash."""
         core = self._among(suspects)
         size = len(core)
-        while size > 1 and self.judge.budget.remaining:
+        while size > 1 and self.check.budget.remaining:
             size, position = (size + 1) // 2, 0
             while position < len(core):
                 rest = core[:position] + core[position + size :]

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from typing import Protocol
 
 from lpdc.domain import Absence, Fault
-from lpdc.explain.wording import listing
+from lpdc.wording import listing
 
 When = int | date
 

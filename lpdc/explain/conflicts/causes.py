@@ -19,8 +19,8 @@ from lpdc.explain.constraints import (
     leaves,
     no_due_dates,
 )
-from lpdc.explain.wording import Label, amount, duration, efficiency, listing, numbered, span
 from lpdc.solve.time_windows import Windows, best_final_efficiency, time_windows
+from lpdc.wording import PLAIN, Wording, efficiency, hours, listing
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,9 @@ class Cause:
         return self.message
 
 
-def plain_causes(problem: Problem, label: Label = numbered) -> list[Cause]:
+def plain_causes(problem: Problem, say: Wording = PLAIN) -> list[Cause]:
     """Empty if no plain cause is found, which does not prove that a plan exists."""
-    finder = _Finder(problem, label)
+    finder = _Finder(problem, say)
     if unqualified := list(finder.nobody_qualified()):
         return unqualified + list(finder.goals_out_of_reach())
     single = [*finder.late_tasks(), *finder.goals_out_of_reach(), *finder.impossible_pins()]
@@ -51,8 +51,8 @@ def undated_windows(problem: Problem) -> Windows:
 
 
 class _Finder:
-    def __init__(self, problem: Problem, label: Label) -> None:
-        self.problem, self.label, tasks = problem, label, problem.tasks
+    def __init__(self, problem: Problem, say: Wording) -> None:
+        self.problem, self.say, tasks = problem, say, problem.tasks
         self.windows = undated_windows(problem)
         self.leaves = leaves(problem)
         self.able: Bools = problem.qualified & (problem.workers.hours_per_period > 0)[:, None]
@@ -80,7 +80,7 @@ class _Finder:
             closed = Qualification(int(tasks.skill[task]))
             message = (
                 f"Nobody can do {tasks.names[task]}: it may not be outsourced, and "
-                f"{closed.statement(self.problem, self.label)}."
+                f"{closed.statement(self.problem, self.say)}."
             )
             yield Cause(message, (closed,), task)
 
@@ -105,7 +105,7 @@ class _Finder:
         away = [leave for leave in away if leave.row(problem).last >= ready]
         message = (
             f"Nobody can do {problem.tasks.names[task]}, which may not be outsourced: "
-            f"{listing([leave.statement(problem, self.label) for leave in away])}."
+            f"{listing([leave.statement(problem, self.say) for leave in away])}."
         )
         return Cause(message, tuple(away), task, nobody_available=True)
 
@@ -120,27 +120,29 @@ class _Finder:
         }
 
     def _too_long(self, task: int) -> str:
-        problem, label = self.problem, self.label
+        problem, say = self.problem, self.say
         release, finish = int(self.windows.release[task]), int(self.windows.earliest_finish[task])
-        why = self._waits_for(task) if task in self._held_by else f"is ready in {label(release)}"
+        why = (
+            self._waits_for(task) if task in self._held_by else f"is ready in {say.period(release)}"
+        )
         if release <= problem.periods:
-            length = duration(finish - release + 1, label)
-            why += f", and its {amount(problem.tasks.volume[task])} hours take at least {length}"
-        when = "by then" if finish > problem.periods else f"before {label(finish)}"
-        return f"{DueDate(task).statement(problem, label)} but cannot finish {when}: it {why}."
+            length = say.duration(finish - release + 1)
+            why += f", and its {hours(problem.tasks.volume[task])} hours take at least {length}"
+        when = "by then" if finish > problem.periods else f"before {say.period(finish)}"
+        return f"{DueDate(task).statement(problem, say)} but cannot finish {when}: it {why}."
 
     def _waits_for(self, task: int) -> str:
-        link, label = self._held_by[task], self.label
+        link, say = self._held_by[task], self.say
         chain = [link.predecessor]
         while chain[0] in self._held_by:
             chain.insert(0, self._held_by[chain[0]].predecessor)
         names = ", then ".join(self.problem.tasks.names[each] for each in chain)
         start = int(self.windows.release[chain[0]])
         end = int(self.windows.earliest_finish[link.predecessor])
-        ending = f"in {label(end)}" if end <= self.problem.periods else "after the horizon"
-        lag = f", then for a lag of {duration(link.lag, label)}" if link.lag else ""
+        ending = f"in {say.period(end)}" if end <= self.problem.periods else "after the horizon"
+        lag = f", then for a lag of {say.duration(link.lag)}" if link.lag else ""
         subject = names if len(chain) == 1 else f"the chain {names}"
-        return f"waits for {subject}, which at best starts in {label(start)} and ends {ending}{lag}"
+        return f"waits for {subject}, which at best starts in {say.period(start)} and ends {ending}{lag}"
 
     def goals_out_of_reach(self) -> Iterator[Cause]:
         problem = self.problem
@@ -154,7 +156,7 @@ class _Finder:
                 why = f"is not qualified in it, and so gets no further than {efficiency(best)}"
             else:
                 why = f"gets no further than {efficiency(best)} even with all the work there is"
-            message = f"{SkillGoal(index).statement(problem, self.label)} but {why}."
+            message = f"{SkillGoal(index).statement(problem, self.say)} but {why}."
             away = self._leaves_until(problem.periods, [goal.worker])
             yield Cause(message, (SkillGoal(index), *away))
 
@@ -163,7 +165,7 @@ class _Finder:
         return best_final_efficiency(self.problem)
 
     def impossible_pins(self) -> Iterator[Cause]:
-        problem, label = self.problem, self.label
+        problem, say = self.problem, self.say
         for index, pin in enumerate(problem.pins):
             release, finish = self.windows.release[pin.task], self.windows.earliest_finish[pin.task]
             binding = [period for period in Pinning(index).periods(problem) if period <= finish]
@@ -175,12 +177,12 @@ class _Finder:
             elif problem.tasks.must_outsource[pin.task]:
                 why = "it is with a supplier"
             elif binding[0] < release:
-                why = f"it cannot start before {label(int(release))}"
+                why = f"it cannot start before {say.period(int(release))}"
             elif away:
-                why = f"has no hours in {label(away[0])}"
+                why = f"has no hours in {say.period(away[0])}"
             else:
                 continue
-            message = f"{Pinning(index).statement(problem, label)} but {why}."
+            message = f"{Pinning(index).statement(problem, say)} but {why}."
             yield Cause(message, (Pinning(index), *self._leaves_until(binding[-1])), pin.task)
 
     def overloads(self) -> Iterator[Cause]:
@@ -214,10 +216,10 @@ class _Finder:
         first, last = int(at[0]) + 1, int(at[1]) + 1
         inside = tasks[(release >= first) & (deadline <= last)].tolist()
         workers = [problem.workers.names[worker] for worker in np.flatnonzero(team)]
-        when = span(first, last, self.label)
+        when = self.say.during(first, last)
         message = (
             f"{listing([problem.tasks.names[task] for task in inside])} may not be outsourced and "
-            f"need at least {duration(needed[at], self.label)} of work {when}, "
+            f"need at least {self.say.duration(needed[at])} of work {when}, "
             f"but the staff who can do it ({listing(workers)}) have {offered[at]}."
         )
         return Cause(message, (*map(DueDate, inside), *self._leaves_until(last)))

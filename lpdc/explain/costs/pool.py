@@ -32,7 +32,7 @@ class _Entry(NamedTuple):
     levels: dict[SkillGoal, float]  # of the goals that it misses
 
 
-class Pool:
+class PlanPool:
     def __init__(self, problem: Problem, base: Plan) -> None:
         self.problem = problem
         self.base = Priced(base, base.cost(problem).objective)

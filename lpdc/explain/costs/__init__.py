@@ -1,0 +1,1 @@
+"""What each due date and goal costs."""

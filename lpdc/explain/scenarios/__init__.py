@@ -1,0 +1,1 @@
+"""What-ifs, planned beside the case itself."""
