@@ -23,7 +23,7 @@ class ConstraintCosts(_Constraint):
         ge=0,
         nullable=True,
         description="The plan's cost less that of the best plan found without the constraint. "
-        "Empty if the time ran out before this row.",
+        "Empty if this row was not reached; the explanation says why.",
     )
     cost_low: float = pa.Field(ge=0, description="The true cost is proven to be at least this.")
     cost_high: float = pa.Field(ge=0, description="The true cost is proven to be at most this.")
@@ -43,7 +43,7 @@ class ConstraintCurves(_Constraint):
     due: int = pa.Field(nullable=True, description="The later due date, as a period.")
     efficiency: float = pa.Field(ge=0, nullable=True, description="The lower goal.")
     saving: float = pa.Field(
-        ge=0, nullable=True, description="The saving found. Empty if the time ran out first."
+        ge=0, nullable=True, description="The saving found. Empty if this row was not reached."
     )
     saving_low: float = pa.Field(ge=0, description="The true saving is proven to be at least this.")
     saving_high: float = pa.Field(ge=0, description="The true saving is proven to be at most this.")

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from lpdc.domain import Absence, Pin, Plan, Problem
+from lpdc.domain.experience import experience_after
 from lpdc.wording import Wording, hours, listing
 
 Level = Any  # its type depends on the constraint
@@ -257,13 +258,6 @@ def leaves(problem: Problem) -> list[Leave]:
 
 def goal_levels(problem: Problem, plan: Plan) -> list[float]:
     """The efficiency that the plan reaches for each goal."""
-    levels = []
-    for goal in problem.goals:
-        rows = (plan.worker == goal.worker) & (plan.period <= (goal.due or np.inf))
-        work = np.bincount(
-            problem.tasks.skill[plan.task[rows]], plan.work[rows], len(problem.skills)
-        )
-        own = problem.experience[goal.worker] + work
-        known = problem.effective_experience(own)[goal.skill]
-        levels.append(float(problem.skills.curves[goal.skill].at(known)))
-    return levels
+    dates = {goal.due for goal in problem.goals}
+    reached = {due: problem.efficiency(experience_after(problem, plan, due)) for due in dates}
+    return [float(reached[goal.due][goal.worker, goal.skill]) for goal in problem.goals]

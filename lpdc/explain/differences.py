@@ -67,12 +67,11 @@ def _task_outcomes(problem: Problem, plan: Plan) -> dict[str, _TaskOutcome]:
 
 
 def _hires(problem: Problem, plan: Plan) -> dict[str, _Hire]:
-    workers = problem.workers
     return {
-        workers.names[w]: _Hire(
-            first, last, float(workers.hire_cost[w] + workers.period_cost[w] * (last - first + 1))
+        problem.workers.names[each.worker]: _Hire(
+            each.first, each.last, each.hiring_cost(problem) + each.wage_cost(problem)
         )
-        for w, first, last in plan.contracts
+        for each in plan.contracts
     }
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from lpdc.domain import Outsourcing, Precedence, Problem
 from lpdc.domain.arrays import TOLERANCE, Bools, Floats, Ints
+from lpdc.domain.timing import allowed_by
 from lpdc.explain.constraints import (
     Constraint,
     DueDate,
@@ -116,7 +117,8 @@ class _Finder:
         return {
             link.successor: link
             for link in self.problem.precedences
-            if finish[link.predecessor] + 1 + link.lag == release[link.successor]
+            if allowed_by(link, release[link.predecessor], finish[link.predecessor])[0]
+            == release[link.successor]
         }
 
     def _too_long(self, task: int) -> str:
@@ -142,7 +144,8 @@ class _Finder:
         ending = f"in {say.period(end)}" if end <= self.problem.periods else "after the horizon"
         lag = f", then for a lag of {say.duration(link.lag)}" if link.lag else ""
         subject = names if len(chain) == 1 else f"the chain {names}"
-        return f"waits for {subject}, which at best starts in {say.period(start)} and ends {ending}{lag}"
+        at_best = f"starts in {say.period(start)} and ends {ending}"
+        return f"waits for {subject}, which at best {at_best}{lag}"
 
     def goals_out_of_reach(self) -> Iterator[Cause]:
         problem = self.problem

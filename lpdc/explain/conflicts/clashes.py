@@ -101,7 +101,7 @@ class ClashSearch:
         """Drop ever smaller runs of suspects while the rest is still proven to clash."""
         core = self._among(suspects)
         size = len(core)
-        while size > 1 and self.check.budget.remaining:
+        while size > 1 and self.check.budget.left:
             size, position = (size + 1) // 2, 0
             while position < len(core):
                 rest = core[:position] + core[position + size :]

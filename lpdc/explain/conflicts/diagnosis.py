@@ -9,7 +9,6 @@ import numpy as np
 import polars as pl
 
 from lpdc.domain import Breach, Plan, Problem, check_plan
-from lpdc.explain.budget import Budget
 from lpdc.explain.conflicts.causes import Cause, plain_causes
 from lpdc.explain.conflicts.clashes import Clash, ClashSearch
 from lpdc.explain.conflicts.feasibility import FeasibilityCheck
@@ -23,9 +22,11 @@ from lpdc.explain.constraints import (
     ease,
     goal_levels,
 )
+from lpdc.explain.solving import Solves
 from lpdc.schemas.explain_outputs import Conflicts
 from lpdc.schemas.frames import frame
 from lpdc.solve import Result, SolveOptions, Status
+from lpdc.solve.budget import nominal_seconds
 from lpdc.wording import PLAIN, Wording, count, efficiency, listing
 
 _PLAIN_SECONDS = 20.0  # a plain cause is known at once, so its remedy should not keep one waiting
@@ -56,13 +57,13 @@ def diagnose(
     stop: threading.Event | None = None,
 ) -> Diagnosis:
     """Explain a solve that gave no plan, or with no `result` the case's plain causes."""
-    causes = plain_causes(problem, say)
+    causes, limit = plain_causes(problem, say), nominal_seconds(options)
     if not causes and (result is None or result.status != Status.INFEASIBLE):
-        budget = Budget(_NEAREST_SHARE * options.time_limit, options, stop)
+        solves = Solves(_NEAREST_SHARE * limit, options, stop)
         attempt = result.nearest if result else None
-        return _unproven(problem, _nearest(problem, attempt, budget), say)
-    seconds = min(options.time_limit, _PLAIN_SECONDS) if causes else options.time_limit
-    check = FeasibilityCheck(problem, Budget((1 - _PRICING_SHARE) * seconds, options, stop))
+        return _unproven(problem, _nearest(problem, attempt, solves), say)
+    seconds = min(limit, _PLAIN_SECONDS) if causes else limit
+    check = FeasibilityCheck(problem, Solves((1 - _PRICING_SHARE) * seconds, options, stop))
     search = ClashSearch(problem, check, say)
     search.run(causes)
     if search.plan is None:
@@ -72,7 +73,7 @@ def diagnose(
     applied, plan = relaxer.least(Relaxation(search.lifted, search.plan), search.clashes)
     levels = [(clash, _levels(relaxer, clash, applied)) for clash in search.clashes]
     conflicts, relaxed = _table(problem, levels, applied, say), ease(problem, applied)
-    cheap = _cheapen(relaxed, plan, Budget(_PRICING_SHARE * seconds, options, stop))
+    cheap = _cheapen(relaxed, plan, Solves(_PRICING_SHARE * seconds, options, stop))
     return Diagnosis(Status.INFEASIBLE, _summary(conflicts), conflicts, relaxed, cheap)
 
 
@@ -98,10 +99,10 @@ def _levels(relaxer: Relaxer, clash: Clash, applied: Easing) -> Easing:
     return {member: level for member, level in levels.items() if level is not None}
 
 
-def _cheapen(problem: Problem, plan: Plan, budget: Budget) -> Plan | None:
+def _cheapen(problem: Problem, plan: Plan, solves: Solves) -> Plan | None:
     """The plan was found with all prices at 0."""
     seconds = max(_PRICING_SECONDS_A_TASK * len(problem.tasks), 1.0)
-    plan = budget.solve(problem, seconds, plan).plan or plan
+    plan = solves.solve(problem, seconds, plan).plan or plan
     return None if check_plan(problem, plan) else plan
 
 
@@ -172,7 +173,7 @@ def _summary(conflicts: pl.DataFrame) -> str:
     return "The case cannot be met. " + "\n".join(lines)
 
 
-def _nearest(problem: Problem, attempt: Plan | None, budget: Budget) -> Plan | None:
+def _nearest(problem: Problem, attempt: Plan | None, solves: Solves) -> Plan | None:
     """Prefer a plan that does all the work and misses only dates, or failing that goals too."""
     if attempt and all(breach.rule in (7, 9) for breach in check_plan(problem, attempt)):
         return attempt
@@ -184,9 +185,9 @@ def _nearest(problem: Problem, attempt: Plan | None, budget: Budget) -> Plan | N
     late_cost = np.where(np.isinf(tasks.late_cost), dearest, tasks.late_cost)
     soft = replace(problem, tasks=replace(tasks, late_cost=late_cost))
     share = 0.5 if problem.goals else 1.0
-    plan = budget.solve(soft, share * budget.remaining, attempt).plan
+    plan = solves.solve(soft, share * solves.budget.left, attempt).plan
     if plan is None and problem.goals:
-        plan = budget.solve(replace(soft, goals=()), budget.remaining, attempt).plan
+        plan = solves.solve(replace(soft, goals=()), solves.budget.left, attempt).plan
     return plan or attempt
 
 

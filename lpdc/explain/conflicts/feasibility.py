@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lpdc.domain import Contract, Plan, Problem, check_plan
-from lpdc.explain.budget import Budget
+from lpdc.domain import Plan, Problem, check_plan
+from lpdc.domain.plan import shortest_contracts
 from lpdc.explain.conflicts.causes import plain_causes
 from lpdc.explain.constraints import Easing, ease
+from lpdc.explain.solving import Solves
 from lpdc.solve import Status
 
 _SHARE = 0.15  # of the remaining time, for one question
@@ -26,8 +27,8 @@ class Feasibility(NamedTuple):
 class FeasibilityCheck:
     """Answers from the plans that it has seen, then from plain causes, then by solving."""
 
-    def __init__(self, problem: Problem, budget: Budget) -> None:
-        self.problem, self.budget = _without_prices(problem), budget
+    def __init__(self, problem: Problem, solves: Solves) -> None:
+        self.problem, self.budget, self._solves = _without_prices(problem), solves.budget, solves
         self._plans: list[Plan] = []
         self._answers: dict[frozenset, Feasibility] = {}
 
@@ -38,21 +39,22 @@ class FeasibilityCheck:
         return self._answers[key]
 
     def _decide(self, problem: Problem, share: float) -> Feasibility:
-        if self.budget.remaining == 0:
+        if self.budget.left == 0:
             return Feasibility()
         for plan in self._plans[-_PLANS_TRIED:]:
             if not check_plan(problem, plan):
                 return Feasibility(plan)
         if plain_causes(problem):
             return Feasibility(infeasible=True)
-        return self.solve(problem, max(share * self.budget.remaining, _LEAST_SECONDS))
+        return self.solve(problem, max(share * self.budget.left, _LEAST_SECONDS))
 
     def solve(self, problem: Problem, seconds: float) -> Feasibility:
         fitting = (plan for plan in reversed(self._plans) if (plan.finish <= problem.periods).all())
-        result = self.budget.solve(problem, seconds, next(fitting, None))
+        result = self._solves.solve(problem, seconds, next(fitting, None))
         if result.plan is None:
             return Feasibility(infeasible=result.status == Status.INFEASIBLE)
-        self._plans.append(_with_shortest_contracts(problem, result.plan))
+        contracts = shortest_contracts(problem, result.plan.worker, result.plan.period)
+        self._plans.append(replace(result.plan, contracts=contracts))
         return Feasibility(self._plans[-1])
 
 
@@ -71,12 +73,3 @@ def _without_prices(problem: Problem) -> Problem:
         previous=None,
         change_cost=0.0,
     )
-
-
-def _with_shortest_contracts(problem: Problem, plan: Plan) -> Plan:
-    contracts = []
-    for worker, first, _ in plan.contracts:
-        if periods := plan.period[plan.worker == worker].tolist():
-            start = first if problem.workers.under_contract[worker] else min(periods)
-            contracts.append(Contract(worker, start, max(periods)))
-    return replace(plan, contracts=tuple(contracts))

@@ -54,7 +54,7 @@ class Relaxer:
         late_cost[moved] = 1.0
         eased = ease(free, current.easing)
         problem = replace(eased, tasks=replace(free.tasks, late_cost=late_cost))
-        seconds = _LATENESS_SHARE * self.check.budget.remaining
+        seconds = _LATENESS_SHARE * self.check.budget.left
         plan = self.check.solve(problem, seconds).plan
         return current._replace(plan=plan or current.plan)
 

@@ -7,11 +7,12 @@ from functools import partial
 from lpdc.domain import Curve, Problem
 from lpdc.explain.conflicts.causes import plain_causes
 from lpdc.explain.constraints import Easing, SkillGoal, ease
-from lpdc.explain.costs.jobs import JobResult, Runner, SolveJob, Submission
+from lpdc.explain.costs.jobs import JobResult, SolveJob
 from lpdc.explain.costs.pool import PlanPool
+from lpdc.explain.costs.runner import Runner, Submission
 from lpdc.schemas.frames import Row
 from lpdc.solve import Result, Status
-from lpdc.wording import Wording, count
+from lpdc.wording import Wording, count, sentence
 
 _STRETCH = 1e7
 _SHARE = 0.08  # of the budget, for each of the two
@@ -45,6 +46,7 @@ class _Assumption:
     dropped_goals: Easing = field(default_factory=dict)
     cause: str = ""
     result: Result | None = None
+    failure: str = ""
 
 
 class LearningValuation:
@@ -61,7 +63,7 @@ class LearningValuation:
 
     def submissions(self, runner: Runner) -> Iterator[Submission]:
         seconds = max(_SECONDS_A_TASK * len(self._pool.problem.tasks), _LEAST_SECONDS)
-        seconds = min(seconds, _SHARE * runner.budget.seconds)
+        seconds = min(seconds, _SHARE * runner.total_seconds)
         for assumption in self._assumptions:
             if assumption.problem is None:
                 continue
@@ -71,17 +73,15 @@ class LearningValuation:
             if causes := plain_causes(problem, self._say):
                 assumption.cause = causes[0].message
             else:
-                job = SolveJob(
-                    problem, self._pool.base.plan, runner.budget.take(seconds, runner.parallel_jobs)
-                )
+                job = SolveJob(problem, self._pool.base.plan, runner.grant(seconds))
                 yield Submission(job, partial(self._receive, assumption))
 
     def _receive(self, assumption: _Assumption, found: JobResult) -> None:
-        assumption.result = found.result
+        assumption.result, assumption.failure = found.result, found.failure
         for plan in found.plans:  # those who do learn can keep to it too
             self._pool.add(plan)
 
-    def rows(self, base: Result) -> list[Row]:
+    def rows(self, base: Result, runner: Runner) -> list[Row]:
         planned = {
             "status": base.status.value,
             "cost": base.objective,
@@ -92,30 +92,30 @@ class LearningValuation:
         return [
             planned | {"assumption": "as_planned", "explanation": "This plan."},
             *(
-                (self._row(each, each.problem) if each.problem else same)
-                | {"assumption": each.name}
+                (self._row(each, runner) if each.problem else same) | {"assumption": each.name}
                 for each in self._assumptions
             ),
         ]
 
-    def _row(self, assumption: _Assumption, problem: Problem) -> dict[str, object]:
-        result, words = assumption.result, assumption.words
+    def _row(self, assumption: _Assumption, runner: Runner) -> dict[str, object]:
+        result, words, money = assumption.result, assumption.words, self._say.money
         if assumption.cause or (result and result.status == Status.INFEASIBLE):
             explanation = f"{words}, the case could not be met. {assumption.cause}".strip()
             return {"status": Status.INFEASIBLE.value, "explanation": explanation}
         if result is None:
-            return {"status": "not_reached", "explanation": "The time ran out before this row."}
+            why = sentence(runner.why_unanswered(assumption.failure))
+            return {"status": "not_reached", "explanation": why}
         row = {"status": result.status.value, "lower_bound": result.lower_bound}
         if result.objective is None:
             return row | {"explanation": f"{words}, no plan was found in the time allowed."}
         with_learning = self._pool.best(assumption.dropped_goals).objective
         extra = max(result.objective - with_learning, 0.0)
-        explanation = f"{words}, the best plan found would cost {self._say.money(result.objective)}"
+        explanation = f"{words}, the best plan found would cost {money(result.objective)}"
         if assumption.dropped_goals:
             explanation += (
                 f" and miss {count(len(assumption.dropped_goals), 'goal')}. Giving those up as "
-                f"things are would leave {self._say.money(with_learning)}, which is {self._say.money(extra)} less."
+                f"things are would leave {money(with_learning)}, which is {money(extra)} less."
             )
         else:
-            explanation += f", which is {self._say.money(extra)} more than this one."
+            explanation += f", which is {money(extra)} more than this one."
         return row | {"cost": result.objective, "extra_cost": extra, "explanation": explanation}

@@ -3,14 +3,17 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 
 from lpdc.domain import Problem
 from lpdc.explain.constraints import DueDate, ease
-from lpdc.explain.costs.jobs import BoundJob, JobResult, Runner, SearchJob, SolveJob, Submission
+from lpdc.explain.costs.jobs import BoundJob, JobResult, SearchJob, SolveJob
 from lpdc.explain.costs.pool import PlanPool
 from lpdc.explain.costs.questions import Question, curve
-from lpdc.solve.result import OPTIMALITY_GAP
+from lpdc.explain.costs.runner import Runner, Submission
+from lpdc.explain.solving import PROVEN
+from lpdc.solve import Result, Status
 
 _FIRST_SECONDS_A_TASK = 0.006  # of one search in the first round
 _LEAST_SECONDS_A_TASK = 0.001  # a shorter search finds nothing, which would read as a cost of 0
@@ -34,38 +37,48 @@ class Pricing:
     def __init__(
         self,
         pool: PlanPool,
-        base_bound: float,
+        result: Result,
         lifts: list[Question],
         curves: int,
         report: Callable[[str], None],
     ) -> None:
         self.pool, self.lifts = pool, lifts
         self.curves: dict[Question, list[Question]] = {}
-        self._base_bound, self._curve_count, self._report = base_bound, curves, report
+        self._result, self._curve_count, self._report = result, curves, report
         self._tries, self._finds = Counter[float](), Counter[float]()
+        self._answers = 0
         self._points: dict[frozenset, Question] = {}
 
     @property
     def problem(self) -> Problem:
         return self.pool.problem
 
-    @property
-    def base_bound(self) -> float:
-        """A bound with a constraint lifted holds with it too."""
-        bounds = (self._base_bound, *(question.own_bound for question in self.lifts))
-        return min(max(bounds), self.pool.base.objective)
+    def base(self) -> Result:
+        """The best plan that keeps every constraint. A bound with one lifted holds for it too."""
+        bound = max(self._result.lower_bound, *(self.eased(q).lower_bound for q in self.lifts))
+        plan, objective = self.pool.base
+        self._result = replace(self._result, plan=plan, objective=objective)
+        if self._result.dropped_bound is not None:
+            return self._result
+        return replace(self._result, lower_bound=bound)
+
+    def eased(self, question: Question) -> Result:
+        """The best plan and bound under an easing. A bound that a plan refutes is dropped."""
+        plan, objective = self.pool.best(question.easing)
+        question.own_bound = Result(plan, objective, question.own_bound).lower_bound
+        wider = self.eased(question.wider).lower_bound if question.wider else 0.0
+        return Result(plan, objective, max(question.own_bound, wider))
 
     def _is_settled(self, question: Question) -> bool:
         """Whether the eased problem is solved to optimality and any saving has been tested."""
         if question.free_because:
             return True
-        best = self.pool.best(question.easing).objective
-        untested = best < self.pool.base.objective and not question.visits
-        return best - question.lower_bound <= OPTIMALITY_GAP * best and not untested
+        eased = self.eased(question)
+        untested = eased.plan is not self.pool.base.plan and not question.visits
+        return eased.status == Status.OPTIMAL and not untested
 
     def run(self, runner: Runner) -> None:
-        base = self.pool.base.objective
-        exact = base - self.base_bound <= OPTIMALITY_GAP * base
+        exact = self.base().status == Status.OPTIMAL
         seconds = _FIRST_SECONDS_A_TASK * len(self.problem.tasks)
         seconds = min(seconds, self._affordable(runner, _FIRST_ROUND_SHARE))
         self._search_round(runner, seconds)
@@ -116,10 +129,7 @@ class Pricing:
         """The seconds of one search at which a round takes this share of the remaining time."""
         effort = sum(map(self._effort, self._open()))
         return (
-            share
-            * runner.budget.remaining
-            * runner.parallel_jobs
-            / max(effort, runner.parallel_jobs)
+            share * runner.seconds_left * runner.parallel_jobs / max(effort, runner.parallel_jobs)
         )
 
     def _search_round(self, runner: Runner, seconds: float) -> bool:
@@ -138,11 +148,9 @@ class Pricing:
     ) -> Iterator[Submission]:
         least = _LEAST_SECONDS_A_TASK * len(self.problem.tasks)
         for question in questions:
-            if runner.budget.remaining < least:
+            if runner.seconds_left < least:
                 return
-            options = runner.budget.take(
-                max(seconds * self._effort(question), least), runner.parallel_jobs
-            )
+            options = runner.grant(max(seconds * self._effort(question), least))
             start = self.pool.best(question.easing).plan
             heat, base = self._next_heat(), self.pool.base.objective
             job = SearchJob(self.problem, question.easing, start, base, heat, options)
@@ -162,10 +170,10 @@ class Pricing:
     def _bounds(self, runner: Runner) -> Iterator[Submission]:
         """One bound for each group serves all its members."""
         seconds = _BOUND_SECONDS_A_TASK * len(self.problem.tasks)
-        seconds = min(seconds, _BOUND_SHARE * runner.budget.seconds)
+        seconds = min(seconds, _BOUND_SHARE * runner.total_seconds)
         for group in (question for question in self._open() if question.constraint is None):
             best = self.pool.best(group.easing).objective
-            options = runner.budget.take(seconds, runner.parallel_jobs)
+            options = runner.grant(seconds)
             yield Submission(
                 BoundJob(ease(self.problem, group.easing), best, options),
                 partial(self._receive, group),
@@ -173,25 +181,36 @@ class Pricing:
 
     def _prove(self, runner: Runner) -> None:
         """The base case was solved exactly, so these likely can be. Groups may settle members."""
-        while runner.budget.remaining and (questions := self._open()):
+        while runner.seconds_left and (questions := self._open()):
             questions.sort(
                 key=lambda question: (question.constraint is not None, question.step > 0)
             )
+            answers = self._answers
             runner.run(self._solves(runner, questions))
             self._draw_curves()
+            if self._answers == answers:
+                return
 
     def _solves(self, runner: Runner, questions: list[Question]) -> Iterator[Submission]:
+        """A solve that had no proof is repeated only with more time."""
         for done, question in enumerate(questions):
-            if not self._is_settled(question):
-                share = runner.parallel_jobs / max(
-                    (len(questions) - done) / 2, runner.parallel_jobs
-                )
-                options = runner.budget.take(share * runner.budget.remaining, runner.parallel_jobs)
+            share = min(2 * runner.parallel_jobs / (len(questions) - done), 1.0)
+            seconds = share * runner.seconds_left
+            if seconds > question.exact_seconds and not self._is_settled(question):
                 start = self.pool.best(question.easing).plan
-                job = SolveJob(ease(self.problem, question.easing), start, options)
-                yield Submission(job, partial(self._receive, question))
+                job = SolveJob(ease(self.problem, question.easing), start, runner.grant(seconds))
+                yield Submission(job, partial(self._receive_solve, question, seconds))
+
+    def _receive_solve(self, question: Question, seconds: float, found: JobResult) -> None:
+        if found.result:
+            question.exact_seconds = math.inf if found.result.status in PROVEN else seconds
+        self._receive(question, found)
 
     def _receive(self, question: Question, found: JobResult) -> None:
+        self._answers += 1
+        question.failure = found.failure
+        if found.failure:
+            return
         for plan in found.plans:
             self.pool.add(plan)
         question.own_bound = max(question.own_bound, found.lower_bound)

@@ -6,6 +6,7 @@ import numpy as np
 
 from lpdc.domain import Plan, Problem
 from lpdc.domain.arrays import Ints
+from lpdc.domain.timing import pull_back
 from lpdc.explain.conflicts.causes import undated_windows
 from lpdc.explain.constraints import (
     Constraint,
@@ -29,13 +30,10 @@ class Question:
     wider: "Question | None" = None  # eases at least as much, so its bound holds here too
     step: int = 0  # along a curve
     free_because: str = ""  # a proof that it saves nothing
-    own_bound: float = 0.0
+    own_bound: float = 0.0  # no plan costs less under this easing
     visits: int = 0
-
-    @property
-    def lower_bound(self) -> float:
-        """No plan costs less under this easing."""
-        return max(self.own_bound, self.wider.lower_bound if self.wider else 0.0)
+    exact_seconds: float = 0.0  # of its longest exact solve; infinite once one has had a proof
+    failure: str = ""  # why its latest re-solve failed
 
 
 def lifts(problem: Problem, say: Wording) -> list[Question]:
@@ -78,15 +76,12 @@ def _why_dates_are_free(problem: Problem, say: Wording) -> list[str]:
 
 def _needed_by_successors(problem: Problem) -> Ints:
     """The last period in which each task can finish, even with no due date of its own."""
-    latest, shortest = (
-        np.full(len(problem.tasks), problem.periods),
-        undated_windows(problem).shortest,
-    )
-    place = {task: n for n, task in enumerate(problem.task_order)}
-    for before, after, lag in sorted(problem.precedences, key=lambda link: -place[link.successor]):
-        finish = min(latest[after], problem.deadline[after])
-        latest[before] = min(latest[before], finish - shortest[after] - lag)
-    return latest
+    shortest = undated_windows(problem).shortest
+
+    def latest_release(task: int, finish: int) -> int:
+        return int(min(finish, problem.deadline[task]) - shortest[task] + 1)
+
+    return pull_back(problem, np.full(len(problem.tasks), problem.periods), latest_release)[1]
 
 
 def _why_goals_are_free(problem: Problem) -> list[str]:

@@ -4,25 +4,24 @@ import math
 import threading
 from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
 
 from lpdc.domain import Plan, Problem
-from lpdc.explain.budget import Budget
 from lpdc.explain.constraints import DueDate, SkillGoal, ease, goal_levels
-from lpdc.explain.costs.jobs import running
 from lpdc.explain.costs.learning_worth import LearningValuation
 from lpdc.explain.costs.pool import PlanPool
 from lpdc.explain.costs.pricing import Pricing
 from lpdc.explain.costs.questions import Question, lifts
+from lpdc.explain.costs.runner import Runner, running
 from lpdc.explain.differences import differences, in_brief
 from lpdc.schemas.explain_outputs import TABLES
 from lpdc.schemas.frames import frame
 from lpdc.schemas.settings.costs import CostSettings
-from lpdc.solve import Result, SolveOptions, core_count
-from lpdc.solve.result import OPTIMALITY_GAP
+from lpdc.solve import Result, SolveOptions, Status
+from lpdc.solve.budget import Budget
 from lpdc.wording import PLAIN, Wording, count, efficiency
 
 _SIGNIFICANT_DIGITS = 7  # of the plan's cost; beyond them lies only the solvers' rounding
@@ -48,23 +47,23 @@ def price_constraints(
     stop: threading.Event | None = None,
     on_progress: Callable[[str], None] | None = None,
 ) -> Costs:
-    """Plan again without each constraint. `parallel_jobs` is how many jobs the executor runs at once."""
+    """Solve again without each constraint. The executor runs `parallel_jobs` jobs at once."""
     if settings.price == "none" or result.plan is None:
         return Costs(result, _tables([], [], []))
-    budget = Budget(settings.time_limit, options, stop)
+    budget = Budget.for_solves(settings.time_limit, options, stop)
     pool = PlanPool(problem, result.plan)
     report = on_progress or (lambda text: None)
-    pricing = Pricing(pool, result.lower_bound, lifts(problem, say), settings.curves, report)
+    pricing = Pricing(pool, result, lifts(problem, say), settings.curves, report)
     worth = LearningValuation(pool, say) if settings.learning else None
-    with running(executor, parallel_jobs or options.threads or core_count(), budget) as runner:
+    with running(executor, parallel_jobs, budget) as runner:
         if worth:
             runner.run(worth.submissions(runner))
         pricing.run(runner)
-    base = restated(result, *pool.base, pricing.base_bound)
-    rows = _Rows(pricing, say)
+    base = pricing.base()
+    rows = _Rows(pricing, base, runner, say)
     costs = sorted(map(rows.cost, pricing.lifts), key=lambda row: -(row["cost"] or 0.0))
     curves = [rows.point(point) for points in pricing.curves.values() for point in points]
-    return Costs(base, _tables(costs, curves, worth.rows(base) if worth else []))
+    return Costs(base, _tables(costs, curves, worth.rows(base, runner) if worth else []))
 
 
 def _tables(costs: list, curves: list, worth: list) -> dict[str, pl.DataFrame]:
@@ -72,15 +71,11 @@ def _tables(costs: list, curves: list, worth: list) -> dict[str, pl.DataFrame]:
     return {name: frame(TABLES[name], table) for name, table in rows.items()}
 
 
-def restated(result: Result, plan: Plan, objective: float, lower_bound: float) -> Result:
-    return replace(result, plan=plan, objective=objective, lower_bound=lower_bound)
-
-
 class _Rows:
-    def __init__(self, pricing: Pricing, say: Wording) -> None:
+    def __init__(self, pricing: Pricing, base: Result, runner: Runner, say: Wording) -> None:
         self._pricing, self._say = pricing, say
         self._problem, self._base = pricing.problem, pricing.pool.base
-        self._base_bound = pricing.base_bound
+        self._base_result, self._runner = base, runner
         magnitude = math.floor(math.log10(max(self._base.objective, 1.0))) + 1
         self._digits = max(_SIGNIFICANT_DIGITS - magnitude, 2)
 
@@ -93,11 +88,12 @@ class _Rows:
         return self._row(question, "saving") | {"step": question.step, column: value}
 
     def _row(self, question: Question, name: str) -> dict[str, Any]:
-        base, best = self._base, self._pricing.pool.best(question.easing)
-        saving = base.objective - best.objective
-        low = max(self._base_bound - best.objective, 0.0)
-        high = 0.0 if question.free_because else max(base.objective - question.lower_bound, saving)
-        if high - low <= 2 * OPTIMALITY_GAP * base.objective:
+        base, eased = self._base, self._pricing.eased(question)
+        assert eased.objective is not None
+        saving = base.objective - eased.objective
+        low = max(self._base_result.lower_bound - eased.objective, 0.0)
+        high = 0.0 if question.free_because else base.objective - eased.lower_bound
+        if question.free_because or self._base_result.status == eased.status == Status.OPTIMAL:
             status = "proven"
         else:
             status = "estimate" if question.visits or saving else "not_reached"
@@ -106,7 +102,7 @@ class _Rows:
             f"{name}_low": round(low, self._digits),
             f"{name}_high": round(high, self._digits),
             "status": status,
-            "explanation": self._explanation(question, status, best.plan if saving else None),
+            "explanation": self._explanation(question, status, eased.plan if saving else None),
         }
 
     def _explanation(self, question: Question, status: str, witness: Plan | None) -> str:
@@ -114,11 +110,12 @@ class _Rows:
             return self._what_changes(question, witness)
         if question.free_because:
             return f"Free: {question.free_because}."
-        return {
-            "proven": "Free: it is proven that no plan would be cheaper.",
-            "estimate": "No cheaper plan was found.",
-            "not_reached": "Not priced: the time ran out before this row.",
-        }[status]
+        if status == "proven":
+            return "Free: it is proven that no plan would be cheaper."
+        if status == "not_reached":
+            return f"Not priced: {self._runner.why_unanswered(question.failure)}."
+        failed = f" The last re-solve failed ({question.failure})." if question.failure else ""
+        return f"No cheaper plan was found.{failed}"
 
     def _what_changes(self, question: Question, witness: Plan) -> str:
         problem, say = self._problem, self._say

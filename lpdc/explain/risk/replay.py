@@ -4,13 +4,15 @@ People keep to the schedule. Work that falls behind stays with whoever last had 
 successors wait for it. Suppliers take their stated time. Arrays have one column for each replay.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from lpdc.domain import IDLE, Plan, Problem
 from lpdc.domain.arrays import TOLERANCE, Bools, Floats, Ints
+from lpdc.domain.experience import Experience, row_capacities
+from lpdc.domain.timing import limits, plan_timing, pull_back, supplier_time
 from lpdc.learning import Uncertainty
 
 
@@ -21,7 +23,7 @@ class Replays:
 
 
 class _Learners:
-    """The experience of each worker in each skill that the plan or a goal gives them."""
+    """Experience as it grows, with each replay's own draw of the curves and starting points."""
 
     def __init__(
         self,
@@ -36,26 +38,20 @@ class _Learners:
         used[plan.worker, problem.tasks.skill[plan.task]] = True
         for goal in problem.goals:
             used[goal.worker, goal.skill] = True
-        self.worker, self.skill = np.nonzero(used)
-        self.pair = np.cumsum(used).reshape(used.shape) - 1
-        self.shares = np.zeros((len(problem.skills), len(problem.skills)))
-        for source, target, share in problem.transfers:
-            self.shares[source, target] = share
+        self.experience, self.pair = Experience(problem), np.cumsum(used).reshape(used.shape) - 1
         doubt = [
             uncertainty[k].experience_error.get(problem.workers.names[w], 0.0)
             if k in uncertainty
             else 0.0
             for w, k in np.argwhere(used).tolist()
         ]
-        spread = np.array(doubt)[:, None] * rng.standard_normal((len(doubt), replays))
-        self.own = problem.experience[used][:, None] + spread
-        self.moved = np.tile((problem.experience @ self.shares)[used][:, None], replays)
+        self.error = np.array(doubt)[:, None] * rng.standard_normal((len(doubt), replays))
         self.draw = {k: rng.integers(len(u.draws), size=replays) for k, u in uncertainty.items()}
 
     def efficiency(self, worker: Ints, skill: Ints) -> Floats:
-        pair = self.pair[worker, skill]
-        cap = self.problem.skills.transfer_cap[skill, None]
-        values = self.own[pair] + np.minimum(self.moved[pair], cap)
+        values = self.error[self.pair[worker, skill]]
+        for row, pair in enumerate(zip(worker.tolist(), skill.tolist(), strict=True)):
+            values[row] += self.experience.effective(*pair)
         for k in np.unique(skill).tolist():
             rows = skill == k
             if k in self.uncertainty:
@@ -64,33 +60,29 @@ class _Learners:
                 values[rows] = self.problem.skills.curves[k].at(values[rows])
         return values
 
-    def learn(self, worker: int, skill: int, work: Floats) -> None:
-        self.own[self.pair[worker, skill]] += work
-        helped = np.flatnonzero((self.worker == worker) & (self.shares[skill, self.skill] > 0))
-        self.moved[helped] += self.shares[skill, self.skill[helped], None] * work
 
-
-class _Orders:
+class _Instructions:
     """What the plan tells people to do, as task x period arrays."""
 
     def __init__(self, problem: Problem, plan: Plan) -> None:
         shape = (len(problem.tasks), problem.periods)
-        slot = (plan.task, plan.period - 1)
+        cell = (plan.task, plan.period - 1)
         work = np.zeros(shape)
-        work[slot] = plan.work
+        work[cell] = plan.work
         self.volume = work.sum(axis=1)
         self.owner = np.full(shape, IDLE)
-        self.owner[slot] = plan.worker
+        self.owner[cell] = plan.worker
         for column in range(1, problem.periods):
             gap = self.owner[:, column] == IDLE
             self.owner[gap, column] = self.owner[gap, column - 1]
         # Whoever is planned below capacity leaves the rest on purpose, and does not run ahead.
         self.to_leave = self.volume[:, None] - work.cumsum(axis=1)
-        full = _at_capacity(problem, plan)
+        full = plan.work >= row_capacities(problem, plan) * (1 - 1e-3)
         self.to_leave[plan.task[full], plan.period[full] - 1] = 0.0
         self.paused = (work == 0) & (self.to_leave > TOLERANCE * self.volume[:, None])
-        for worker, _, last in plan.contracts:
-            gone = self.paused & (self.owner == worker) & (np.arange(problem.periods) >= last)
+        for contract in plan.contracts:
+            ended = np.arange(problem.periods) >= contract.last
+            gone = self.paused & (self.owner == contract.worker) & ended
             self.owner[gone] = IDLE
         self.latest_finish = _latest_finishes(problem, plan)
 
@@ -98,27 +90,32 @@ class _Orders:
         return tasks[np.lexsort((self.latest_finish[tasks], self.paused[tasks, column]))]
 
 
-def _at_capacity(problem: Problem, plan: Plan) -> Bools:
-    """For each row of the schedule: does it use all the hours, by the plan's own curves?"""
-    experience = problem.experience.copy()
-    capacity = problem.hours[plan.worker, plan.period - 1]
-    for period in np.unique(plan.period):
-        rows = plan.period == period
-        pair = plan.worker[rows], problem.tasks.skill[plan.task[rows]]
-        capacity[rows] *= problem.efficiency(experience)[pair]
-        experience[pair] += plan.work[rows]
-    return plan.work >= capacity * (1 - 1e-3)
-
-
 def _latest_finishes(problem: Problem, plan: Plan) -> Ints:
     """Due dates pushed back through the precedences, at the plan's own pace."""
-    start = plan.finish.copy()
-    np.minimum.at(start, plan.task, plan.period)
-    latest = np.minimum(problem.tasks.due, problem.periods)
-    for before, after, lag in sorted(problem.precedences, key=lambda p: -plan.finish[p.successor]):
-        length = plan.finish[after] - start[after] + 1
-        latest[before] = min(latest[before], latest[after] - length - lag)
-    return latest
+    length = plan.finish - plan_timing(problem, plan).start
+    due = np.minimum(problem.tasks.due, problem.periods)
+    return pull_back(problem, due, lambda task, finish: finish - length[task])[1]
+
+
+class _Times:
+    """Task x replay, and infinite until known."""
+
+    def __init__(self, problem: Problem, replays: int) -> None:
+        self._problem = problem
+        times = np.full((4, len(problem.tasks), replays), np.inf)
+        self.release, self.soonest_finish, self.start, self.finish = times
+        self._update(range(len(problem.tasks)))
+
+    def record(self, period: int, started: Bools, finished: Bools) -> None:
+        started, finished = started & np.isinf(self.start), finished & np.isinf(self.finish)
+        self.start[started], self.finish[finished] = period, period
+        changed = np.flatnonzero((started | finished).any(axis=1))
+        self._update({link.successor for j in changed for link in self._problem.links_from[j]})
+
+    def _update(self, tasks: Iterable[int]) -> None:
+        for task in tasks:
+            allowed = limits(self._problem, task, self.start, self.finish)
+            self.release[task], self.soonest_finish[task] = allowed
 
 
 def replay(
@@ -132,36 +129,41 @@ def replay(
     """A skill that `uncertainty` leaves out keeps the problem's curve, with `assumed_noise`."""
     rng = np.random.default_rng(seed)
     tasks = problem.tasks
-    learners, orders = _Learners(problem, plan, uncertainty, replays, rng), _Orders(problem, plan)
+    learners, told = (
+        _Learners(problem, plan, uncertainty, replays, rng),
+        _Instructions(problem, plan),
+    )
     noise = np.full(len(problem.skills), assumed_noise)
     for skill, measured in uncertainty.items():
         noise[skill] = measured.noise_over(problem.hours_per_period)
-    lead = np.maximum(np.ceil(plan.outsourced_share * tasks.outsource_periods - TOLERANCE), 1)
-    left = np.tile(orders.volume[:, None], replays)
-    finish = np.full(left.shape, np.inf)
+    lead = supplier_time(problem, plan.outsourced_share)[:, None]
+    bought = plan.outsourced_share[:, None] > 0
+    left = np.tile(told.volume[:, None], replays)
+    times = _Times(problem, replays)
     crumb = TOLERANCE * (tasks.volume[:, None] + problem.hours_per_period)
     learner, taught, goal_due = _goals(problem)
     reached = learners.efficiency(learner, taught)
     for column in range(problem.periods):
-        period, release = column + 1, _releases(problem, finish)
-        behind = (left > orders.to_leave[:, [column]] + crumb) & (release <= period)
-        active = np.flatnonzero(behind.any(axis=1) & (orders.owner[:, column] != IDLE))
-        active = orders.by_urgency(active, column)
-        workers, skills = orders.owner[active, column], tasks.skill[active]
+        period, release = column + 1, times.release
+        behind = (left > told.to_leave[:, [column]] + crumb) & (release <= period)
+        active = np.flatnonzero(behind.any(axis=1) & (told.owner[:, column] != IDLE))
+        active = told.by_urgency(active, column)
+        workers, skills = told.owner[active, column], tasks.skill[active]
         luck = 1 + noise[skills, None] * rng.standard_normal((len(active), replays))
         rates = learners.efficiency(workers, skills) * np.maximum(luck, 0.05)
         hours = np.tile(problem.hours[:, [column]], replays)
         for task, worker, skill, rate in zip(active, workers, skills, rates, strict=True):
-            wanted = (left[task] - orders.to_leave[task, column]) * behind[task]
+            wanted = (left[task] - told.to_leave[task, column]) * behind[task]
             work = np.minimum(wanted, hours[worker] * rate)
             hours[worker] -= work / rate
             left[task] -= work
-            learners.learn(worker, skill, work)
-        back = np.maximum(release + lead[:, None] - 1, tasks.earliest_finish[:, None])
-        finish[(left <= crumb) & (back <= period) & np.isinf(finish)] = period
+            learners.experience.gain(worker, skill, work)
+        started = (left < told.volume[:, None]) | (bought & (release <= period))
+        back = np.maximum(release + lead - 1, times.soonest_finish)
+        times.record(period, started, (left <= crumb) & (back <= period))
         judged = goal_due == period
         reached[judged] = learners.efficiency(learner[judged], taught[judged])
-    return Replays(finish, reached)
+    return Replays(times.finish, reached)
 
 
 def _goals(problem: Problem) -> Ints:
@@ -169,10 +171,3 @@ def _goals(problem: Problem) -> Ints:
     last = problem.periods
     rows = [(g.worker, g.skill, last if g.due is None else min(g.due, last)) for g in problem.goals]
     return np.array(rows, dtype=np.int64).reshape(-1, 3).T
-
-
-def _releases(problem: Problem, finish: Floats) -> Floats:
-    release = np.tile(problem.tasks.ready[:, None].astype(float), finish.shape[1])
-    for before, after, lag in problem.precedences:
-        np.maximum(release[after], finish[before] + (1 + lag), out=release[after])
-    return release

@@ -3,22 +3,22 @@
 import math
 import threading
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from lpdc.domain import Contract, Plan, Problem, check_plan
-from lpdc.explain.budget import Budget
+from lpdc.domain import Plan, Problem, check_plan
 from lpdc.explain.conflicts.causes import plain_causes
 from lpdc.explain.conflicts.diagnosis import diagnose
-from lpdc.explain.costs.tables import restated
 from lpdc.explain.differences import Difference, differences, in_brief
 from lpdc.explain.scenarios.overrides import BASE
+from lpdc.explain.solving import PROVEN, Solves
 from lpdc.schemas.explain_outputs import ScenarioDifferences, Scenarios
 from lpdc.schemas.frames import frame
-from lpdc.solve import Result, SolveOptions, Status
+from lpdc.solve import Result, SolveOptions
+from lpdc.solve.budget import nominal_seconds
 from lpdc.wording import PLAIN, Wording, count
 
 _OWN_SHARE = 0.75  # of a scenario's time; the rest goes to trading plans with the base case
@@ -42,23 +42,24 @@ def compare_scenarios(
     on_progress: Callable[[str], None] | None = None,
 ) -> Comparison:
     """Plan the base case and then each scenario from it, each within `options.time_limit`."""
-    budget = Budget(len(problems) * options.time_limit, options, stop)
+    limit = nominal_seconds(options)
+    solves = Solves(len(problems) * limit, options, stop)
     results: dict[str, Result] = {}
     for name in sorted(problems, key=lambda name: name != BASE):
         if on_progress:
             on_progress(f"Planning {name}")
         base = results[BASE].plan if results else None
         start = base and carry_over(base, problems[BASE], problems[name])
-        results[name] = _solve(problems[name], start, budget, _OWN_SHARE * options.time_limit)
-    _trade_plans(problems, results, budget, (1 - _OWN_SHARE) * options.time_limit / (2 * _TRADES))
-    brief = _DIAGNOSIS_SHARE * options.time_limit
+        results[name] = _solve(problems[name], start, solves, _OWN_SHARE * limit)
+    _trade_plans(problems, results, solves, (1 - _OWN_SHARE) * limit / (2 * _TRADES))
+    brief = _DIAGNOSIS_SHARE * limit
     rows, changes = [], []
     for name, result in results.items():
         row = {"scenario": name, "description": (descriptions or {}).get(name, "")}
         found = _differences(problems, results, name, say)
         changes += [{"scenario": name, **difference._asdict()} for difference in found]
         if result.plan is None:
-            why = diagnose(problems[name], result, budget.take(brief), say=say, stop=stop)
+            why = diagnose(problems[name], result, solves.budget.grant(brief), say=say, stop=stop)
             explanation = " ".join(why.summary.split())
         else:
             explanation = _explanation(found, say) if name != BASE and results[BASE].plan else ""
@@ -87,9 +88,9 @@ def carry_over(plan: Plan, source: Problem, target: Problem) -> Plan:
         share,
         finish,
         tuple(
-            Contract(int(workers[worker]), first, last)
-            for worker, first, last in plan.contracts
-            if workers[worker] >= 0 and target.workers.temporary[workers[worker]]
+            each._replace(worker=worker)
+            for each in plan.contracts
+            if (worker := int(workers[each.worker])) >= 0 and target.workers.temporary[worker]
         ),
     )
 
@@ -99,24 +100,24 @@ def _places(names: tuple[str, ...], others: tuple[str, ...]) -> np.ndarray:
     return np.array([place.get(name, -1) for name in names], dtype=np.int64)
 
 
-def _solve(problem: Problem, start: Plan | None, budget: Budget, seconds: float) -> Result:
+def _solve(problem: Problem, start: Plan | None, solves: Solves, seconds: float) -> Result:
     if plain_causes(problem):
         return Result(None, None, math.inf)
-    return budget.solve(problem, seconds, start)
+    return solves.solve(problem, seconds, start)
 
 
 def _trade_plans(
-    problems: Mapping[str, Problem], results: dict[str, Result], budget: Budget, seconds: float
+    problems: Mapping[str, Problem], results: dict[str, Result], solves: Solves, seconds: float
 ) -> None:
     """A lucky find in one search would pass for an effect of the scenario, so all share theirs."""
     scenarios = [name for name in problems if name != BASE]
     pairs = [(name, BASE) for name in scenarios] + [(BASE, name) for name in scenarios]
     for source, target in pairs * _TRADES:
         plan, problem = results[source].plan, problems[target]
-        if plan is None or results[target].status in (Status.OPTIMAL, Status.INFEASIBLE):
+        if plan is None or results[target].status in PROVEN:
             continue
         start = carry_over(plan, problems[source], problem)
-        found = _solve(problem, start, budget, seconds)
+        found = _solve(problem, start, solves, seconds)
         results[target] = _better(problem, results[target], found.plan)
     for source in (*scenarios, BASE):
         for target, problem in problems.items():
@@ -132,7 +133,7 @@ def _better(problem: Problem, result: Result, plan: Plan | None) -> Result:
     objective = plan.cost(problem).objective
     if result.objective is not None and objective >= result.objective:
         return result
-    return restated(result, plan, objective, result.lower_bound)
+    return replace(result, plan=plan, objective=objective)
 
 
 def _differences(

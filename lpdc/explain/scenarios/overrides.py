@@ -18,7 +18,7 @@ from lpdc.domain import (
     Tasks,
     Workers,
 )
-from lpdc.explain.scenarios.references import Dates, References, day_before
+from lpdc.explain.scenarios.references import Dates, References, day_before, place_of
 from lpdc.schemas.settings.scenarios import (
     NewTask,
     NewWorker,
@@ -84,13 +84,14 @@ class _Overrider:
         for name, new_worker in scenario.new_workers.items():
             self._add_worker(name, new_worker)
         for name, worker in scenario.workers.items():
-            if self.refer.index(f"workers.{name}", "worker", name, self.workers) is not None:
-                self._change_worker(f"workers.{name}", name, worker)
+            key = f"workers.{name}"
+            if (number := self.refer.index(key, "worker", name, self.workers)) is not None:
+                self._change_worker(key, list(self.workers)[number], worker)
         for name, new_task in scenario.new_tasks.items():
             self._add_task(name, new_task)
         for name, task in scenario.tasks.items():
             if (number := self.refer.index(f"tasks.{name}", "task", name, self.tasks)) is not None:
-                self._change_task(f"tasks.{name}", name, task)
+                self._change_task(f"tasks.{name}", list(self.tasks)[number], task)
                 if task.cancelled:
                     self.cancelled.add(number)
         self._add_rows()
@@ -98,7 +99,7 @@ class _Overrider:
 
     def _add_worker(self, name: str, new: NewWorker) -> None:
         problem, key, number = self.problem, f"new_workers.{name}", len(self.workers)
-        if name in self.workers:
+        if place_of(name, self.workers) is not None:
             self.refer.fault(key, "the case has this worker already.", "Change it under workers.")
             return
         names = problem.workers.names
@@ -155,7 +156,7 @@ class _Overrider:
 
     def _add_task(self, name: str, new: NewTask) -> None:
         problem, key, number = self.problem, f"new_tasks.{name}", len(self.tasks)
-        if name in self.tasks:
+        if place_of(name, self.tasks) is not None:
             self.refer.fault(key, "the case has this task already.", "Change it under tasks.")
             return
         for other in new.predecessors:
@@ -206,7 +207,7 @@ class _Overrider:
                 self.qualified[worker][skill] = True
         for away in self.scenario.absences:
             if (worker := refer.index("absences", "worker", away.worker, self.workers)) is not None:
-                usual = self.workers[away.worker]["hours_per_period"]
+                usual = list(self.workers.values())[worker]["hours_per_period"]
                 self.absences += refer.time_off(
                     "absences", worker, usual, away.first, away.last, hours=away.hours
                 )
@@ -224,9 +225,9 @@ class _Overrider:
             experience=np.array(self.experience),
             qualified=np.array(self.qualified),
             precedences=tuple(
-                Precedence(new[before], new[after], lag)
-                for before, after, lag in self.precedences
-                if before in new and after in new
+                link._replace(predecessor=new[link.predecessor], successor=new[link.successor])
+                for link in self.precedences
+                if link.predecessor in new and link.successor in new
             ),
             goals=tuple(goal for goal in self.goals.values() if goal.efficiency > 0),
             absences=tuple(self.absences),

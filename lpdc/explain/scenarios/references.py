@@ -3,11 +3,11 @@
 import math
 from collections.abc import Collection
 from datetime import date, timedelta
-from difflib import get_close_matches
 from typing import Protocol
 
 from lpdc.domain import Absence, Fault
-from lpdc.wording import listing
+from lpdc.names import did_you_mean, name_key
+from lpdc.wording import listing, quoted
 
 When = int | date
 
@@ -28,6 +28,14 @@ def day_before(when: When) -> When:
     return when - timedelta(1) if isinstance(when, date) else when - 1
 
 
+def place_of(name: str, known: Collection[str]) -> int | None:
+    """Case and spacing are forgiven, as in the tables."""
+    if name in known:
+        return list(known).index(name)
+    key = name_key(name)
+    return next((place for place, each in enumerate(known) if name_key(each) == key), None)
+
+
 class References:
     """Collects a fault for each name or date that cannot be resolved."""
 
@@ -40,14 +48,10 @@ class References:
         self.faults.append(Fault(f"{setting}: {message}", remedy, "lpdc.toml"))
 
     def index(self, key: str, noun: str, name: str, known: Collection[str]) -> int | None:
-        if name in known:
-            return list(known).index(name)
-        folded = {each.casefold(): each for each in known}
-        close = get_close_matches(name.casefold(), folded, n=1)
-        choices = f"The case has {listing(list(known))}."
-        remedy = f'Did you mean "{folded[close[0]]}"?' if close else choices
-        self.fault(key, f'there is no {noun} "{name}" to plan.', remedy)
-        return None
+        if (place := place_of(name, known)) is None:
+            remedy = did_you_mean(name, known, f"The case has {listing(known, most=7)}.")
+            self.fault(key, f"there is no {noun} {quoted(name)} to plan.", remedy)
+        return place
 
     def ready(self, key: str, when: When) -> int:
         if isinstance(when, int):

@@ -1,12 +1,15 @@
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pytest
 
 from benchmarks.cases import generate
+from lpdc.calendar import Calendar
 from lpdc.explain import plain_causes
 from lpdc.explain.constraints import DueDate, Leave, Pinning, SkillGoal
 from lpdc.solve.milp import solve_model
+from lpdc.wording import Wording
 from tests.problems import LEARNING, make_problem
 from tests.random_problems import random_problem
 
@@ -83,8 +86,9 @@ def test_a_pin_before_the_task_can_start():
 def test_more_work_than_the_qualified_have_periods_for():
     tasks = {"A": {"volume": 80, "due": 3}, "B": {"volume": 80, "due": 3}}
     problem = make_problem(5, TWO, tasks, qualifications={"cut": ["W2"]})
-    (cause,) = plain_causes(problem, lambda period: f"week {period}")
-    assert "4 weeks of work from week 1 to week 3" in str(cause)
+    calendar = Calendar(periods=5, hours_per_period=40, start=date(2027, 1, 4))
+    (cause,) = plain_causes(problem, Wording(calendar=calendar))
+    assert "4 weeks of work from week 1 (4\N{EN DASH}8 Jan) to week 3 (" in str(cause)
     assert "(W2) have 3" in str(cause)
 
 

@@ -4,15 +4,17 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
-import polars as pl
+import numpy as np
 import pytest
 
 from benchmarks.cases import generate
-from lpdc.domain import check_plan
+from lpdc.domain import Plan, check_plan
 from lpdc.explain import price_constraints
+from lpdc.explain.costs.jobs import JobResult, SearchJob, SolveJob
 from lpdc.schemas.explain_outputs import TABLES
 from lpdc.schemas.settings.costs import CostSettings
 from lpdc.solve import Result, SolveOptions, solve
+from lpdc.solve.result import WrongBound
 from lpdc.wording import Wording
 from tests.problems import LEARNING, make_problem
 from tests.random_problems import random_problem
@@ -41,9 +43,9 @@ TRAINING = make_problem(
 )
 
 
-def priced(problem, result=None, settings=None, **hooks):
+def priced(problem, result=None, settings=None, options=OPTIONS, **hooks):
     result = result or solve(problem, OPTIONS)
-    costs = price_constraints(problem, result, OPTIONS, settings or CostSettings(), **hooks)
+    costs = price_constraints(problem, result, options, settings or CostSettings(), **hooks)
     for name, table in costs.tables.items():
         TABLES[name].validate(table)
     assert not check_plan(problem, costs.result.plan)
@@ -100,6 +102,7 @@ def test_a_row_that_was_not_reached_does_not_read_0(interrupted):
     row = by_name(priced(TWO_WANT_ONE_PERIOD, settings=settings, stop=stop))["A"]
     assert (row["status"], row["cost"]) == ("not_reached", None)
     assert (row["cost_low"], row["cost_high"]) == (0, 300)
+    assert ("was stopped" if interrupted else "time ran out") in row["explanation"]
 
 
 def test_a_poor_base_plan_is_improved_and_its_waste_is_not_blamed_on_constraints():
@@ -112,7 +115,15 @@ def test_a_poor_base_plan_is_improved_and_its_waste_is_not_blamed_on_constraints
     assert table["cost"].max() <= costs.result.objective
     for group, kind in (("all_due_dates", "due_date"), ("all_goals", "goal")):
         assert by_name(costs)[group]["cost"] >= table.filter(kind=kind)["cost"].max()
-    assert table.filter(~pl.col("cost").is_between("cost_low", "cost_high")).is_empty()
+
+
+def test_the_limits_hold_the_exact_cost_when_the_plan_is_poor_and_unproven():
+    # Buying B for 700 is valid but wasteful; by hand, either date costs 300.
+    rows = (np.zeros(2, int), np.array([1, 3]), np.array([0, 2]), np.full(2, 40.0))
+    poor = Result(Plan(*rows, np.array([0.0, 1.0, 0.0]), np.array([1, 1, 3])), 700.0, 250.0)
+    row = by_name(priced(TWO_WANT_ONE_PERIOD, poor))["A"]
+    assert (row["cost_low"], row["cost"], row["cost_high"]) == (250, 300, 300)
+    assert row["status"] == "estimate"
 
 
 def test_costs_equal_those_of_separate_exact_solves():
@@ -151,6 +162,66 @@ def test_jobs_can_be_sent_away_and_lost_ones_are_asked_again():
     with FlakyCluster(2) as cluster:
         rows = by_name(priced(TWO_WANT_ONE_PERIOD, executor=cluster, parallel_jobs=2))
     assert [(rows[name]["cost"], rows[name]["status"]) for name in "AB"] == [(300, "proven")] * 2
+
+
+def test_a_row_says_what_failed(monkeypatch):
+    def fail(job, stop):
+        raise MemoryError("no room")
+
+    monkeypatch.setattr(SearchJob, "__call__", fail)
+    monkeypatch.setattr(SolveJob, "__call__", fail)
+    costs = priced(TRAINING)
+    for row in (by_name(costs)["W2"], costs.tables["learning_worth"].row(1, named=True)):
+        assert row["status"] == "not_reached"
+        assert "re-solve failed (MemoryError: no room)" in row["explanation"]
+
+
+def test_an_executor_that_is_gone_does_not_cost_the_plan():
+    with ThreadPoolExecutor(1) as closed:
+        pass
+    row = by_name(priced(TWO_WANT_ONE_PERIOD, executor=closed))["A"]
+    assert "failed (RuntimeError" in row["explanation"]
+
+
+def test_a_wrong_bound_proves_no_row(monkeypatch):
+    monkeypatch.setattr(SearchJob, "__call__", lambda job, stop: JobResult(lower_bound=900))
+    monkeypatch.setattr(SolveJob, "__call__", lambda job, stop: JobResult(lower_bound=900))
+    with pytest.warns(WrongBound):
+        row = by_name(priced(TWO_WANT_ONE_PERIOD, settings=CostSettings(time_limit=1)))["A"]
+    assert (row["status"], row["cost_high"]) == ("estimate", 300)
+
+
+@pytest.mark.parametrize("threads", [1, 3, 8])
+def test_pricing_by_moves_ends_though_no_solve_has_a_proof(threads, monkeypatch):
+    solves = []
+
+    def unproven(job, stop):
+        solves.append(job)
+        return JobResult(result=Result(job.start, job.start.cost(job.problem).objective, 0.0))
+
+    monkeypatch.setattr(SolveJob, "__call__", unproven)
+    # W1 has time for one task a period, so lifting a date saves 300 and still leaves 50.
+    prices = {"A": 300, "B": 700, "C": 50}
+    tasks = {name: BUYABLE | {"due": 1, "outsource_cost": cost} for name, cost in prices.items()}
+    problem = make_problem(2, {"W1": {}}, tasks)
+    row = by_name(priced(problem, options=replace(OPTIONS, threads=threads)))["A"]
+    assert (row["cost"], row["status"]) == (300, "estimate")
+    assert 0 < len(solves) < 30
+
+
+@pytest.mark.parametrize("threads", [None, 1, 3, 8])
+def test_pricing_by_moves_repeats_on_any_machine_and_with_any_time_limit(threads, monkeypatch):
+    problem, planted = generate("mixed", "xs", 1)
+    result = Result(planted, planted.cost(problem).objective, 0.0)
+    settings = CostSettings(time_limit=2, curves=1, learning=False)
+    tables = []
+    for cores, time_limit in ((1, 60), (16, 0)):
+        monkeypatch.setattr("lpdc.explain.costs.runner.core_count", lambda cores=cores: cores)
+        options = replace(OPTIONS, threads=threads, time_limit=time_limit)
+        costs = priced(problem, result, settings, options, parallel_jobs=cores)
+        tables.append(costs.tables["constraint_costs"])
+    assert tables[0].equals(tables[1])
+    assert "estimate" in tables[0]["status"]
 
 
 def test_none_prices_nothing():

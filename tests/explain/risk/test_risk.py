@@ -1,3 +1,4 @@
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from lpdc.learning import Fit, Uncertainty
 from lpdc.schemas.learning_outputs import RISK_TABLES
 from lpdc.schemas.settings.learning import RiskSettings
 from lpdc.solve.result import SolveOptions
+from lpdc.wording import Wording
 from tests.problems import LEARNING, make_problem
 
 
@@ -21,10 +23,12 @@ def plan_of(problem, rows, finish, shares=None, contracts=()):
     return plan
 
 
-def risk(problem, plan, noise=0.0, uncertainty=None, quantile=0.5, replays=4000):
+def risk(problem, plan, noise=0.0, uncertainty=None, quantile=0.5, replays=4000, **hooks):
     fit = Fit({}, uncertainty=uncertainty or {}, quantile=quantile)
     settings = RiskSettings(noise=noise, replays=replays)
-    tables = assess_risk(problem, plan, fit, settings, SolveOptions(iterations=2000, threads=1))
+    tables = assess_risk(
+        problem, plan, fit, settings, SolveOptions(iterations=2000, threads=1), **hooks
+    )
     return {name: model.validate(tables[name]) for name, model in RISK_TABLES.items()}
 
 
@@ -109,8 +113,15 @@ def test_the_price_of_caution_is_the_hire_that_the_best_estimate_spares():
         2, workers, {"J": {"volume": 40}}, curves={"cut": [(0, 0.9)]}, absences=[("A", 2, 2)]
     )
     plan = plan_of(problem, [(0, 1, 0, 36), (1, 2, 0, 4)], [2], contracts=(Contract(1, 2, 2),))
-    summary = risk(problem, plan, uncertainty=flat_at(0.9, 1), quantile=0.1)["risk_summary"]
+    stop = threading.Event()
+    given = {"uncertainty": flat_at(0.9, 1), "quantile": 0.1, "stop": stop, "say": Wording("$")}
+    summary = risk(problem, plan, **given)["risk_summary"]
     assert summary["price_of_caution"][0] == 150
+    assert "an estimated $150." in summary["message"][0]
+    stop.set()
+    summary = risk(problem, plan, **given)["risk_summary"]
+    assert summary["price_of_caution"][0] is None
+    assert "was stopped" in summary["message"][0]
 
 
 def test_no_replays_give_empty_tables():

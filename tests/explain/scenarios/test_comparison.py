@@ -29,7 +29,8 @@ def test_scenarios_side_by_side():
         parts = tables["scenario_differences"].filter(scenario=name)["cost_difference"]
         assert round(parts.sum(), 2) == difference
     assert rows["temp"]["explanation"] == (
-        "A is no longer outsourced (\N{MINUS SIGN}300); T is hired for 1 period, until period 1 (+120)."
+        "A is no longer outsourced (\N{MINUS SIGN}300); "
+        "T is hired for 1 period, until period 1 (+120)."
     )
     assert (rows["gone"]["status"], rows["gone"]["cost"]) == ("infeasible", None)
     assert "Nobody can do B" in rows["gone"]["explanation"]

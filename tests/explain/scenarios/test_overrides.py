@@ -10,6 +10,7 @@ from lpdc.calendar import Calendar
 from lpdc.domain import Absence, InputError, Outsourcing, Pin, Precedence
 from lpdc.explain import apply_scenarios
 from lpdc.schemas.settings import Settings
+from lpdc.schemas.settings.scenarios import Scenario
 from tests.problems import LEARNING, make_problem
 
 CALENDAR = Calendar(periods=4, hours_per_period=40, start=date(2027, 1, 4))
@@ -120,3 +121,19 @@ def test_all_faults_come_at_once():
         'lpdc.toml: scenarios.x.workers.Anna: there is no worker "Anna" to plan. '
         'Did you mean "Ana"?'
     ) in str(error.value)
+
+
+def test_names_forgive_case_and_spacing():
+    scenario = Scenario(
+        workers={"ANA ": {"hours_per_period": 20}},
+        tasks={"b": {"due": 3}},
+        absences=[{"worker": "b en", "first": 1, "last": 1}],
+        qualifications=[{"worker": "ben", "skill": "Weld"}],
+    )
+    changed = apply_scenarios(PROBLEM, {"x": scenario})["x"]
+    assert changed.workers.names == PROBLEM.workers.names
+    assert changed.hours[:, 0].tolist() == [20, 0, 40]
+    assert changed.tasks.due[1] == 3
+    assert changed.qualified[1, 0]
+    with pytest.raises(InputError, match="has this worker already"):
+        apply_scenarios(PROBLEM, {"x": Scenario(new_workers={"ana": {}})})
