@@ -49,7 +49,7 @@ def published(
     calendar = Calendar(problem.periods, problem.hours_per_period, start=start)
     cost = plan.cost(problem).total
     result = Result(plan, cost, 0.9 * cost)
-    planned = Planned(result.status, problem, calendar, result, plan, result.lower_bound, tables)
+    planned = Planned(result.status, problem, calendar, result, plan, tables)
     return Run(
         "synthetic", "benchmark", problem, run_tables(planned, Options(), 0, False), calendar
     )

@@ -15,7 +15,9 @@ from lpdc import replan
 from lpdc.domain import Plan, Problem
 from lpdc.ingest import Case, read_settings
 from lpdc.learning import Fit
+from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.loading import fit_curves, load
+from lpdc.pipeline.planning import solve_situation
 from lpdc.solve.result import SolveOptions
 
 NOISE = 0.1  # relative standard deviation of a week's output
@@ -41,19 +43,19 @@ class Run:
     def afresh(self, options: SolveOptions) -> "Run":
         """The run that the same facts would have given with --afresh."""
         with tempfile.TemporaryDirectory() as previous:
-            self.situation.memory.save(Path(previous))
+            self.situation.state.save(Path(previous))
             return _run(self.case, self.fit, Path(previous), options, afresh=True)
 
 
 def _run(case: Case, fit: Fit, previous: Path, options: SolveOptions, afresh: bool) -> Run:
     situation = replan.pick_up(case, fit, previous, afresh=afresh)
-    solved = replan.solve_from(situation, options)
+    solved = solve_situation(situation, options, Hooks())
     plan = solved.result.plan
     return Run(case, fit, situation, solved, plan and replan.record(situation, solved, plan))
 
 
 def run_plan(folder: Path, as_of: date | None, options: SolveOptions, afresh: bool = False) -> Run:
-    """The planning stages of `lpdc plan`. The memory is kept in a folder inside the case's."""
+    """The planning stages of `lpdc plan`. The state is kept in a folder inside the case's."""
     case, previous = load(folder, as_of), folder / "previous"
     run = _run(case, fit_curves(case), previous, options, afresh)
     if run.record is not None:

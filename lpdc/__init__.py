@@ -4,10 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from lpdc.checking.verdict import Verdict
     from lpdc.domain import Fault, InputError
     from lpdc.ingest import Case
     from lpdc.pipeline.api import Solution, check, compare, fit, load_case, plan
-    from lpdc.pipeline.verdict import Verdict
 
 __version__ = "0.1.0"
 __all__ = [

@@ -1,6 +1,5 @@
 """The plan that an edited grid implies: output, outsourcing, finishes and contracts."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,6 +8,9 @@ import numpy as np
 
 from lpdc.domain import IDLE, Contract, Outsourcing, Plan, Problem
 from lpdc.domain.arrays import TOLERANCE, Bools, Floats, Ints
+from lpdc.domain.experience import Experience
+from lpdc.domain.plan import shortest_contracts
+from lpdc.domain.timing import earliest_timing, push_forward, supplier_time
 from lpdc.wording import percent
 
 # Rounds in which work that a trainee can no longer do goes back to the expert.
@@ -17,7 +19,7 @@ _ROUNDS = 8
 
 @dataclass(frozen=True, eq=False)
 class Edit:
-    """`plan` may break rules: judging it is the rule checker's job."""
+    """`plan` may break rules: checking it is the rule checker's job."""
 
     plan: Plan
     published_cost: float | None
@@ -46,7 +48,7 @@ def complete_plan(
     published = published or _no_plan(problem)
     shares = _shares(problem, grid, work, published)
     finishes = _finishes(problem, grid, shares, published)
-    contracts = tuple(_contracts(problem, grid, published))
+    contracts = _contracts(problem, grid, published)
     return Plan.from_grid(grid, work, shares, finishes, contracts)
 
 
@@ -81,15 +83,15 @@ def _left_for_later(problem: Problem, grid: Ints, published: Plan) -> tuple[Floa
     Saved work belongs to a worker and a task, so it follows a trainee to another period.
     """
     tasks, work = published.task_grid(problem), published.work_grid(problem)
-    experience = _Experience(problem)
+    experience = Experience(problem)
     held_back = np.zeros(len(problem.tasks), dtype=bool)
     saved = defaultdict(list)
     for column, worker, task in _cells(tasks):
         if held_back[task]:
             saved[worker, task].append(work[worker, column])
-        slack = experience.capacity(worker, task, column) - work[worker, column]
+        slack = _capacity(problem, experience, (worker, column), task) - work[worker, column]
         held_back[task] |= slack > TOLERANCE * problem.hours_per_period
-        experience.gain(worker, task, work[worker, column])
+        experience.gain(worker, problem.tasks.skill[task], work[worker, column])
 
     reserved = np.zeros(grid.shape)
     for (worker, task), amounts in saved.items():
@@ -104,11 +106,11 @@ def _simulate(
 ) -> tuple[Floats, Floats]:
     work, capacity = np.zeros(grid.shape), np.zeros(grid.shape)
     free = volume - _by_task(problem, grid, reserved)
-    experience = _Experience(problem)
+    experience = Experience(problem)
     rounding = TOLERANCE * problem.hours_per_period
     for column, worker, task in _cells(grid):
         cell = worker, column
-        capacity[cell] = experience.capacity(worker, task, column)
+        capacity[cell] = _capacity(problem, experience, cell, task)
         free[task] += reserved[cell]
         amount = min(capacity[cell], free[task])
         if published[cell] > 0 and abs(amount - published[cell]) <= rounding:
@@ -117,29 +119,12 @@ def _simulate(
             amount = 0.0
         work[cell] = amount
         free[task] -= amount
-        experience.gain(worker, task, amount)
+        experience.gain(worker, problem.tasks.skill[task], amount)
     return work, capacity
 
 
-class _Experience:
-    """Everybody's experience as a grid is played through."""
-
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.own = problem.experience.copy()
-        self.sources = defaultdict(list)
-        for source, target, share in problem.transfers:
-            self.sources[target].append((source, share))
-
-    def capacity(self, worker: int, task: int, column: int) -> float:
-        skills, skill = self.problem.skills, int(self.problem.tasks.skill[task])
-        own = self.own[worker]
-        moved = sum(share * own[source] for source, share in self.sources[skill])
-        efficiency = skills.curves[skill].at(own[skill] + min(moved, skills.transfer_cap[skill]))
-        return float(self.problem.hours[worker, column] * efficiency)
-
-    def gain(self, worker: int, task: int, work: float) -> None:
-        self.own[worker, self.problem.tasks.skill[task]] += work
+def _capacity(problem: Problem, experience: Experience, cell: tuple[int, int], task: int) -> float:
+    return float(problem.hours[cell] * experience.efficiency(cell[0], problem.tasks.skill[task]))
 
 
 def _cells(grid: Ints) -> Iterator[tuple[int, int, int]]:
@@ -178,34 +163,28 @@ def _shares(problem: Problem, grid: Ints, work: Floats, published: Plan) -> Floa
 
 def _finishes(problem: Problem, grid: Ints, shares: Floats, published: Plan) -> Ints:
     """As early as the work and the supplier allow, or as published where nothing has moved."""
-    tasks = problem.tasks
     unmoved = ~_touched(problem, grid, published) & (shares == published.outsourced_share)
-    finish = tasks.earliest_finish.copy()
-    for column, _, task in _cells(grid):
-        finish[task] = max(finish[task], column + 1)
-    waits_for = defaultdict(list)
-    for predecessor, successor, lag in problem.precedences:
-        waits_for[successor].append((predecessor, lag))
-    for task in problem.task_order:
-        release = max([tasks.ready[task], *(finish[p] + 1 + lag for p, lag in waits_for[task])])
-        lead = math.ceil(shares[task] * tasks.outsource_periods[task] - TOLERANCE)
-        finish[task] = max(finish[task], release, release + lead - 1)
-        if unmoved[task] and all(finish[p] == published.finish[p] for p, _ in waits_for[task]):
+    worker, column = np.nonzero(grid != IDLE)
+    _, start, finish = earliest_timing(problem, grid[worker, column], column + 1, shares)
+    delivery = supplier_time(problem, shares) - 1
+
+    def place(task: int, release: int, soonest: int) -> tuple[int, int]:
+        finish[task] = max(finish[task], soonest, release + delivery[task])
+        before = [link.predecessor for link in problem.links_to[task]]
+        if unmoved[task] and (finish[before] == published.finish[before]).all():
             finish[task] = max(finish[task], published.finish[task])
-    return finish
+        return (release if shares[task] > 0 else start[task]), finish[task]
+
+    return push_forward(problem, place).finish
 
 
-def _contracts(problem: Problem, grid: Ints, published: Plan) -> Iterator[Contract]:
+def _contracts(problem: Problem, grid: Ints, published: Plan) -> tuple[Contract, ...]:
     """As published where a worker's row is; otherwise the shortest that covers the work."""
-    signed = {contract.worker: contract for contract in published.contracts}
-    unchanged = (grid == published.task_grid(problem)).all(axis=1)
-    for worker in np.flatnonzero(problem.workers.temporary).tolist():
-        periods = (np.flatnonzero(grid[worker] != IDLE) + 1).tolist()
-        if unchanged[worker] and worker in signed:
-            yield signed[worker]
-        elif periods:
-            first = 1 if problem.workers.under_contract[worker] else periods[0]
-            yield Contract(worker, first, periods[-1])
+    worker, column = np.nonzero(grid != IDLE)
+    kept = (grid == published.task_grid(problem)).all(axis=1) & problem.workers.temporary
+    contracts = {c.worker: c for c in shortest_contracts(problem, worker, column + 1)}
+    contracts |= {c.worker: c for c in published.contracts if kept[c.worker]}
+    return tuple(sorted(contracts.values()))
 
 
 def _surplus_notes(problem: Problem, grid: Ints, surplus: Bools) -> Iterator[str]:

@@ -43,7 +43,7 @@ def plan_from_folder(problem: Problem, folder: Path) -> Plan:
         with findings.catching():
             if csv.is_file() and parquet.is_file():
                 message = f"{parquet.name} holds this table too."
-                findings.errors.add(message, "Keep only the one to judge.", csv.name)
+                findings.errors.add(message, "Keep only the one to check.", csv.name)
             elif csv.is_file():
                 grids[name] = read_delimited(csv, csv.name, _HEADINGS, None, findings)
             elif parquet.is_file():
@@ -156,7 +156,7 @@ def _names(known: Sequence[str], noun: str) -> Reader:
     def read(cell: str, _: Style) -> int:
         name = cell.removeprefix(EXACT)
         if name_key(name) not in indices:
-            remedy = did_you_mean(name, known, "Judge a run against the folder case/ beside it.")
+            remedy = did_you_mean(name, known, "Check a run against the folder case/ beside it.")
             raise Unreadable(f"is no {noun} of the case", remedy)
         return indices[name_key(name)]
 

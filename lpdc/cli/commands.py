@@ -74,10 +74,9 @@ def _validate(args: Namespace) -> int:
 
 
 def _check(args: Namespace) -> int:
-    from lpdc.pipeline.loading import load
-    from lpdc.pipeline.verdict import judge
+    from lpdc.pipeline.api import check, load_case
 
-    verdict = judge(load(args.case, args.as_of), args.plan)
+    verdict = check(load_case(args.case, as_of=args.as_of), args.plan)
     say(verdict.text)
     return ExitCode.OK if verdict.valid else ExitCode.ERROR
 

@@ -166,7 +166,7 @@ _COMMANDS = {
         "fit learning curves to the history, and publish them with diagnostics",
         (_case, _out, _as_of, _no_prefect),
     ),
-    "check": ("judge and price a plan that someone edited", (_case, _edited_plan, _as_of)),
+    "check": ("check and price a plan that someone edited", (_case, _edited_plan, _as_of)),
     "compare": (
         "plan each named scenario and set them side by side",
         (_case, _out, _as_of, _no_prefect, _solving),

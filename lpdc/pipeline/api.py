@@ -9,6 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
+from lpdc.checking.verdict import Verdict, check_edited
 from lpdc.domain import Fault
 from lpdc.ingest import Case, validate
 from lpdc.pipeline import comparing, summary
@@ -16,8 +17,7 @@ from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.loading import fit_curves, ingest, load
 from lpdc.pipeline.planning import make_plan
 from lpdc.pipeline.request import Options
-from lpdc.pipeline.run_tables import fit_tables, run_tables
-from lpdc.pipeline.verdict import Verdict, judge
+from lpdc.pipeline.run_tables import fit_tables, run_tables, with_defects
 
 Place = str | PathLike[str]
 
@@ -69,8 +69,10 @@ def plan(
     planned = make_plan(case, options, Hooks())
     tables = run_tables(planned, options, time.monotonic() - started, interrupted=False)
     status, cost, bound = tables["summary"].select("status", "cost", "lower_bound").row(0)
-    text = summary.of_plan(planned, tables, case.settings.report)
-    return Solution(status, cost, bound, tables, text, planned.warnings)
+    defects: list[Fault] = []
+    text = summary.of_plan(planned, tables, case.settings.report, defects)
+    warnings = (*defects, *planned.warnings)
+    return Solution(status, cost, bound, with_defects(tables, defects), text, warnings)
 
 
 def fit(case: Case | Place) -> dict[str, pl.DataFrame]:
@@ -81,8 +83,9 @@ def fit(case: Case | Place) -> dict[str, pl.DataFrame]:
 
 
 def check(case: Case | Place, plan: Place | Mapping[str, pl.DataFrame]) -> Verdict:
-    """Judge and price a plan: a workbook, a run's folder, or tables such as a Solution's."""
-    return judge(_loaded(case), plan if isinstance(plan, Mapping) else Path(plan))
+    """Check and price a plan: a workbook, a run's folder, or tables such as a Solution's."""
+    case = _loaded(case)
+    return check_edited(case, fit_curves(case), plan if isinstance(plan, Mapping) else Path(plan))
 
 
 def compare(

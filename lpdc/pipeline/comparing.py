@@ -8,6 +8,7 @@ import polars as pl
 from lpdc import explain, replan
 from lpdc.domain import Fault, InputError
 from lpdc.ingest import Case
+from lpdc.pipeline.defects import bound_warnings, hide_python_warnings
 from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.loading import fit_curves
 from lpdc.pipeline.request import Options
@@ -31,6 +32,7 @@ def compare(case: Case, options: Options, hooks: Hooks, previous: Path | None = 
     if not scenarios:
         remedy = "Add one, such as [scenarios.prices_up] with scale = { outsource_cost = 1.1 }."
         raise InputError([Fault("There is no scenario to compare.", remedy, file="lpdc.toml")])
+    hide_python_warnings()
     fit = hooks.stage("fit", lambda: fit_curves(case))
     situation = hooks.stage("replan", lambda: replan.pick_up(case, fit, previous, afresh=True))
     comparison = hooks.stage(
@@ -44,7 +46,12 @@ def compare(case: Case, options: Options, hooks: Hooks, previous: Path | None = 
             on_progress=hooks.on_note,
         ),
     )
-    warnings = (*case.warnings, *fit.warnings, *situation.warnings)
+    defects = [
+        fault
+        for name, result in comparison.results.items()
+        for fault in bound_warnings(result, f"the plan for {name}")
+    ]
+    warnings = (*defects, *case.warnings, *fit.warnings, *situation.warnings)
     tables = checked_tables("compare", {**comparison.tables, "warnings": warning_table(warnings)})
     return Compared(_overall({r.status for r in comparison.results.values()}), tables, warnings)
 

@@ -1,30 +1,34 @@
 """The jobs that publish a run. The command line and the Prefect flows both call these."""
 
+import shutil
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
 import polars as pl
 
-from lpdc import report
+from lpdc import replan, report
 from lpdc.domain import Fault, InputError
 from lpdc.ingest import Case, RawCase, read_settings, validate, write_case
 from lpdc.pipeline import summary
 from lpdc.pipeline.comparing import compare
+from lpdc.pipeline.defects import dispensable
 from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.loading import Purpose, fit_curves, ingest
 from lpdc.pipeline.outcome import ExitCode, Outcome
 from lpdc.pipeline.planning import make_plan
 from lpdc.pipeline.request import Request
-from lpdc.pipeline.run_tables import fit_tables, run_tables
+from lpdc.pipeline.run_tables import fit_tables, run_tables, with_defects
 from lpdc.solve.result import Status
 from lpdc.storage.errors import StoreError
 from lpdc.storage.store import RunWriter, open_run
 from lpdc.warehouse import deliver_run
 from lpdc.wording import Wording
+
+Files = Mapping[str, Callable[[Path], object]]  # by name: what writes a file or a folder
 
 _FAILURES: dict[str, ExitCode] = {
     Status.INFEASIBLE: ExitCode.INFEASIBLE,
@@ -45,14 +49,19 @@ def run_plan(request: Request, hooks: Hooks | None = None) -> Outcome:
                 job.name, run.run_id, problem, tables, planned.calendar, case.settings.report
             )
 
-            def add_files(folder: Path) -> None:
-                write_case(planned.problem, folder / "case", planned.calendar)
-                report.write_documents(folder, documents)
-                if planned.record:
-                    planned.record.save(folder)
+            def write_document(path: Path) -> None:
+                report.write_document(
+                    path, replace(documents, tables=with_defects(tables, job.defects))
+                )
 
-            text = summary.of_plan(planned, tables, case.settings.report)
-            outcome = job.publish(planned.status, tables, text, planned.warnings, add_files)
+            files: Files = {
+                "case": lambda path: write_case(planned.problem, path, planned.calendar),
+                **dict.fromkeys(report.document_names(documents), write_document),
+            }
+            text = summary.of_plan(planned, tables, case.settings.report, job.defects)
+            outcome = job.publish(
+                planned.status, tables, text, planned.warnings, files, planned.record
+            )
             picture = partial(report.schedule_picture, documents) if planned.plan else None
             return replace(outcome, picture=picture)
 
@@ -78,15 +87,19 @@ def run_compare(request: Request, hooks: Hooks | None = None) -> Outcome:
         compared = compare(job.case, request, hooks, job.run.previous_plan)
         tables, settings = compared.tables, job.case.settings.report
 
-        def add_report(folder: Path) -> None:
+        def write_report(path: Path) -> None:
             report.write_comparison(
-                folder, name=job.name, run_id=job.run.run_id, tables=tables, settings=settings
+                path.parent, name=job.name, run_id=job.run.run_id, tables=tables, settings=settings
             )
 
-        text = summary.of_comparison(tables, Wording(settings.currency))
+        text = "The scenarios are compared in scenarios.parquet."
+        with dispensable("its summary", job.defects):
+            text = summary.of_comparison(tables, Wording(settings.currency))
         return hooks.stage(
             "publish",
-            lambda: job.publish(compared.status, tables, text, compared.warnings, add_report),
+            lambda: job.publish(
+                compared.status, tables, text, compared.warnings, {"report.html": write_report}
+            ),
         )
 
 
@@ -100,6 +113,7 @@ class _Job:
     run: RunWriter
     hooks: Hooks
     started: float
+    defects: list[Fault] = field(default_factory=list)  # met while publishing
 
     def seconds(self) -> float:
         return time.monotonic() - self.started
@@ -110,7 +124,8 @@ class _Job:
         tables: dict[str, pl.DataFrame],
         text: str,
         warnings: tuple[Fault, ...],
-        add_files: Callable[[Path], None] = lambda folder: None,
+        files: Files | None = None,
+        record: replan.Record | None = None,
     ) -> Outcome:
         """`latest` moves last, so only a run that has reached every destination becomes it."""
         run, settings = self.run, self.case.settings
@@ -118,7 +133,9 @@ class _Job:
         succeeded = exit_code is ExitCode.OK
 
         def finish(folder: Path) -> None:
-            add_files(folder)
+            if record:
+                record.save(folder)
+            self._add_files(folder, files or {}, tables)
             self.hooks.raise_if_cancelled()  # the last moment at which nothing is published
 
         run.write(tables, finish, status=str(status), succeeded=succeeded)
@@ -126,7 +143,18 @@ class _Job:
             self._deliver()
             run.make_latest()
         lagging = run.update_database(settings.storage.keep_runs if succeeded else None)
-        return Outcome(run.run_id, run.folder, exit_code, tables, text, (*lagging, *warnings))
+        tables, warnings = with_defects(tables, self.defects), (*self.defects, *lagging, *warnings)
+        return Outcome(run.run_id, run.folder, exit_code, tables, text, warnings)
+
+    def _add_files(self, folder: Path, files: Files, tables: dict[str, pl.DataFrame]) -> None:
+        """A file that fails is left out whole, and the stored warnings say so."""
+        for name, write in files.items():
+            with dispensable(name, self.defects), _removed_on_failure(folder / name) as path:
+                write(path)
+        if self.defects:
+            warnings = with_defects(tables, self.defects)["warnings"]
+            with (folder / "warnings.parquet").open("wb") as file:
+                warnings.with_columns(run_id=pl.lit(self.run.run_id)).write_parquet(file)
 
     def _deliver(self) -> None:
         warehouse, folder, hooks = self.case.settings.warehouse, self.run.folder, self.hooks
@@ -136,6 +164,16 @@ class _Job:
             except (StoreError, InputError) as error:
                 kept = f"The run is kept in {folder}, but latest has not moved."
                 raise StoreError(f"{error}\n{kept}") from error
+
+
+@contextmanager
+def _removed_on_failure(path: Path) -> Iterator[Path]:
+    try:
+        yield path
+    except Exception:
+        shutil.rmtree(path, ignore_errors=True)
+        path.unlink(missing_ok=True)
+        raise
 
 
 @contextmanager

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from lpdc.domain import Breach, Cost, Plan, Problem, check_plan
-from lpdc.domain.arrays import TOLERANCE, Floats, Ints
-from lpdc.domain.experience import experience_after
+from lpdc.checking.verdict import breach_table
+from lpdc.domain import Plan, Problem, check_plan
+from lpdc.domain.experience import experience_after, row_efficiencies
+from lpdc.domain.timing import plan_timing, supplier_time
 from lpdc.schemas.outputs import conform
 
 
@@ -16,11 +17,11 @@ def plan_tables(
     problem: Problem,
     plan: Plan,
     periods: pl.DataFrame | None = None,
-    judged_by: Problem | None = None,
+    original: Problem | None = None,
 ) -> dict[str, pl.DataFrame]:
     """`periods` is the published table of that name; without it the dates are left empty.
 
-    Where `problem` is a relaxed one, the breaches are those of the original, `judged_by`.
+    Where `problem` is a relaxed one, the breaches are those of the original, `original`.
     """
     dates = _Dates(periods)
     tables = {
@@ -28,31 +29,9 @@ def plan_tables(
         "task_outcomes": _task_outcomes(problem, plan, dates),
         "contracts": _contracts(problem, plan, dates),
         "skill_growth": _skill_growth(problem, plan),
-        "breaches": breach_table(problem, check_plan(judged_by or problem, plan)),
+        "breaches": breach_table(problem, check_plan(original or problem, plan)),
     }
     return {name: conform(name, frame) for name, frame in tables.items()}
-
-
-def cost_columns(cost: Cost | None) -> dict[str, float | None]:
-    """The cost by kind, as the summary names it."""
-    columns = ("outsourcing_cost", "hiring_cost", "wage_cost", "late_cost", "change_cost")
-    return dict(zip(columns, cost, strict=True)) if cost else dict.fromkeys(columns)
-
-
-def breach_table(problem: Problem, breaches: Sequence[Breach]) -> pl.DataFrame:
-    def name(names: Sequence[str], index: int | None) -> str | None:
-        return None if index is None else names[index]
-
-    return pl.DataFrame(
-        {
-            "rule": [breach.rule for breach in breaches],
-            "message": [breach.message for breach in breaches],
-            "worker": [name(problem.workers.names, breach.worker) for breach in breaches],
-            "task": [name(problem.tasks.names, breach.task) for breach in breaches],
-            "skill": [name(problem.skills.names, breach.skill) for breach in breaches],
-            "period": [breach.period for breach in breaches],
-        }
-    )
 
 
 class _Dates:
@@ -72,22 +51,8 @@ def _named(names: Sequence[str], indices: Any) -> pl.Series:
     return pl.Series(names, dtype=pl.String).gather(np.asarray(indices, dtype=np.int64))
 
 
-def _efficiencies(problem: Problem, plan: Plan) -> Floats:
-    """Of each row of the schedule, at the start of its period."""
-    skill = problem.tasks.skill[plan.task]
-    experience = problem.experience.copy()
-    efficiencies = np.empty(len(plan.work))
-    for period in np.unique(plan.period):
-        rows = np.flatnonzero(plan.period == period)
-        workers = plan.worker[rows]
-        levels = problem.efficiency(experience[workers])
-        efficiencies[rows] = levels[np.arange(len(rows)), skill[rows]]
-        np.add.at(experience, (workers, skill[rows]), plan.work[rows])
-    return efficiencies
-
-
 def _schedule(problem: Problem, plan: Plan, dates: _Dates) -> pl.DataFrame:
-    efficiency = _efficiencies(problem, plan)
+    efficiency = row_efficiencies(problem, plan)
     rows = pl.DataFrame(
         {
             "worker": _named(problem.workers.names, plan.worker),
@@ -105,33 +70,23 @@ def _schedule(problem: Problem, plan: Plan, dates: _Dates) -> pl.DataFrame:
     )
 
 
-def _releases(problem: Problem, plan: Plan) -> Ints:
-    releases = problem.tasks.ready.copy()
-    for predecessor, successor, lag in problem.precedences:
-        releases[successor] = max(releases[successor], plan.finish[predecessor] + 1 + lag)
-    return releases
-
-
 def _task_outcomes(problem: Problem, plan: Plan, dates: _Dates) -> pl.DataFrame:
     tasks, share = problem.tasks, plan.outsourced_share
-    release = _releases(problem, plan)
-    start = np.where(share > 0, release, plan.finish)
-    np.minimum.at(start, plan.task, plan.period)
-    lead = np.maximum(np.ceil(share * tasks.outsource_periods - TOLERANCE), 1).astype(np.int64)
+    timing = plan_timing(problem, plan)
     return pl.DataFrame(
         {
             "task": pl.Series(tasks.names, dtype=pl.String),
-            "start_period": start,
+            "start_period": timing.start,
             "finish_period": plan.finish,
             "outsourced_share": share,
             "outsourcing_cost": share * tasks.outsource_cost,
             "late_cost": plan.late_costs(problem),
             "skill": _named(problem.skills.names, tasks.skill),
             "volume": tasks.volume,
-            "release_period": release,
-            "delivery_period": release + lead - 1,
+            "release_period": timing.release,
+            "delivery_period": timing.release + supplier_time(problem, share) - 1,
             "due_period": tasks.due,
-            "periods_late": np.maximum(plan.finish - tasks.due, 0),
+            "periods_late": plan.periods_late(problem),
         }
     ).with_columns(
         cost=pl.col("outsourcing_cost") + pl.col("late_cost"),
@@ -143,15 +98,15 @@ def _task_outcomes(problem: Problem, plan: Plan, dates: _Dates) -> pl.DataFrame:
 
 
 def _contracts(problem: Problem, plan: Plan, dates: _Dates) -> pl.DataFrame:
-    workers = problem.workers
-    worker, first, last = np.array(sorted(plan.contracts), dtype=np.int64).reshape(-1, 3).T
+    workers, contracts = problem.workers, sorted(plan.contracts)
+    worker, first, last = np.array(contracts, dtype=np.int64).reshape(-1, 3).T
     return pl.DataFrame(
         {
             "worker": _named(workers.names, worker),
             "first_period": first,
             "last_period": last,
-            "hiring_cost": workers.hire_cost[worker],
-            "wage_cost": workers.period_cost[worker] * (last - first + 1),
+            "hiring_cost": np.array([contract.hiring_cost(problem) for contract in contracts]),
+            "wage_cost": np.array([contract.wage_cost(problem) for contract in contracts]),
             "running": workers.under_contract[worker],
         }
     ).with_columns(

@@ -14,11 +14,13 @@ from lpdc.domain import Fault, Plan, Problem, check_plan
 from lpdc.explain.risk import assess_risk
 from lpdc.ingest import Case
 from lpdc.learning import Fit
+from lpdc.pipeline.defects import bound_warnings, dispensable, hide_python_warnings
 from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.loading import fit_curves
 from lpdc.pipeline.request import Options
-from lpdc.solve import compile_engine
-from lpdc.solve.result import OPTIMALITY_GAP, Result, Status, relative_gap
+from lpdc.schemas.outputs import checked_tables
+from lpdc.solve import compile_engine, solve
+from lpdc.solve.result import Result, SolveOptions, Status
 from lpdc.storage.errors import writing_to
 from lpdc.wording import Wording
 
@@ -38,11 +40,11 @@ class Planned:
     status: Status
     problem: Problem
     calendar: Calendar
-    result: Result
+    result: Result  # of a published plan: on the cost alone, without the price of changes
     plan: Plan | None
-    lower_bound: float  # on the cost alone, without the price of changes
     tables: Mapping[str, pl.DataFrame] = field(default_factory=dict)
     warnings: tuple[Fault, ...] = ()
+    defects: tuple[Fault, ...] = ()  # `make_plan` puts them first among the warnings
     record: replan.Record | None = None  # what the next run picks up from
     relaxed: Problem | None = None  # the problem that a relaxed plan solves
     diagnosis: str = ""
@@ -54,38 +56,51 @@ class Planned:
 
 def make_plan(case: Case, options: Options, hooks: Hooks, previous: Path | None = None) -> Planned:
     """`previous` is the folder of the run to pick up from."""
+    hide_python_warnings()
     fit = hooks.stage("fit", lambda: fit_curves(case))
     situation = hooks.stage(
         "replan", lambda: replan.pick_up(case, fit, previous, afresh=options.afresh)
     )
-    solved = hooks.stage("solve", lambda: solve(case, situation, options, hooks))
+    solved = hooks.stage("solve", lambda: _solve(situation, options, hooks))
     if solved.result.plan is None:
         planned = hooks.stage("diagnose", lambda: diagnose(case, solved, options, hooks))
         # The search for the nearest plan may hit on one that misses nothing. Not so a run that
         # picks up, whose problem then still holds the penalties that steer late work.
         if planned.plan and case.as_of is None and not check_plan(solved.problem, planned.plan):
-            solved = replace(solved, result=_found_late(solved, planned.plan))
+            objective = planned.plan.cost(solved.problem).objective
+            found = replace(solved.result, plan=planned.plan, objective=objective, nearest=None)
+            solved = replace(solved, result=found)
     if (plan := solved.result.plan) is not None:
         hooks.stage("check", lambda: check(solved.problem, plan))
         planned = hooks.stage(
             "explain", lambda: explain_plan(case, fit, situation, solved, options, hooks)
         )
     earlier = (*case.warnings, *fit.warnings, *situation.warnings, *solved.warnings)
-    warnings = tuple(dict.fromkeys(earlier + planned.warnings))
+    warnings = tuple(dict.fromkeys(planned.defects + earlier + planned.warnings))
     return replace(planned, tables={**fit.tables, **planned.tables}, warnings=warnings)
 
 
-def solve(case: Case, situation: replan.Situation, options: Options, hooks: Hooks) -> replan.Solved:
+def _solve(situation: replan.Situation, options: Options, hooks: Hooks) -> replan.Solved:
     started = time.monotonic()
     problem = situation.problem
     if options.export_mps:
         _export_mps(problem, options.export_mps)
     # A run that picks up lets dates slip that can no longer be met, so it is never refused here.
-    if case.as_of is None and explain.plain_causes(problem):
+    if situation.case.as_of is None and explain.plain_causes(problem):
         proof = Result(None, None, float("inf"), time.monotonic() - started)
         return replan.Solved(problem, situation.calendar, proof, proof.lower_bound)
     _compile(hooks)
-    return replan.solve_from(situation, options.solve_options, hooks.on_progress, hooks.stop)
+    return solve_situation(situation, options.solve_options, hooks)
+
+
+def solve_situation(
+    situation: replan.Situation, options: SolveOptions, hooks: Hooks
+) -> replan.Solved:
+    """A first plan is one solve; replanning wraps several."""
+    if not situation.is_first_plan:
+        return replan.solve_again(situation, options, hooks.on_progress, hooks.stop)
+    result = solve(situation.problem, options, on_progress=hooks.on_progress, stop=hooks.stop)
+    return replan.Solved(situation.problem, situation.calendar, result, result.lower_bound)
 
 
 def check(problem: Problem, plan: Plan) -> None:
@@ -106,42 +121,59 @@ def explain_plan(
     settings = case.settings.costs.model_copy(
         update={name: value for name, value in flags.items() if value is not None}
     )
-    costs = explain.price_constraints(
-        problem,
-        solved.result,
-        options.solve_options,
-        settings,
-        say=say,
-        executor=hooks.executor,
-        parallel_jobs=hooks.parallel_jobs,
-        stop=hooks.stop,
-        on_progress=hooks.on_note,
-    )
-    plan = costs.result.plan
+    best, tables, missing = solved.result, dict[str, pl.DataFrame](), list[Fault]()
+    plan = best.plan
     assert plan is not None
-    check(problem, plan)  # a re-solve may have found a cheaper one
-    risk = assess_risk(
-        problem, plan, fit, case.settings.risk, options.solve_options, say=say, stop=hooks.stop
-    )
+    with dispensable("the costs of due dates and goals, and the worth of learning", missing):
+        costs = explain.price_constraints(
+            problem,
+            solved.result,
+            options.solve_options,
+            settings,
+            say=say,
+            executor=hooks.executor,
+            parallel_jobs=hooks.parallel_jobs,
+            stop=hooks.stop,
+            on_progress=hooks.on_note,
+        )
+        cheapest = costs.result.plan or plan  # a re-solve may have found a cheaper one
+        check(problem, cheapest)
+        tables |= _checked(costs.tables)
+        best, plan = costs.result, cheapest
+    with dispensable("the chances of due dates and goals", missing):
+        risk = assess_risk(
+            problem, plan, fit, case.settings.risk, options.solve_options, say=say, stop=hooks.stop
+        )
+        tables |= _checked(risk)
     record = replan.record(situation, solved, plan)
 
-    cost = plan.cost(problem).total
     bound = solved.cost_bound
     if problem.previous is None or problem.change_cost == 0:
-        bound = max(bound, costs.result.lower_bound)
-    bound = min(max(bound, 0.0), cost)
-    proven = relative_gap(cost, bound) <= OPTIMALITY_GAP
+        bound = max(bound, best.lower_bound)
+    result = replace(
+        solved.result,
+        plan=plan,
+        objective=plan.cost(problem).total,
+        lower_bound=bound,
+        dropped_bound=solved.result.dropped_bound or best.dropped_bound,
+    )
     return Planned(
-        Status.OPTIMAL if proven else Status.FEASIBLE,
+        result.status,
         problem,
         solved.calendar,
-        solved.result,
+        result,
         plan,
-        bound,
-        tables={**costs.tables, **risk, **record.tables},
+        tables=tables | record.tables,
         warnings=record.warnings,
+        defects=(*missing, *bound_warnings(result)),
         record=record,
     )
+
+
+def _checked(tables: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
+    """Held against their schemas now, while the run can still do without them."""
+    checked = checked_tables("plan", dict(tables))
+    return {name: checked[name] for name in tables}
 
 
 def diagnose(case: Case, solved: replan.Solved, options: Options, hooks: Hooks) -> Planned:
@@ -160,17 +192,10 @@ def diagnose(case: Case, solved: replan.Solved, options: Options, hooks: Hooks) 
         solved.calendar,
         result,
         diagnosis.plan,
-        solved.cost_bound,
         tables={"conflicts": diagnosis.conflicts},
         relaxed=diagnosis.problem,
         diagnosis=diagnosis.summary,
     )
-
-
-def _found_late(solved: replan.Solved, plan: Plan) -> Result:
-    objective = plan.cost(solved.problem).objective
-    bound = min(solved.result.lower_bound, objective)
-    return Result(plan, objective, bound, solved.result.seconds)
 
 
 def _compile(hooks: Hooks) -> None:

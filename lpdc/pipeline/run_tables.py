@@ -11,11 +11,12 @@ import polars as pl
 from lpdc import __version__
 from lpdc.domain import Fault
 from lpdc.learning import Fit
-from lpdc.pipeline.plan_tables import cost_columns, plan_tables
+from lpdc.pipeline.plan_tables import plan_tables
 from lpdc.pipeline.planning import Planned
 from lpdc.pipeline.request import Options
-from lpdc.schemas.outputs import checked_tables
-from lpdc.solve.result import Status, relative_gap
+from lpdc.report.costs import cost_columns
+from lpdc.schemas.outputs import checked_tables, conform
+from lpdc.solve.result import Status
 
 _LIBRARIES = ("numba", "cvxpy", "pyscipopt", "highspy", "numpy", "polars")
 
@@ -36,13 +37,13 @@ def run_tables(
     }
     frames = {
         **planned.tables,
-        "summary": pl.DataFrame([_verdict(planned) | costs | _versions() | facts]),
+        "summary": pl.DataFrame([_result_columns(planned) | costs | _versions() | facts]),
         "periods": periods,
         "solve_progress": _solve_progress(planned),
         "warnings": warning_table(planned.warnings),
     }
     if planned.plan is not None:
-        frames |= plan_tables(problem, planned.plan, periods, judged_by=planned.problem)
+        frames |= plan_tables(problem, planned.plan, periods, original=planned.problem)
     return checked_tables("plan", frames)
 
 
@@ -50,24 +51,29 @@ def fit_tables(fit: Fit, warnings: Iterable[Fault]) -> dict[str, pl.DataFrame]:
     return checked_tables("fit", {**fit.tables, "warnings": warning_table(warnings)})
 
 
+def with_defects(tables: dict[str, pl.DataFrame], defects: list[Fault]) -> dict[str, pl.DataFrame]:
+    """The tables, with these first among the warnings."""
+    added = conform("warnings", warning_table(defects))
+    return tables | {"warnings": pl.concat([added, tables["warnings"]])}
+
+
 def warning_table(warnings: Iterable[Fault]) -> pl.DataFrame:
     return pl.DataFrame([asdict(warning) for warning in warnings], infer_schema_length=None)
 
 
-def _verdict(planned: Planned) -> dict[str, object]:
-    problem, bound = planned.problem, planned.lower_bound
+def _result_columns(planned: Planned) -> dict[str, object]:
+    problem, result = planned.problem, planned.result
     cost = gap = None
     if planned.plan is None:
         kind = "none"
     elif planned.succeeded:
-        kind, cost = "best", planned.plan.cost(problem).total
-        gap = relative_gap(cost, bound)
+        kind, cost, gap = "best", result.objective, result.gap
     else:
         kind = "relaxed" if planned.status is Status.INFEASIBLE else "nearest"
     return {
         "status": planned.status.value,
         "cost": cost,
-        "lower_bound": None if planned.status is Status.INFEASIBLE else max(bound, 0.0),
+        "lower_bound": None if planned.status is Status.INFEASIBLE else result.lower_bound,
         "gap": gap,
         "plan": kind,
         "tasks": len(problem.tasks),
@@ -86,8 +92,10 @@ def _versions() -> dict[str, object]:
 
 
 def _solve_progress(planned: Planned) -> pl.DataFrame:
+    sound = planned.result.dropped_bound is None
     steps = [
-        step._asdict() | ({} if math.isfinite(step.lower_bound) else {"lower_bound": None})
+        step._asdict()
+        | ({} if sound and math.isfinite(step.lower_bound) else {"lower_bound": None})
         for step in planned.result.trace
     ]
     return pl.DataFrame(steps, infer_schema_length=None)

@@ -6,7 +6,10 @@ from typing import Any
 
 import polars as pl
 
+from lpdc.domain import Fault
+from lpdc.pipeline.defects import dispensable
 from lpdc.pipeline.planning import Planned
+from lpdc.report.costs import costs_in_words
 from lpdc.schemas.settings.report import ReportSettings
 from lpdc.wording import Wording, count, listing, percent
 
@@ -19,17 +22,19 @@ _ASSUMPTIONS = {
     "no_learning": "If efficiencies stayed at today's",
     "no_transfer": "If no experience transferred",
 }
-_COST_KINDS = {
-    "outsourcing_cost": "outsourcing",
-    "hiring_cost": "hiring",
-    "wage_cost": "temporary wages",
-    "late_cost": "lateness",
-}
 
 
-def of_plan(planned: Planned, tables: Tables, settings: ReportSettings) -> str:
+def of_plan(
+    planned: Planned, tables: Tables, settings: ReportSettings, defects: list[Fault]
+) -> str:
     if not planned.succeeded:
         return planned.diagnosis
+    with dispensable("its summary", defects):
+        return _of_good_plan(planned, tables, settings)
+    return f"The plan costs {Wording(settings.currency).money(tables['summary']['cost'][0])}."
+
+
+def _of_good_plan(planned: Planned, tables: Tables, settings: ReportSettings) -> str:
     say, outcomes = Wording(settings.currency, planned.calendar), tables["task_outcomes"]
     return _paragraphs(
         _overview(tables["summary"].row(0, named=True), say),
@@ -48,9 +53,9 @@ def of_plan(planned: Planned, tables: Tables, settings: ReportSettings) -> str:
 def of_fit(tables: Tables) -> str:
     diagnostics = tables["fit_diagnostics"]
     learning = int((diagnostics["finding"] == "learning").sum())
-    verdicts = [
-        _wrapped(f"{skill}: {verdict}")
-        for skill, verdict in diagnostics.select("skill", "verdict").rows()
+    findings = [
+        _wrapped(f"{skill}: {finding}")
+        for skill, finding in diagnostics.select("skill", "verdict").rows()
     ]
     shares = [
         [f"{source} to {target}", percent(share)]
@@ -59,7 +64,7 @@ def of_fit(tables: Tables) -> str:
     return _paragraphs(
         f"Curves for {count(len(diagnostics), 'skill')}; "
         f"{learning or 'none'} {'show' if learning > 1 else 'shows'} learning.",
-        "\n".join(verdicts),
+        "\n".join(findings),
         _section("Experience that transfers", shares),
     )
 
@@ -87,11 +92,6 @@ def of_comparison(tables: Tables, say: Wording) -> str:
     )
 
 
-def cost_parts(costs: Mapping[str, Any], say: Wording) -> str:
-    parts = [f"{word} {say.money(costs[key])}" for key, word in _COST_KINDS.items() if costs[key]]
-    return listing(parts)
-
-
 def _overview(summary: Row, say: Wording) -> str:
     cost, bound = summary["cost"], summary["lower_bound"]
     if summary["status"] == "optimal":
@@ -106,7 +106,7 @@ def _overview(summary: Row, say: Wording) -> str:
         f"It covers {count(summary['tasks'], 'task')} and {count(summary['workers'], 'worker')} "
         f"over {say.span(1, summary['periods'])}.",
     ]
-    if parts := cost_parts(summary, say):
+    if parts := costs_in_words(summary, say):
         lines.append(f"The money goes to {parts}.")
     if summary["interrupted"]:
         lines.append("The run was stopped early; this is the best plan that it had found.")

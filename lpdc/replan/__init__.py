@@ -2,6 +2,6 @@
 
 from lpdc.replan.recording import Record, record
 from lpdc.replan.situation import Situation, pick_up
-from lpdc.replan.solving import Solved, solve_from
+from lpdc.replan.solving import Solved, solve_again
 
-__all__ = ["Record", "Situation", "Solved", "pick_up", "record", "solve_from"]
+__all__ = ["Record", "Situation", "Solved", "pick_up", "record", "solve_again"]

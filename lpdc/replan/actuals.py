@@ -6,17 +6,18 @@ import polars as pl
 
 from lpdc.domain import Fault
 from lpdc.ingest import Case
-from lpdc.replan.state import OLDEST_PERIOD, Memory
+from lpdc.replan.state import OLDEST_PERIOD, State
 from lpdc.schemas.replan_outputs import Actuals, Drift
+from lpdc.wording import percent
 
 DRIFT_PERIODS = 4
 STEADY_RECORDS = 4  # fewer are noisier, so they must be further off to count as drift
 
 
-def actuals_table(case: Case, memory: Memory) -> pl.DataFrame:
+def actuals_table(case: Case, state: State) -> pl.DataFrame:
     """The periods that are over and had a plan."""
     empty, calendar = Actuals.empty(), case.calendar
-    past = [a for a in memory.assignments if OLDEST_PERIOD <= a.period <= 0]
+    past = [a for a in state.assignments if OLDEST_PERIOD <= a.period <= 0]
     if case.as_of is None or not past:
         return empty
     planned = pl.DataFrame(
@@ -60,8 +61,9 @@ def drift_table(actuals: pl.DataFrame, tolerance: float) -> pl.DataFrame:
     rows = []
     for skill, records, ratio in by_skill.sort("skill").iter_rows():
         drifted = abs(ratio - 1) > tolerance * max(math.sqrt(STEADY_RECORDS / records), 1)
-        verdict = "has drifted" if drifted else "holds"
-        message = f"The curve of {skill} {verdict}: efficiency was {ratio:.0%} of that planned."
+        finding = "has drifted" if drifted else "holds"
+        share = percent(ratio)
+        message = f"The curve of {skill} {finding}: efficiency was {share} of that planned."
         rows.append((skill, records, ratio, drifted, message))
     return pl.DataFrame(rows, schema=Drift.empty().schema, orient="row")
 

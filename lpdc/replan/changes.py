@@ -7,9 +7,9 @@ import polars as pl
 
 from lpdc.domain import Fault, Problem
 from lpdc.ingest import Calendar
-from lpdc.replan.state import Engagement, Memory, Order
-from lpdc.replan.wording import listed, when
+from lpdc.replan.state import Engagement, Order, State
 from lpdc.schemas.replan_outputs import Changes
+from lpdc.wording import Wording, listing
 
 SAME_SIZE = 0.02  # an order that grows or shrinks by a smaller share has not changed
 
@@ -24,9 +24,7 @@ class Change(NamedTuple):
     message: str
 
 
-def _assignments(
-    old: Memory, new: Memory, problem: Problem, calendar: Calendar
-) -> Iterator[Change]:
+def _assignments(old: State, new: State, problem: Problem, say: Wording) -> Iterator[Change]:
     before, after = ({(a.period, a.worker): a.task for a in m.assignments} for m in (old, new))
     hours = dict(zip(problem.workers.names, problem.hours, strict=True))
     for period, worker in sorted(before.keys() | after.keys()):
@@ -39,17 +37,15 @@ def _assignments(
             doing = "is no longer among the workers"
         else:
             doing = "is free" if hours[worker][period - 1] else "is away"
-        message = (
-            f"{worker} {doing} in {when(calendar, period)}; was {f'on {was}' if was else 'free'}."
-        )
+        message = f"{worker} {doing} in {say.when(period)}; was {f'on {was}' if was else 'free'}."
         yield Change("assignment", worker, now or was, period, was, now, message)
 
 
-def _orders(old: Memory, new: Memory, calendar: Calendar) -> Iterator[Change]:
+def _orders(old: State, new: State, say: Wording) -> Iterator[Change]:
     def words(order: Order | None) -> str | None:
         if order is None:
             return None
-        return f"{round(order.hours, 1):g} hours in {when(calendar, order.sent)}"
+        return f"{round(order.hours, 1):g} hours in {say.when(order.sent)}"
 
     before, after = ({o.task: o for o in m.orders if not o.placed} for m in (old, new))
     placed = {(o.task, o.hours) for o in new.orders if o.placed}
@@ -65,11 +61,11 @@ def _orders(old: Memory, new: Memory, calendar: Calendar) -> Iterator[Change]:
             yield Change("outsourcing", None, task, period, words(was), words(now), message)
 
 
-def _contracts(old: Memory, new: Memory, calendar: Calendar) -> Iterator[Change]:
+def _contracts(old: State, new: State, say: Wording) -> Iterator[Change]:
     def words(contract: Engagement | None) -> str | None:
         if contract is None:
             return None
-        first, last = when(calendar, max(contract.first, 1)), when(calendar, contract.last)
+        first, last = say.when(max(contract.first, 1)), say.when(contract.last)
         return f"for {first}" if first == last else f"from {first} to {last}"
 
     before, after = ({c.worker: c for c in m.contracts if c.last >= 1} for m in (old, new))
@@ -82,14 +78,14 @@ def _contracts(old: Memory, new: Memory, calendar: Calendar) -> Iterator[Change]
             yield Change("contract", worker, None, period, was, now, message)
 
 
-def changes_table(old: Memory, new: Memory, problem: Problem, calendar: Calendar) -> pl.DataFrame:
-    empty = Changes.empty()
+def changes_table(old: State, new: State, problem: Problem, calendar: Calendar) -> pl.DataFrame:
+    empty, say = Changes.empty(), Wording(calendar=calendar)
     if not old.has_plan:
         return empty
     changes = (
-        *_assignments(old, new, problem, calendar),
-        *_orders(old, new, calendar),
-        *_contracts(old, new, calendar),
+        *_assignments(old, new, problem, say),
+        *_orders(old, new, say),
+        *_contracts(old, new, say),
     )
     rows = [
         change._asdict() | {"date": calendar.start and calendar.first_day(change.period)}
@@ -105,5 +101,6 @@ def freeze_warnings(changes: pl.DataFrame, periods: int) -> list[Fault]:
     )
     if moved.is_empty():
         return []
-    message = f"The freeze gave way for {listed(moved['worker'])}: {moved['message'][0]}"
+    names = listing(moved["worker"].unique(maintain_order=True), most=8)
+    message = f"The freeze gave way for {names}: {moved['message'][0]}"
     return [Fault(message, "The changes table has the rest." if len(moved) > 1 else "")]

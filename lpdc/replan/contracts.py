@@ -8,16 +8,16 @@ import polars as pl
 from lpdc.domain import Fault, Problem
 from lpdc.ingest import Case
 from lpdc.replan.ledger import begun_through
-from lpdc.replan.state import Memory
-from lpdc.replan.wording import listed
+from lpdc.replan.state import State
+from lpdc.wording import listing
 
 
 def with_running_contracts(
-    case: Case, problem: Problem, memory: Memory
+    case: Case, problem: Problem, state: State
 ) -> tuple[Problem, list[Fault]]:
     """Whoever was hired, or logged work, in the period just past stays on without a hiring cost."""
-    begun, workers = begun_through(case, memory), problem.workers
-    assumed = {c.worker for c in memory.contracts if c.first <= begun and c.last >= 0}
+    begun, workers = begun_through(case, state), problem.workers
+    assumed = {c.worker for c in state.contracts if c.first <= begun and c.last >= 0}
     if case.as_of is not None:
         recent = case.history.filter(pl.col("date") >= case.calendar.first_day(0))
         assumed.update(recent["worker"].unique())
@@ -27,7 +27,8 @@ def with_running_contracts(
     )
     warnings = []
     if overruled := sorted(name for name in assumed if not corrections.get(name, True)):
-        message = f"Listed as not running, though planned or logged as hired: {listed(overruled)}."
+        names = listing(overruled, most=8)
+        message = f"Listed as not running, though planned or logged as hired: {names}."
         remedy = "This table wins. Remove a row once it no longer holds."
         warnings.append(Fault(message, remedy, "contracts_begun"))
     workers = replace(

@@ -1,22 +1,22 @@
 """Goals keep the date that they were set for, however far the horizon has rolled since."""
 
-from dataclasses import replace
 from datetime import date
 
 import numpy as np
 
 from lpdc.domain import Goal, Plan, Problem
 from lpdc.domain.arrays import TOLERANCE
+from lpdc.domain.experience import Experience
 from lpdc.ingest import Case
-from lpdc.replan.state import Memory, SetGoal
+from lpdc.replan.state import SetGoal, State
 
 
-def date_goals(case: Case, memory: Memory) -> tuple[SetGoal, ...]:
+def date_goals(case: Case, state: State) -> tuple[SetGoal, ...]:
     """A goal without a `due` is due at the end of the first horizon that held it."""
     horizon, end = case.settings.horizon, case.calendar.periods
-    if case.as_of and not memory.has_plan and horizon.periods and isinstance(horizon.start, date):
+    if case.as_of and not state.has_plan and horizon.periods and isinstance(horizon.start, date):
         end += case.calendar.period_from(horizon.start) - 1
-    dates = {(g.worker, g.skill, g.efficiency): g.due for g in memory.goals} if case.as_of else {}
+    dates = {(g.worker, g.skill, g.efficiency): g.due for g in state.goals} if case.as_of else {}
     rows = case.goals.select("worker", "skill", "efficiency", "due").iter_rows()
     return tuple(
         SetGoal(
@@ -28,14 +28,17 @@ def date_goals(case: Case, memory: Memory) -> tuple[SetGoal, ...]:
 
 def period_reached(problem: Problem, plan: Plan | None, goal: Goal) -> int | None:
     """The period by whose end the goal is met: 0 if it is met already, None if it never is."""
-    gains = np.zeros((problem.periods + 1, len(problem.skills)))
+    experience = Experience(problem)
+
+    def is_met() -> bool:
+        return bool(experience.efficiency(goal.worker, goal.skill) >= goal.efficiency - TOLERANCE)
+
+    if is_met():
+        return 0
     if plan is not None:
-        rows = plan.worker == goal.worker
-        gains[plan.period[rows], problem.tasks.skill[plan.task[rows]]] = plan.work[rows]
-    inflows = tuple(transfer for transfer in problem.transfers if transfer.to_skill == goal.skill)
-    experience = replace(problem, transfers=inflows).effective_experience(
-        problem.experience[goal.worker] + gains.cumsum(axis=0)
-    )
-    efficiency = problem.skills.curves[goal.skill].at(experience[:, goal.skill])
-    met = efficiency >= goal.efficiency - TOLERANCE
-    return int(met.argmax()) if met.any() else None
+        rows = np.flatnonzero(plan.worker == goal.worker)
+        for row in rows[np.argsort(plan.period[rows], kind="stable")]:
+            experience.gain(goal.worker, problem.tasks.skill[plan.task[row]], plan.work[row])
+            if is_met():
+                return int(plan.period[row])
+    return None

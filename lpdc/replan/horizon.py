@@ -7,12 +7,13 @@ import numpy as np
 
 from lpdc.domain import Outsourcing, Problem, Tasks
 from lpdc.domain.arrays import Bools, Ints
+from lpdc.domain.timing import pull_back, push_forward
 from lpdc.schemas.settings.horizon import MOST_PERIODS
 
 NEVER = 10**6  # stands for the due date of a task that has none
 
 
-class Reach(NamedTuple):
+class Extent(NamedTuple):
     periods: int
     most_periods: int  # room enough for the backlog, should `periods` prove too few
     planned: Bools  # by task
@@ -26,10 +27,10 @@ def is_dated(due: Ints) -> Bools:
 def _durations(problem: Problem) -> Ints:
     """How long each task takes the fastest member of staff, who learns nothing meanwhile."""
     tasks, workers = problem.tasks, problem.workers
-    paces = problem.efficiency(problem.experience) * workers.hours_per_period[:, None]
-    pace = np.max(paces * problem.qualified, axis=0, initial=0.0)[tasks.skill]
-    by_staff = np.ceil(tasks.volume / np.maximum(pace, 1e-9) - 1e-9)
-    by_supplier = tasks.must_outsource | (pace == 0)
+    rates = problem.efficiency(problem.experience) * workers.hours_per_period[:, None]
+    rate = np.max(rates * problem.qualified, axis=0, initial=0.0)[tasks.skill]
+    by_staff = np.ceil(tasks.volume / np.maximum(rate, 1e-9) - 1e-9)
+    by_supplier = tasks.must_outsource | (rate == 0)
     periods = np.where(by_supplier, tasks.outsource_periods, by_staff)
     # Without a date, a task that is ready is due at the horizon's end even if it must be bought.
     bought = ~is_dated(tasks.due) & (tasks.ready <= 1) & (tasks.outsourcing != Outsourcing.NO)
@@ -37,21 +38,20 @@ def _durations(problem: Problem) -> Ints:
     return np.clip(periods, 1, MOST_PERIODS).astype(np.int64)
 
 
-def choose_reach(problem: Problem, open_tasks: Bools, look_ahead: int) -> Reach:
+def choose_extent(problem: Problem, open_tasks: Bools, look_ahead: int) -> Extent:
     """Take in each task that is due, must begin, or can begin and is due soon after the horizon.
 
     The plan runs on until the last of them is due, and then takes in whatever else is due by then.
     """
     tasks, horizon, duration = problem.tasks, problem.periods, _durations(problem)
-    rank = {task: place for place, task in enumerate(problem.task_order)}
-    links = sorted(problem.precedences, key=lambda link: rank[link.successor])
-    release, latest = tasks.ready.clip(min=1), tasks.due.copy()
-    for before, after, lag in links:
-        end = max(release[before] + duration[before] - 1, tasks.earliest_finish[before])
-        release[after] = max(release[after], end + 1 + lag)
-    for before, after, lag in reversed(links):
-        latest[before] = min(latest[before], latest[after] - duration[after] - lag)
-    finish = np.maximum(release + duration - 1, tasks.earliest_finish)
+
+    def place(task: int, release: int, soonest: int) -> tuple[int, int]:
+        start = max(release, 1)
+        return start, max(start + duration[task] - 1, soonest)
+
+    earliest = push_forward(problem, place)
+    release, finish = earliest.start, earliest.finish
+    _, latest = pull_back(problem, tasks.due, lambda task, end: end - duration[task] + 1)
 
     wanted = np.maximum(np.where(is_dated(latest), latest, horizon), finish)
     aim = np.where(tasks.due >= 1, np.minimum(tasks.due, wanted), wanted)
@@ -61,14 +61,16 @@ def choose_reach(problem: Problem, open_tasks: Bools, look_ahead: int) -> Reach:
     periods = min(int(aim.max(where=needed & open_tasks, initial=horizon)), MOST_PERIODS)
 
     planned, holds_up = (needed | (aim <= periods)) & open_tasks, np.zeros(len(tasks), dtype=bool)
-    for before, after, _ in reversed(links):
-        planned[before] |= planned[after]
-        holds_up[before] |= not planned[after] and is_dated(latest)[after]
+    dated = is_dated(latest)
+    for task in reversed(problem.task_order):
+        successors = [link.successor for link in problem.links_from[task]]
+        planned[task] |= planned[successors].any()
+        holds_up[task] = (dated[successors] & ~planned[successors]).any()
     # A task must end in time for successors that the plan leaves out.
     due = np.where(holds_up & np.isinf(tasks.late_cost), np.minimum(tasks.due, aim), tasks.due)
     staff = max(np.count_nonzero(~problem.workers.temporary), 1)
     backlog = max(periods, finish.max(where=planned, initial=0), duration[planned].sum() // staff)
-    return Reach(periods, min(2 * int(backlog), MOST_PERIODS), planned, np.minimum(due, periods))
+    return Extent(periods, min(2 * int(backlog), MOST_PERIODS), planned, np.minimum(due, periods))
 
 
 def only_tasks(problem: Problem, kept: Bools) -> Problem:

@@ -1,6 +1,5 @@
 """Accounts for each task's volume: logged by the staff, sent to suppliers, or still to do."""
 
-import math
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -10,9 +9,11 @@ import polars as pl
 
 from lpdc.domain import Fault, Outsourcing, Precedence, Problem
 from lpdc.domain.arrays import Bools, Floats, Ints
+from lpdc.domain.timing import allowed_by, supplier_time
 from lpdc.ingest import Case
-from lpdc.replan.state import Memory, Order
-from lpdc.replan.wording import listed
+from lpdc.replan.horizon import NEVER, is_dated
+from lpdc.replan.state import Order, State
+from lpdc.wording import listing
 
 FINISHED_SHARE = 0.999  # the rest is rounding in the records
 LONG_AGO = -(10**6)
@@ -26,6 +27,7 @@ class Ledger:
     sent: Floats
     remaining: Floats
     back: Ints  # when the last order is delivered
+    start: dict[int, int] = field(default_factory=dict)  # of the tasks that have begun
     finish: dict[int, int] = field(default_factory=dict)  # of the finished tasks
     orders: list[Order] = field(default_factory=list)  # those placed
     warnings: list[Fault] = field(default_factory=list)
@@ -38,24 +40,24 @@ class Ledger:
     def with_supplier(self) -> Bools:
         return (self.remaining == 0) & ~self.finished
 
+    def allows(self, link: Precedence) -> tuple[int, int]:
+        """The successor's earliest release and finish; undated where they await an event."""
+        task = link.predecessor
+        return allowed_by(link, self.start.get(task, NEVER), self.finish.get(task, NEVER))
 
-def begun_through(case: Case, memory: Memory) -> int:
+
+def begun_through(case: Case, state: State) -> int:
     """The last period whose planned orders and contracts are taken to have gone ahead.
 
     That is period 1 once it is under way, unless the previous plan is from the same day.
     """
     if case.as_of is None:
         return LONG_AGO
-    return int(case.as_of > max(case.calendar.first_day(1), memory.as_of or date.min))
+    return int(case.as_of > max(case.calendar.first_day(1), state.as_of or date.min))
 
 
-def lead_time(share: float, periods: int) -> int:
-    """The periods until a supplier's delivery can be used; rule 6."""
-    return max(math.ceil(share * periods - 1e-6), 1)
-
-
-def _output_by_task(case: Case, problem: Problem) -> dict[int, tuple[float, int]]:
-    """The output logged, and the period of the last record that the task still needed."""
+def _output_by_task(case: Case, problem: Problem) -> dict[int, tuple[float, int, int]]:
+    """The output logged, and the periods of the first record and of the last that was needed."""
     if case.as_of is None:
         return {}
     tasks = pl.DataFrame(
@@ -67,22 +69,23 @@ def _output_by_task(case: Case, problem: Problem) -> dict[int, tuple[float, int]
         case.history.join(tasks.with_row_index(), on="task")
         .sort("date")
         .group_by("index")
-        .agg(pl.col("output").sum(), pl.col("date").filter(needed).max())
+        .agg(pl.col("output").sum(), first=pl.min("date"), last=pl.col("date").filter(needed).max())
     )
-    return {task: (total, case.calendar.period_of(day)) for task, total, day in totals.iter_rows()}
+    period = case.calendar.period_of
+    return {
+        task: (total, period(first), period(last)) for task, total, first, last in totals.rows()
+    }
 
 
 class _Accountant:
-    def __init__(self, case: Case, problem: Problem, memory: Memory) -> None:
-        self.case, self.tasks = case, problem.tasks
-        self.begun = begun_through(case, memory)
+    def __init__(self, case: Case, problem: Problem, state: State) -> None:
+        self.case, self.problem, self.tasks = case, problem, problem.tasks
+        self.begun = begun_through(case, state)
         self.output = _output_by_task(case, problem)
         self.corrections = {row["task"]: row for row in case.work_sent.iter_rows(named=True)}
-        self.remembered, self.links = defaultdict(list), defaultdict(list)
-        for order in memory.orders:
-            self.remembered[order.task].append(order)
-        for link in problem.precedences:
-            self.links[link.successor].append(link)
+        self.stored = defaultdict(list)
+        for order in state.orders:
+            self.stored[order.task].append(order)
         count = len(self.tasks)
         logged, sent, remaining = np.zeros((3, count))
         self.ledger = Ledger(logged, sent, remaining, back=np.full(count, LONG_AGO))
@@ -90,14 +93,11 @@ class _Accountant:
         self.doubled: list[str] = []
 
     def _placed(self, task: int) -> list[Order]:
-        """A planned order went out once its time had come and its predecessors had finished."""
-        finish = self.ledger.finish
-        release = max(
-            (finish.get(before, -LONG_AGO) + 1 + lag for before, _, lag in self.links[task]),
-            default=LONG_AGO,
-        )
+        """A planned order went out once its time had come and its task was released."""
+        links = self.problem.links_to[task]
+        release = max((self.ledger.allows(link)[0] for link in links), default=LONG_AGO)
         orders = []
-        for order in self.remembered[self.tasks.names[task]]:
+        for order in self.stored[self.tasks.names[task]]:
             delay = max(release - order.sent, 0)
             if order.placed:
                 orders.append(order)
@@ -114,19 +114,23 @@ class _Accountant:
             self.overruled.append(name)
         sent = min((order.sent for order in assumed), default=1)
         if back is None:
-            back = sent + lead_time(share, self.tasks.outsource_periods[task]) - 1
+            back = sent + int(supplier_time(self.problem, np.array(share))[task]) - 1
         return [Order(name, hours, min(sent, back), back, placed=True)] if share else []
 
-    def settle(self, task: int) -> None:
-        """Predecessors must have been settled."""
+    def account(self, task: int) -> None:
+        """Predecessors must have been accounted for."""
         ledger, name, volume = self.ledger, self.tasks.names[task], self.tasks.volume[task]
-        ledger.logged[task], last_worked = self.output.get(task, (0.0, LONG_AGO))
+        ledger.logged[task], first_worked, last_worked = self.output.get(
+            task, (0.0, NEVER, LONG_AGO)
+        )
         whole_volumes = self.case.settings.replan.volumes == "whole"
         done = ledger.logged[task] if whole_volumes else 0.0
         orders = self._placed(task)
         if name in self.corrections:
             orders = self._corrected(task, orders)
         ledger.orders += orders
+        if orders or task in self.output:
+            ledger.start[task] = min([first_worked, *(order.sent for order in orders)])
         if done >= FINISHED_SHARE * volume:
             ledger.finish[task] = last_worked
             return
@@ -142,22 +146,24 @@ class _Accountant:
             self.doubled.append(name)
 
 
-def account_for(case: Case, problem: Problem, memory: Memory) -> Ledger:
-    accountant = _Accountant(case, problem, memory)
+def account_for(case: Case, problem: Problem, state: State) -> Ledger:
+    accountant = _Accountant(case, problem, state)
     for task in problem.task_order:
-        accountant.settle(task)
+        accountant.account(task)
     ledger, known = accountant.ledger, set(problem.tasks.names)
     ledger.orders += [  # a task that drops out of an export may return
         replace(order, placed=True)
-        for order in memory.orders
+        for order in state.orders
         if order.task not in known and (order.placed or order.sent <= accountant.begun)
     ]
     if accountant.overruled:
-        message = f"Less was sent than earlier plans ordered: {listed(accountant.overruled)}."
+        names = listing(accountant.overruled, most=8)
+        message = f"Less was sent than earlier plans ordered: {names}."
         remedy = "This table wins. Update a row, or remove it, once it no longer holds."
         ledger.warnings.append(Fault(message, remedy, "work_sent"))
     if accountant.doubled:
-        message = f"Staff logged work on tasks taken to be sent out: {listed(accountant.doubled)}."
+        names = listing(accountant.doubled, most=8)
+        message = f"Staff logged work on tasks taken to be sent out: {names}."
         remedy = "If one was not sent, list it in work_sent with a share of 0."
         ledger.warnings.append(Fault(message, remedy, "history"))
     return ledger
@@ -167,22 +173,24 @@ def what_remains(problem: Problem, ledger: Ledger) -> Problem:
     """Each task cut down to what is left of it. Finished ones stay, but hold nothing up."""
     tasks, away, closed = problem.tasks, ledger.with_supplier, ledger.remaining == 0
     ready, links = tasks.ready.copy(), list[Precedence]()
+    earliest_finish = np.maximum(tasks.earliest_finish, ledger.back)
     for link in problem.precedences:
-        if link.predecessor in ledger.finish:
-            free = ledger.finish[link.predecessor] + 1 + link.lag
-            ready[link.successor] = max(ready[link.successor], free)
-        elif not closed[link.successor]:
+        task, (release, finish) = link.successor, ledger.allows(link)
+        if is_dated(np.array([release, finish])).all():
+            ready[task] = max(ready[task], release)
+            if finish > release:
+                earliest_finish[task] = max(earliest_finish[task], finish)
+        elif not closed[task]:
             links.append(link)
     left = ledger.remaining / tasks.volume
-    lead = np.ceil(left * tasks.outsource_periods - 1e-6).astype(np.int64)
     tasks = replace(
         tasks,
         volume=np.where(away, ledger.sent, ledger.remaining),
         ready=np.where(away, 1, ready),
         outsourcing=np.where(away, Outsourcing.WHOLE, tasks.outsourcing),
         outsource_cost=left * tasks.outsource_cost,
-        outsource_periods=np.where(away, ledger.back, lead),
+        outsource_periods=np.where(away, ledger.back, supplier_time(problem, left)),
         must_outsource=tasks.must_outsource | away,
-        earliest_finish=np.maximum(tasks.earliest_finish, ledger.back),
+        earliest_finish=earliest_finish,
     )
     return replace(problem, tasks=tasks, precedences=tuple(links))

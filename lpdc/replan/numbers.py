@@ -18,7 +18,7 @@ NUMBERED = {
 }
 
 
-def hold_numbers(case: Case, remembered: dict[str, int]) -> tuple[Case, dict[str, int]]:
+def hold_numbers(case: Case, stored: dict[str, int]) -> tuple[Case, dict[str, int]]:
     """The case with each number at the period that it first meant, and those periods by cell."""
     if case.as_of is None or case.settings.horizon.start not in (None, "today"):
         return case, {}
@@ -28,7 +28,7 @@ def hold_numbers(case: Case, remembered: dict[str, int]) -> tuple[Case, dict[str
         for column in columns:
             cell = pl.concat_str(pl.lit(table), *key, pl.lit(column), pl.col(column), separator="|")
             cell = pl.when(f"{column}_is_number").then(cell)
-            period = cell.replace_strict(remembered, default=pl.col(column), return_dtype=pl.Int64)
+            period = cell.replace_strict(stored, default=pl.col(column), return_dtype=pl.Int64)
             numbers.update(frame.select(cell.alias("cell"), period).drop_nulls().iter_rows())
             held.append(period.alias(column))
         tables[table] = frame.with_columns(held)

@@ -6,11 +6,11 @@ from lpdc.domain import Fault, Plan, Problem
 from lpdc.replan.goals import period_reached
 from lpdc.replan.horizon import is_dated
 from lpdc.replan.situation import Situation
-from lpdc.replan.wording import listed, when
 from lpdc.schemas.replan_outputs import Progress
+from lpdc.wording import listing
 
 
-def _state(situation: Situation, task: int, is_planned: bool) -> str:
+def _task_state(situation: Situation, task: int, is_planned: bool) -> str:
     ledger = situation.ledger
     if task in ledger.finish:
         return "finished"
@@ -26,17 +26,17 @@ def progress_table(situation: Situation, problem: Problem, plan: Plan) -> pl.Dat
         return Progress.empty()
     tasks, ledger, calendar = situation.whole.tasks, situation.ledger, situation.calendar
     finish = dict(zip(problem.tasks.names, plan.finish.tolist(), strict=True))
-    dated, rows = is_dated(tasks.due), []
+    dated, say, rows = is_dated(tasks.due), situation.say, []
     for task, (name, due) in enumerate(zip(tasks.names, tasks.due.tolist(), strict=True)):
         late, is_open, notes = max(finish.get(name, due) - due, 0), task not in ledger.finish, []
         if late:
-            notes.append(f"Due in {when(calendar, due)}; ends in {when(calendar, finish[name])}.")
+            notes.append(f"Due in {say.when(due)}; ends in {say.when(finish[name])}.")
         if is_open and ledger.back[task] >= 1:
-            notes.append(f"The supplier delivers in {when(calendar, int(ledger.back[task]))}.")
+            notes.append(f"The supplier delivers in {say.when(int(ledger.back[task]))}.")
         rows.append(
             {
                 "task": name,
-                "state": _state(situation, task, name in finish),
+                "state": _task_state(situation, task, name in finish),
                 "volume": tasks.volume[task],
                 "logged": ledger.logged[task],
                 "sent": ledger.sent[task],
@@ -64,22 +64,24 @@ def late_task_warnings(situation: Situation, progress: pl.DataFrame) -> list[Fau
 
 def slip_warnings(situation: Situation, problem: Problem, plan: Plan) -> list[Fault]:
     """A horizon that proved too short, goals reached late or not at all, and pins not kept."""
-    asked, calendar, warnings = situation.problem, situation.calendar, []
+    asked, say, warnings = situation.problem, situation.say, []
     workers, dates = asked.workers.names, {(g.worker, g.skill): g.due for g in situation.goals}
     if problem.periods > asked.periods:
-        end = when(calendar, problem.periods)
+        end = say.when(problem.periods)
         warnings.append(Fault(f"No plan was found within the horizon, so this one runs to {end}."))
     for goal in asked.goals:
         worker, skill = workers[goal.worker], asked.skills.names[goal.skill]
         due, reached = dates[worker, skill], period_reached(problem, plan, goal)
-        named = f"{worker}'s goal of {goal.efficiency:g} in {skill}, due in {when(calendar, due)},"
+        named = f"{worker}'s goal of {goal.efficiency:g} in {skill}, due in {say.when(due)},"
         if reached is None:
             remedy = "Lower it, or add work to learn on."
             warnings.append(Fault(f"{named} is set aside: no plan was found to reach it.", remedy))
         elif reached > max(due, 0):
-            warnings.append(Fault(f"{named} is not reached until {when(calendar, reached)}."))
-    kept = {pin[:3] for pin in problem.pins}  # the last period depends on the horizon
-    if broken := [pin for pin in asked.pins if pin[:3] not in kept]:
-        names = listed(f"{workers[p.worker]} on {asked.tasks.names[p.task]}" for p in broken)
+            warnings.append(Fault(f"{named} is not reached until {say.when(reached)}."))
+    # A pin's last period depends on the horizon.
+    kept = {pin._replace(last=0) for pin in problem.pins}
+    if broken := [pin for pin in asked.pins if pin._replace(last=0) not in kept]:
+        pairs = (f"{workers[pin.worker]} on {asked.tasks.names[pin.task]}" for pin in broken)
+        names = listing(dict.fromkeys(pairs), most=8)
         warnings.append(Fault(f"Pins set aside, as no plan was found to keep them: {names}."))
     return warnings

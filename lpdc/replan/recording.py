@@ -1,4 +1,4 @@
-"""What a run publishes about replanning, and the memory that it leaves for the next."""
+"""What a run publishes about replanning, and the state that it leaves for the next."""
 
 from dataclasses import dataclass, replace
 from itertools import compress
@@ -8,32 +8,33 @@ import numpy as np
 import polars as pl
 
 from lpdc.domain import Fault, Plan, Problem
+from lpdc.domain.experience import row_efficiencies
+from lpdc.domain.timing import plan_timing, supplier_time
 from lpdc.replan.actuals import actuals_table, actuals_warnings, drift_table
 from lpdc.replan.changes import changes_table, freeze_warnings
 from lpdc.replan.horizon import is_dated
-from lpdc.replan.ledger import lead_time
 from lpdc.replan.progress import late_task_warnings, progress_table, slip_warnings
 from lpdc.replan.situation import Situation
 from lpdc.replan.solving import Solved
-from lpdc.replan.state import OLDEST_PERIOD, Assignment, Engagement, Memory, OpenTask, Order
+from lpdc.replan.state import OLDEST_PERIOD, Assignment, Engagement, OpenTask, Order, State
 
 
 @dataclass(frozen=True)
 class Record:
     tables: dict[str, pl.DataFrame]
     warnings: tuple[Fault, ...]
-    memory: Memory
+    state: State
 
     def save(self, folder: Path) -> None:
-        """Write the memory into the run's folder, where the next run looks for it."""
-        self.memory.save(folder)
+        """Write the state into the run's folder, where the next run looks for it."""
+        self.state.save(folder)
 
 
 def record(situation: Situation, solved: Solved, plan: Plan) -> Record:
     """`plan` is the one to be published: the solve's own, or a better one found since."""
     case, problem, settings = situation.case, solved.problem, situation.case.settings.replan
-    old = Memory() if situation.is_aside else situation.memory
-    new = _remember(situation, old, problem, plan)
+    old = State() if situation.is_aside else situation.state
+    new = _next_state(situation, old, problem, plan)
     changes = changes_table(old, new, problem, solved.calendar)
     progress = progress_table(situation, problem, plan)
     actuals = actuals_table(case, old)
@@ -46,15 +47,15 @@ def record(situation: Situation, solved: Solved, plan: Plan) -> Record:
             *freeze_warnings(changes, settings.freeze_periods if situation.start else 0),
             *actuals_warnings(case, actuals, drift),
         ),
-        situation.memory if situation.is_aside else new,
+        situation.state if situation.is_aside else new,
     )
 
 
-def _remember(situation: Situation, old: Memory, problem: Problem, plan: Plan) -> Memory:
+def _next_state(situation: Situation, old: State, problem: Problem, plan: Plan) -> State:
     workers, tasks = problem.workers.names, problem.tasks.names
-    past = old if situation.case.as_of else Memory()
+    past = old if situation.case.as_of else State()
     listed, orders = set(situation.whole.tasks.names), _orders(situation, problem, plan)
-    return Memory(
+    return State(
         start=situation.calendar.start,
         period=situation.calendar.period,
         as_of=situation.case.as_of,
@@ -106,36 +107,27 @@ def _open_tasks(
 
 
 def _assignments(problem: Problem, plan: Plan) -> list[Assignment]:
-    experience, assignments = problem.experience.copy(), []
-    for period in np.unique(plan.period).tolist():
-        rows, efficiency = plan.period == period, problem.efficiency(experience)
-        for worker, task, work in zip(
-            plan.worker[rows], plan.task[rows], plan.work[rows], strict=True
-        ):
-            skill = problem.tasks.skill[task]
-            experience[worker, skill] += work
-            assignments.append(
-                Assignment(
-                    problem.workers.names[worker],
-                    period,
-                    problem.tasks.names[task],
-                    problem.skills.names[skill],
-                    float(work),
-                    float(efficiency[worker, skill]),
-                )
-            )
-    return assignments
+    efficiency = row_efficiencies(problem, plan)
+    return [
+        Assignment(
+            problem.workers.names[plan.worker[row]],
+            int(plan.period[row]),
+            problem.tasks.names[plan.task[row]],
+            problem.skills.names[problem.tasks.skill[plan.task[row]]],
+            float(plan.work[row]),
+            float(efficiency[row]),
+        )
+        for row in np.argsort(plan.period, kind="stable")
+    ]
 
 
 def _orders(situation: Situation, problem: Problem, plan: Plan) -> list[Order]:
     """The new ones. The supplier starts when the task is released; rule 6."""
     held = list(compress(situation.whole.tasks.names, situation.ledger.with_supplier))
-    tasks, release = problem.tasks, problem.tasks.ready.clip(min=1)
-    for predecessor, successor, lag in problem.precedences:
-        release[successor] = max(release[successor], plan.finish[predecessor] + 1 + lag)
-    orders = []
+    tasks, release = problem.tasks, plan_timing(problem, plan).release.clip(min=1)
+    lead, orders = supplier_time(problem, plan.outsourced_share), []
     for task in np.flatnonzero((plan.outsourced_share > 0) & ~np.isin(tasks.names, held)):
         share, sent = float(plan.outsourced_share[task]), int(release[task])
-        back = sent + lead_time(share, tasks.outsource_periods[task]) - 1
+        back = sent + int(lead[task]) - 1
         orders.append(Order(tasks.names[task], share * float(tasks.volume[task]), sent, back))
     return orders

@@ -1,6 +1,6 @@
 """What one run leaves for the next: the plan in force in every period, past and future.
 
-A run keeps the past of the memory that it reads and replaces the future with its own plan. So a
+A run keeps the past of the state that it reads and replaces the future with its own plan. So a
 supplier order or a contract outlives any number of runs, and a skipped week needs no special care.
 """
 
@@ -70,7 +70,7 @@ class SetGoal:
 
 
 @dataclass(frozen=True)
-class Memory:
+class State:
     """Everything goes by name. Periods count from `start`, so past ones are 0 and below."""
 
     format: int = FORMAT
@@ -95,8 +95,8 @@ class Memory:
     def save(self, folder: Path) -> None:
         (folder / FILE).write_bytes(_JSON.dump_json(self))
 
-    def renumbered(self, calendar: Calendar) -> "Memory":
-        """The same memory in the periods of another calendar."""
+    def renumbered(self, calendar: Calendar) -> "State":
+        """The same state in the periods of another calendar."""
         if self.start is None or calendar.start is None:
             return self
         old = replace(calendar, start=self.start, period=self.period)
@@ -108,7 +108,7 @@ class Memory:
             moved = replace(moved, first=1, last=0, assignments=())
         return replace(moved, start=calendar.start, period=calendar.period)
 
-    def _moved(self, begin: Callable[[int], int], end: Callable[[int], int]) -> "Memory":
+    def _moved(self, begin: Callable[[int], int], end: Callable[[int], int]) -> "State":
         def maybe(period: int | None) -> int | None:
             return None if period is None else end(period)
 
@@ -130,13 +130,13 @@ class Memory:
         )
 
 
-_JSON = TypeAdapter(Memory)
+_JSON = TypeAdapter(State)
 
 
-def read_memory(folder: Path | None) -> Memory:
-    """The memory of a published run; a blank one if there is none."""
+def read_state(folder: Path | None) -> State:
+    """The state of a published run; a blank one if there is none."""
     if folder is None or not (folder / FILE).exists():
-        return Memory()
+        return State()
     try:
         stored = json.loads((folder / FILE).read_bytes())
         if stored["format"] <= FORMAT:

@@ -7,23 +7,28 @@ from lpdc.report.run import Run
 
 __all__ = [
     "Run",
+    "document_names",
     "schedule_picture",
     "write_comparison",
-    "write_documents",
+    "write_document",
 ]
 
 
-# Altair and iCalendar are slow to import, and checking an edit needs neither.
-def write_documents(folder: Path, run: Run) -> None:
-    """Write report.html, plan.xlsx and, for a successful run with dates, calendars/."""
-    from lpdc.report.calendars import write_calendars
-    from lpdc.report.page import write_page
-    from lpdc.report.workbook import write_workbook
+def document_names(run: Run) -> list[str]:
+    """The report comes last, so that it can say if another is missing."""
+    calendars = ["calendars"] if run.succeeded and run.calendar.start else []
+    return [*calendars, "plan.xlsx", "report.html"]
 
-    write_page(folder / "report.html", run)
-    write_workbook(folder / "plan.xlsx", run)
-    if run.succeeded and run.calendar.start:
-        write_calendars(folder / "calendars", run)
+
+def write_document(path: Path, run: Run) -> None:
+    """Each imports its own libraries: they are slow to load, and one may be broken."""
+    if path.name == "calendars":
+        from lpdc.report.calendars import write_calendars as write
+    elif path.name == "plan.xlsx":
+        from lpdc.report.workbook import write_workbook as write
+    else:
+        from lpdc.report.page import write_page as write
+    write(path, run)
 
 
 def schedule_picture(run: Run) -> bytes:

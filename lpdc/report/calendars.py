@@ -17,13 +17,13 @@ _LONGEST_NAME = 50  # characters of up to four bytes; file systems allow 255 byt
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
 
 
-def write_calendars(folder: Path, run: Run) -> None:
-    folder.mkdir(exist_ok=True)
+def write_calendars(path: Path, run: Run) -> None:
+    path.mkdir(exist_ok=True)
     stints = defaultdict(list)
     for stint in run.stints:
         stints[stint["worker"]].append(stint)
     for worker, name in file_names(run.problem.workers.names).items():
-        (folder / f"{name}.ics").write_bytes(_calendar(run, worker, stints[worker]).to_ical())
+        (path / f"{name}.ics").write_bytes(_calendar(run, worker, stints[worker]).to_ical())
 
 
 def file_names(names: Iterable[str]) -> dict[str, str]:

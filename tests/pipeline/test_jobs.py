@@ -4,8 +4,7 @@ import polars as pl
 import pytest
 
 import lpdc
-from lpdc import replan
-from lpdc.pipeline import jobs
+from lpdc.pipeline import jobs, planning
 from lpdc.pipeline.hooks import Cancelled, Hooks
 from lpdc.pipeline.jobs import run_compare, run_fit, run_plan
 from lpdc.pipeline.planning import RejectedPlan
@@ -23,13 +22,8 @@ def request_for(tmp_path, settings="", **tables):
 
 
 def change_the_solve(monkeypatch, change):
-    solve_from = replan.solve_from
-
-    def changed(*args):
-        solved = solve_from(*args)
-        return replace(solved, result=change(solved.result))
-
-    monkeypatch.setattr(replan, "solve_from", changed)
+    solve = planning.solve
+    monkeypatch.setattr(planning, "solve", lambda *args, **more: change(solve(*args, **more)))
 
 
 def test_a_plan_goes_through_every_stage_and_is_published_whole(tmp_path):

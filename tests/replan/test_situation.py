@@ -87,7 +87,7 @@ def test_a_task_renamed_without_its_history_is_pointed_out(desk):
     ("text", "message"),
     [("{", "damaged"), ("[]", "damaged"), (json.dumps({"format": 2}), "newer release")],
 )
-def test_a_memory_that_cannot_be_read_is_refused(desk, text, message):
+def test_a_state_that_cannot_be_read_is_refused(desk, text, message):
     desk.tasks(A={"volume": 40})
     desk.plan(1)
     (desk.folder / "previous" / "replan.json").write_text(text)

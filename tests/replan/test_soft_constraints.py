@@ -54,7 +54,7 @@ def test_a_date_that_illness_has_overtaken_slips_with_its_successors(desk):
     assert "B will be late" in seen.warnings
 
 
-def test_a_new_date_that_cannot_be_met_stops_the_run_and_leaves_the_memory(desk_with_proofs):
+def test_a_new_date_that_cannot_be_met_stops_the_run_and_leaves_the_state(desk_with_proofs):
     desk = desk_with_proofs
     desk.tasks(A={"volume": 80})
     desk.plan(1)

@@ -4,7 +4,7 @@ from datetime import date
 import icalendar
 import polars as pl
 
-from lpdc.report import write_documents
+from lpdc.report import document_names
 from lpdc.report.calendars import file_names, write_calendars
 from tests.report.runs import ODD_NAMES, with_tables
 
@@ -46,6 +46,7 @@ def test_file_names_are_safe_and_distinct_on_every_system():
     assert list(file_names(names).values()) == safe
 
 
-def test_a_horizon_without_dates_has_no_calendars(tmp_path, workshop):
-    write_documents(tmp_path, replace(workshop, calendar=replace(workshop.calendar, start=None)))
-    assert {path.name for path in tmp_path.iterdir()} == {"report.html", "plan.xlsx"}
+def test_a_horizon_without_dates_has_no_calendars(workshop):
+    undated = replace(workshop, calendar=replace(workshop.calendar, start=None))
+    assert set(document_names(undated)) == {"report.html", "plan.xlsx"}
+    assert "calendars" in document_names(workshop)

@@ -111,6 +111,6 @@ def test_prices_are_ranked_and_estimates_are_told_from_proofs(workshop):
 def test_a_skill_rests_on_one_person_until_a_second_has_learnt_it(workshop):
     # Ben and Tom both end as experts, but Tom is temporary.
     assert skills(workshop).cover == [("welding", 1, 2, "Ana and Ben")]
-    without_ben = workshop.tables["schedule"].remove(worker="Ben")
-    finding = skills(with_tables(workshop, schedule=without_ben)).finding
+    without_ben = workshop.tables["skill_growth"].remove(worker="Ben")
+    finding = skills(with_tables(workshop, skill_growth=without_ben)).finding
     assert finding == "Today and when the plan ends, welding rests on Ana alone."

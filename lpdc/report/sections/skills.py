@@ -63,7 +63,10 @@ def _growth(row: Row, chance: float | None) -> Row:
 def skills(run: Run) -> Skills:
     """Covers the skills that a task or a goal needs, the thinnest first."""
     problem = run.problem
-    now, then = _proficient(run, problem.experience), _proficient(run, _final_experience(run))
+    now, then = (
+        _proficient(run, problem.efficiency(problem.experience)),
+        _proficient(run, _final_efficiency(run)),
+    )
     needed = {*problem.tasks.skill.tolist(), *(goal.skill for goal in problem.goals)}
     names = np.array(problem.workers.names, dtype=object)
     before, after = (
@@ -78,20 +81,20 @@ def skills(run: Run) -> Skills:
     return Skills(f"Today {today}. When the plan ends, {at_end}.", cover)
 
 
-def _final_experience(run: Run) -> Floats:
+def _final_efficiency(run: Run) -> Floats:
     problem = run.problem
     workers = {name: index for index, name in enumerate(problem.workers.names)}
-    experience = problem.experience.copy()
-    for stint in run.stints:
-        skill = problem.tasks.skill[run.task_index[stint["task"]]]
-        experience[workers[stint["worker"]], skill] += sum(stint["work"])
-    return experience
+    skills = {name: index for index, name in enumerate(problem.skills.names)}
+    efficiency = problem.efficiency(problem.experience)
+    for row in run.rows("skill_growth"):
+        efficiency[workers[row["worker"]], skills[row["skill"]]] = row["end_efficiency"]
+    return efficiency
 
 
-def _proficient(run: Run, experience: Floats) -> Bools:
+def _proficient(run: Run, efficiency: Floats) -> Bools:
     problem = run.problem
     level = run.settings.proficiency * np.array([c.ceiling for c in problem.skills.curves])
-    able = problem.efficiency(experience) >= level - TOLERANCE
+    able = efficiency >= level - TOLERANCE
     return able & problem.qualified & ~problem.workers.temporary[:, None]
 
 

@@ -1,19 +1,18 @@
 """`lpdc check`: which rules an edited plan breaks, and what it costs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
 from lpdc import replan
-from lpdc.checking import read_edited_plan
 from lpdc.checking.tables import plan_from_folder, plan_from_tables
-from lpdc.domain import Fault, InputError, Plan, Problem, check_plan
+from lpdc.checking.workbook import read_edited_plan
+from lpdc.domain import Breach, Fault, InputError, Plan, Problem, check_plan
 from lpdc.ingest import Case
-from lpdc.pipeline.loading import fit_curves
-from lpdc.pipeline.plan_tables import breach_table, cost_columns
-from lpdc.pipeline.summary import cost_parts
+from lpdc.ingest.build import Learning
+from lpdc.report.costs import cost_columns, costs_in_words
 from lpdc.schemas.outputs import conform
 from lpdc.storage.layout import Manifest
 from lpdc.wording import Wording, count
@@ -34,9 +33,9 @@ class Verdict:
         return self.breaches.is_empty()
 
 
-def judge(case: Case, edited: Path | Tables) -> Verdict:
+def check_edited(case: Case, fit: Learning, edited: Path | Tables) -> Verdict:
     """`edited` is a workbook, a folder of plan tables, or those tables."""
-    situation = replan.pick_up(case, fit_curves(case), _previous_run(edited), afresh=True)
+    situation = replan.pick_up(case, fit, _previous_run(edited), afresh=True)
     problem, say = situation.problem, Wording(case.settings.report.currency)
     notes: tuple[str, ...] = ()
     if not isinstance(edited, Path):
@@ -65,9 +64,25 @@ def judge(case: Case, edited: Path | Tables) -> Verdict:
     return Verdict(plan.cost(problem).total, table, "\n".join(lines))
 
 
+def breach_table(problem: Problem, breaches: Sequence[Breach]) -> pl.DataFrame:
+    def name(names: Sequence[str], index: int | None) -> str | None:
+        return None if index is None else names[index]
+
+    return pl.DataFrame(
+        {
+            "rule": [breach.rule for breach in breaches],
+            "message": [breach.message for breach in breaches],
+            "worker": [name(problem.workers.names, breach.worker) for breach in breaches],
+            "task": [name(problem.tasks.names, breach.task) for breach in breaches],
+            "skill": [name(problem.skills.names, breach.skill) for breach in breaches],
+            "period": [breach.period for breach in breaches],
+        }
+    )
+
+
 def _price(problem: Problem, plan: Plan, published_cost: float | None, say: Wording) -> list[str]:
     cost = plan.cost(problem)
-    parts = cost_parts(cost_columns(cost), say)
+    parts = costs_in_words(cost_columns(cost), say)
     lines = [f"It costs {say.money(cost.total)}{f': {parts}' if parts else ''}."]
     if published_cost is not None:
         extra = round(cost.total - published_cost, 2)
@@ -77,7 +92,7 @@ def _price(problem: Problem, plan: Plan, published_cost: float | None, say: Word
 
 
 def _previous_run(edited: Path | Tables) -> Path | None:
-    """A plan still in its run's folder is judged on what that run picked up from."""
+    """A plan still in its run's folder is checked against what that run picked up from."""
     if not isinstance(edited, Path):
         return None
     folder = (edited if edited.is_dir() else edited.parent).resolve()
