@@ -40,9 +40,14 @@ def test_no_edit_implies_work_beyond_capacity_or_volume(seed):
     implied = apply_grid(problem, grid, plan).plan
     done = np.bincount(implied.task, implied.work, len(problem.tasks))
     assert (done <= problem.tasks.volume + 1e-3).all()
-    for breach in check_plan(problem, implied):
-        assert breach.rule != 8
-        assert not any(words in breach.message for words in ("can do only", "is said to finish"))
+    assert 8 not in {breach.rule for breach in check_plan(problem, implied)}
+    # The faulty plans show that the checker still uses these words.
+    for words, faulty in {
+        "can do only": replace(implied, work=3 * implied.work),
+        "is said to finish": replace(implied, finish=np.ones_like(implied.finish)),
+    }.items():
+        said = [any(words in b.message for b in check_plan(problem, p)) for p in (implied, faulty)]
+        assert said == [False, True], words
 
 
 def test_output_follows_the_learning_curve():

@@ -65,11 +65,13 @@ def test_a_new_date_that_cannot_be_met_stops_the_run_and_leaves_the_state(desk_w
     assert desk.plan(2).changes == []
 
 
-def test_dates_never_slip_in_a_run_that_does_not_pick_up(desk):
+def test_dates_never_slip_in_a_run_that_does_not_pick_up(desk_with_proofs):
+    desk = desk_with_proofs
     desk.tasks(A={"volume": 80, "due": 2})
     desk.plan()
     desk.write(absences="worker,first,last\nAna,2,2")
-    assert desk.plan().run.record is None
+    seen = desk.plan()
+    assert (seen.status, seen.run.record) == ("infeasible", None)
 
 
 def test_a_goal_keeps_its_date_as_the_horizon_rolls(desk):

@@ -34,10 +34,12 @@ def test_a_change_is_made_if_it_saves_more_than_its_price(crew):
 
 def test_a_change_that_saves_less_is_not_made_and_the_bound_is_still_on_cost(crew):
     crew.settings(change_cost=1100)
+    with (crew.folder / "lpdc.toml").open("a") as settings:
+        settings.write('\n[report]\ncurrency = "$"')
     add_rush_order(crew, **SUPPLIER)
     seen = crew.plan(2)
     assert (seen.cost, seen.run.solved.cost_bound) == (1000, 0)
-    assert "A plan that costs 1,000 less was found" in seen.warnings
+    assert "A plan that costs $1,000 less was found" in seen.warnings
     assert crew.plan(2, afresh=True).cost == 0
 
 
