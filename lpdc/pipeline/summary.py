@@ -176,7 +176,7 @@ def _prices(costs: pl.DataFrame, say: Wording) -> list[list[str]]:
         for row in dear.to_dicts()
     ]
     if unpriced := costs["cost"].null_count():
-        return [[f"{unpriced} of {len(costs)} were not priced in the time given."], *rows]
+        return [[f"{unpriced} of {len(costs)} were not priced; constraint_costs says why."], *rows]
     if rows:
         return rows
     proven = (costs["status"] == "proven").all()

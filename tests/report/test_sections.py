@@ -104,7 +104,7 @@ def test_prices_are_ranked_and_estimates_are_told_from_proofs(workshop):
     assert gate.certainty == "an estimate; from €100 to €500"
     assert [(group.title, group.items[0].name) for group in found.others] == [
         ("proven to cost nothing", "Rails"),
-        ("not reached in the time allowed", "Shelf"),
+        ("not priced", "Shelf"),
     ]
 
 

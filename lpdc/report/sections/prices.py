@@ -62,7 +62,7 @@ def prices(run: Run) -> Prices | None:
     titles = {
         "proven": "proven to cost nothing",
         "estimate": "with no saving found, though none is ruled out",
-        "not_reached": "not reached in the time allowed",
+        "not_reached": "not priced",
     }
     others = [Panel(title, unpriced[kind]) for kind, title in titles.items() if unpriced[kind]]
     return Prices(totals, ranked, others)
