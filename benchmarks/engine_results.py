@@ -41,8 +41,8 @@ def _figure(values: Iterable[float | None], summarise: Callable, form: str) -> s
 
 
 def _best_costs(runs: list[Run]) -> dict[tuple[str, int], float]:
-    dearest_first = sorted((r for r in runs if r.cost is not None), key=lambda r: -r.cost)
-    return {(run.case, run.seed): run.cost for run in dearest_first}
+    highest_first = sorted((r for r in runs if r.cost is not None), key=lambda r: -r.cost)
+    return {(run.case, run.seed): run.cost for run in highest_first}
 
 
 def _excess(cost: float | None, best: float | None) -> float | None:

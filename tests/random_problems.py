@@ -83,6 +83,9 @@ def random_problem(seed, *, workers=2, tasks=3, periods=4, skills=2):
         absences=[(w, *span(), rng.choice((10, 25, 99))) for w in sometimes(0.3, people)],
         pins=[(rng.choice(people), task, *span()) for task in sometimes(0.4 / tasks, names)],
     )
+    dates = random.Random(f"goals {seed}")
+    goals = [g._replace(due=dates.choice((None, dates.randint(1, periods)))) for g in problem.goals]
+    problem = replace(problem, goals=tuple(goals))
     if rng.random() < 0.25:
         choices = [UNPLANNED, IDLE, *range(tasks)]
         previous = np.array([[rng.choice(choices) for _ in range(periods)] for _ in people])

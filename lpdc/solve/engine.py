@@ -1,4 +1,4 @@
-"""One solve: the search and the provers side by side, sharing a best plan and a best bound."""
+"""One solve: the search and the exact methods side by side, sharing a best plan and bound."""
 
 import os
 import threading
@@ -52,6 +52,7 @@ def solve(
     to_tidy = tidying_share(problem, whole)
     searching = whole.part(1 - to_tidy)
     ended, spare = threading.Event(), SpareCores()
+    second = exact_methods.second_core(problem, options)
 
     def search(number: int, shared: Incumbent, proves: bool) -> None:
         budget = Budget(
@@ -63,13 +64,11 @@ def solve(
             # The MILP prunes best from a good start.
             keep_searching(chain, budget.part(0.03, _HEAD_START), shared)
             exact_methods.prove(shared, options, budget, ended, alone=number == 0, spare=spare)
-        elif (
-            number == 0 and options.iterations is None and exact_methods.can_race(problem, options)
-        ):
+        elif number == 0 and options.iterations is None and second.races:
             keep_searching(chain, budget.part(0.3, 3 * _HEAD_START), shared)
             exact_methods.race(shared, options, budget, ended)
         elif options.iterations is None:
-            keep_searching(chain, budget.part(1, exact_methods.moves_to_converge(problem)), shared)
+            keep_searching(chain, budget.part(1, second.lent_after), shared)
             spare.lend(budget)
         keep_searching(chain, budget, shared)
 
@@ -94,7 +93,7 @@ def solve(
         tidying.deadline = min(whole.deadline + 0.1, time.monotonic() + seconds)
     tidy(Chain(problem, [options.seed]), tidying, incumbent)
     if not stop.is_set():
-        exact_methods.settle_amounts(incumbent, tidying)
+        exact_methods.improve_amounts(incumbent, tidying)
     return incumbent.result()
 
 

@@ -3,6 +3,7 @@
 import math
 import threading
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from lpdc.domain.arrays import Bools
 from lpdc.solve.bounds import lower_bound
 from lpdc.solve.budget import Budget
 from lpdc.solve.incumbent import Incumbent
-from lpdc.solve.milp import model_size, settle, solve_model
+from lpdc.solve.milp import model_size, optimise_amounts, solve_model
 from lpdc.solve.result import SolveOptions
 from lpdc.solve.spare_cores import SpareCores
 
@@ -23,8 +24,8 @@ _WHOLE_MODEL_A_SECOND, _WHOLE_MODEL = 300, 3_000
 _NEIGHBOURHOODS_A_SECOND = 20_000
 
 _MOVES_TO_CONVERGE = 15_000  # for each assignment variable of a small case
-_LAST_MILE = 0.02  # a gap that the relaxations leave to the MILP, which can close it
-_SETTLED_ROWS = 1_000  # of the schedule; the LP then takes under a second
+_GAP_FOR_MILP = 0.02  # a gap that the relaxations leave to the MILP, which can close it
+_MOST_LP_ROWS = 1_000  # of the schedule; the LP then takes under a second
 
 _FREE_CELLS, _NEIGHBOURHOOD_NODES, _NEIGHBOURHOOD_FAILURES = 24, 20, 3
 _MOVES_A_ROUND = _MOVES_A_NODE = 2_000  # where moves replace the clock
@@ -45,50 +46,56 @@ def prove(
     spare = spare or SpareCores()
     size = model_size(incumbent.problem)
     share = (0.6 if alone else 1.0) if size <= _SMALL else (0.3 if alone else 0.6)
-    prover = _Prover(incumbent, options, budget.part(share), stop)
+    methods = _Methods(incumbent, options, budget.part(share), stop)
     repeatable = options.iterations is not None
-    usable = min(_WHOLE_MODEL_A_SECOND * prover.budget.seconds, _WHOLE_MODEL)
+    usable = min(_WHOLE_MODEL_A_SECOND * methods.budget.seconds, _WHOLE_MODEL)
     whole = size <= _PROVABLE or (size <= usable and not repeatable)
     if size > _TINY:
         # The relaxations ignore change costs, so only the MILP can prove a replan optimal.
         replan = whole and incumbent.problem.previous is not None
         share = 0.1 if size <= _PROVABLE else 0.4 if replan else 1.0
-        prover.relax(share, _LAST_MILE * whole, spare)
+        methods.relax(share, _GAP_FOR_MILP * whole, spare)
     spare.give_back()
     if whole:
-        prover.solve_whole(1.0 if size <= _SMALL else 0.5)
+        methods.solve_whole(1.0 if size <= _SMALL else 0.5)
     if size > _SMALL and not repeatable:
-        prover.solve_neighbourhoods(0.1, size)
+        methods.solve_neighbourhoods(0.1, size)
 
 
-def moves_to_converge(problem: Problem) -> float:
-    """After so many a core does more for the bound than for the plan; infinite if never."""
+class SecondCore(NamedTuple):
+    """What a core does for the bound, beside the one that runs `prove`."""
+
+    races: bool
+    lent_after: float  # moves, after which it does more for the bound than for the plan
+
+
+def second_core(problem: Problem, options: SolveOptions) -> SecondCore:
     size = model_size(problem)
-    return _MOVES_TO_CONVERGE * size if size <= _SMALL else math.inf
-
-
-def can_race(problem: Problem, options: SolveOptions) -> bool:
-    return options.solver == "SCIP" and _TINY < model_size(problem) <= _PROVABLE
+    return SecondCore(
+        races=options.solver == "SCIP" and _TINY < size <= _PROVABLE,
+        lent_after=_MOVES_TO_CONVERGE * size if size <= _SMALL else math.inf,
+    )
 
 
 def race(
     incumbent: Incumbent, options: SolveOptions, budget: Budget, stop: threading.Event
 ) -> None:
     """HiGHS beside SCIP: which of them proves a small case first differs from case to case."""
-    _Prover(incumbent, replace(options, solver="HIGHS"), budget, stop).solve_whole(1.0)
+    _Methods(incumbent, replace(options, solver="HIGHS"), budget, stop).solve_whole(1.0)
 
 
-def settle_amounts(incumbent: Incumbent, budget: Budget) -> None:
+def improve_amounts(incumbent: Incumbent, budget: Budget) -> None:
     """The search only samples who leaves how much work to whom; an LP finds the best amounts."""
     plan = incumbent.plan
-    if plan is None or incumbent.objective <= incumbent.bound or len(plan.work) > _SETTLED_ROWS:
+    if plan is None or incumbent.objective <= incumbent.bound or len(plan.work) > _MOST_LP_ROWS:
         return
     if ((plan.outsourced_share > 0) & (plan.outsourced_share < 1)).any():
-        incumbent.offer(settle(incumbent.problem, plan, seconds=max(budget.seconds, 1)), "milp")
+        seconds = max(budget.seconds, 1)
+        incumbent.offer(optimise_amounts(incumbent.problem, plan, seconds=seconds), "milp")
 
 
 @dataclass
-class _Prover:
+class _Methods:
     """Each method takes a share of the time that is left."""
 
     incumbent: Incumbent

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from lpdc.domain import IDLE, Plan, Problem, check_plan
-from lpdc.solve.result import OPTIMALITY_GAP, Progress, Result, relative_gap
+from lpdc.solve.result import OPTIMALITY_GAP, Progress, Result, contradicts, relative_gap
 from lpdc.solve.search.chain import TOKEN_WORK
 
 _SAME_COST = 1e-8  # relative
@@ -31,20 +31,31 @@ class Incumbent:
         self.problem = problem
         self.plan: Plan | None = None
         self.objective = math.inf
-        self.bound = 0.0
+        self._highest_bound = 0.0
         self._nearest: tuple[int, Plan] | None = None
-        self._sighted = math.inf  # the least objective that a chain holds
+        self._least_seen = math.inf  # the least objective that a chain holds
         self._on_progress = on_progress
         self._trace: list[Progress] = []
         self._began = time.monotonic()
         self._lock = threading.RLock()
 
     @property
+    def bound(self) -> float:
+        """0 once a checked plan has shown a bound to be wrong: then none of them is trusted."""
+        return 0.0 if self._refuted else self._highest_bound
+
+    @property
+    def _refuted(self) -> bool:
+        return self.plan is not None and contradicts(self._highest_bound, self.objective)
+
+    @property
     def proven(self) -> bool:
         """Nothing is left to find: the best plan seen is optimal, or there is none."""
-        if math.isinf(self._sighted):
-            return math.isinf(self.bound)
-        return relative_gap(self._sighted, self.bound) <= OPTIMALITY_GAP
+        with self._lock:
+            least, bound = self._least_seen, self.bound
+        if math.isinf(least):
+            return math.isinf(bound)
+        return relative_gap(least, bound) <= OPTIMALITY_GAP and not contradicts(bound, least)
 
     def offer(self, plan: Plan | None, source: str) -> None:
         if plan is None:
@@ -57,30 +68,29 @@ class Incumbent:
                     self._nearest = breaches, plan
             elif self._is_better(plan, objective):
                 self.plan, self.objective = plan, objective
-                self.sight(objective, source)
+                self.announce(objective, source)
 
     def _is_better(self, plan: Plan, objective: float) -> bool:
         if self.plan is None or abs(objective - self.objective) > _SAME_COST * max(objective, 1):
             return objective < self.objective
         return untidiness(self.problem, plan) < untidiness(self.problem, self.plan)
 
-    def sight(self, objective: float, source: str) -> None:
+    def announce(self, objective: float, source: str) -> None:
         """Report the objective of a plan that will be offered later."""
         with self._lock:
-            if objective < self._sighted * (1 - _SAME_COST):
-                self._sighted = max(objective, 0.0)
+            if objective < self._least_seen * (1 - _SAME_COST):
+                self._least_seen = max(objective, 0.0)
                 self._report(source)
 
     def raise_bound(self, bound: float, source: str) -> None:
         with self._lock:
-            if bound > self.bound:
-                self.bound = bound
+            if bound > self._highest_bound:
+                self._highest_bound = bound
                 self._report(source)
 
     def _report(self, source: str) -> None:
-        objective = None if math.isinf(self._sighted) else self._sighted
-        bound = min(self.bound, self._sighted)
-        self._trace.append(Progress(time.monotonic() - self._began, objective, bound, source))
+        objective = None if math.isinf(self._least_seen) else self._least_seen
+        self._trace.append(Progress(time.monotonic() - self._began, objective, self.bound, source))
         if self._on_progress:
             self._on_progress(self._trace[-1])
 
@@ -89,4 +99,6 @@ class Incumbent:
         if self.plan is None:
             nearest = self._nearest[1] if self._nearest else None
             return Result(None, None, self.bound, seconds, nearest, trace)
-        return Result(self.plan, self.objective, self.bound, seconds, None, trace)
+        if self._refuted:  # `Result` drops the bound, and warns
+            trace = tuple(step._replace(lower_bound=0.0) for step in trace)
+        return Result(self.plan, self.objective, self._highest_bound, seconds, None, trace)

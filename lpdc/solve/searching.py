@@ -33,7 +33,7 @@ def run_once(chain: Chain, schedule: Schedule, budget: Budget, incumbent: Incumb
     """Anneal, quench the last plan and then the best one, and offer the outcome."""
 
     def report() -> None:
-        incumbent.sight(chain.best_objective, "search")
+        incumbent.announce(chain.best_objective, "search")
 
     chain.anneal(schedule, budget.part(0.92), report)
     chain.anneal(QUENCH, budget.part(0.6), report)
@@ -110,10 +110,12 @@ def tidy(chain: Chain, budget: Budget, incumbent: Incumbent) -> None:
         chain.anneal(TIDY, budget.part(1, _TIDYING * _size(chain.problem)))
         plan = chain.plan()
         if (plan.work <= TOKEN_WORK * chain.problem.tasks.volume[plan.task]).any():
-            from lpdc.solve.milp import settle  # CVXPY takes a second to import
+            from lpdc.solve.milp import optimise_amounts  # CVXPY takes a second to import
 
             # Someone stays on a task that others could finish: give them a real part of it.
-            incumbent.offer(settle(chain.problem, plan, seconds=max(budget.seconds, 1)), "milp")
+            incumbent.offer(
+                optimise_amounts(chain.problem, plan, seconds=max(budget.seconds, 1)), "milp"
+            )
         incumbent.offer(plan, "search")
 
 

@@ -8,6 +8,8 @@ from scipy import sparse
 
 from lpdc.domain import Outsourcing, Problem
 from lpdc.domain.arrays import Bools, Floats, Ints
+from lpdc.domain.curve import effective_experience
+from lpdc.domain.timing import pull_back, push_forward
 
 SLACK = 1e-7  # relative; keeps rounding from ruling out a task that just fits
 
@@ -80,19 +82,20 @@ def best_efficiencies(problem: Problem, is_open: Bools, workers: Ints) -> Iterat
     own = problem.experience[workers]
     moved = own @ shares.T
     most_own = own + staff_volume(problem)
-    effective = own + np.minimum(moved, cap)
+    effective = effective_experience(own, moved, cap)
     for column in range(problem.periods):
         efficiency = curves.at(skills, effective)
         yield efficiency
         has_work = np.bincount(problem.tasks.skill, is_open[:, column], len(skills)) > 0
         work = efficiency * problem.hours[workers, column, None]
         work *= problem.qualified[workers] & has_work
-        lesson = np.zeros_like(work)
-        lessons = work[:, shares.indices] * shares.data
-        lesson[:, taught] = np.maximum.reduceat(lessons, shares.indptr[taught], axis=1)
+        transferred = np.zeros_like(work)
+        transfers = work[:, shares.indices] * shares.data
+        transferred[:, taught] = np.maximum.reduceat(transfers, shares.indptr[taught], axis=1)
         own = np.minimum(own + work, most_own)
-        moved = np.minimum(moved + lesson, own @ shares.T)
-        effective = np.minimum(effective + np.maximum(work, lesson), own + np.minimum(moved, cap))
+        moved = np.minimum(moved + transferred, own @ shares.T)
+        effective += np.maximum(work, transferred)
+        effective = np.minimum(effective, effective_experience(own, moved, cap))
     yield curves.at(skills, effective)
 
 
@@ -112,23 +115,20 @@ def time_windows(problem: Problem) -> Windows:
     releases = np.arange(1, horizon + 1)
     staff = np.array([_staff_finishes(problem, j, output) for j in range(len(tasks))], dtype=int)
     staff = staff.reshape(len(tasks), horizon)
-    successors: list[list[tuple[int, int]]] = [[] for _ in tasks.names]
-    for predecessor, successor, lag in problem.precedences:
-        successors[predecessor].append((successor, lag))
-
-    release, earliest, latest = tasks.ready.copy(), tasks.ready.copy(), problem.deadline.copy()
-    finishes = np.empty_like(staff)
-    for task in problem.task_order:
+    finishes = np.empty_like(staff)  # task x release
+    for task in range(len(tasks)):
         finishes[task] = _quickest_finishes(problem, task, staff[task], output)
-        soonest = finishes[task, np.clip(release[task], 1, horizon) - 1]
-        head_start = max(1 - release[task], 0)  # a supplier may have begun before period 1
-        earliest[task] = max(soonest - head_start, release[task], tasks.earliest_finish[task], 1)
-        for successor, lag in successors[task]:
-            release[successor] = max(release[successor], earliest[task] + 1 + lag)
-    for task in reversed(problem.task_order):
-        for successor, lag in successors[task]:
-            last_release = np.count_nonzero(finishes[successor] <= latest[successor])
-            latest[task] = min(latest[task], last_release - 1 - lag)
+
+    def at_its_quickest(task: int, release: int, soonest: int) -> tuple[int, int]:
+        head_start = max(1 - release, 0)  # a supplier may have begun before period 1
+        finish = finishes[task, np.clip(release, 1, horizon) - 1] - head_start
+        return release, max(finish, soonest, 1)
+
+    def latest_release(task: int, finish: int) -> int:
+        return int(np.count_nonzero(finishes[task] <= finish))
+
+    release, _, earliest = push_forward(problem, at_its_quickest)
+    _, latest = pull_back(problem, problem.deadline, latest_release)
 
     def least_span(ends: Ints) -> Ints:
         usable = (releases >= release[:, None]) & (ends <= latest[:, None])

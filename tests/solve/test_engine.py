@@ -7,6 +7,7 @@ import pytest
 from benchmarks.cases import generate
 from lpdc.domain import check_plan
 from lpdc.solve import SolveOptions, Status, solve
+from lpdc.solve.result import WrongBound
 from tests.problems import LEARNING, make_problem
 
 BRIEF = SolveOptions(iterations=20_000)
@@ -59,6 +60,16 @@ def test_progress_only_ever_improves():
     bounds = [step.lower_bound for step in trace]
     assert objectives and objectives == sorted(objectives, reverse=True)
     assert bounds == sorted(bounds)
+
+
+def test_a_wrong_bound_leaves_a_feasible_plan(monkeypatch):
+    monkeypatch.setattr(
+        "lpdc.solve.exact_methods.prove", lambda best, *_, **__: best.raise_bound(1e9, "milp")
+    )
+    task = {"volume": 40, "outsourcing": "whole", "outsource_cost": 70}
+    with pytest.warns(WrongBound):
+        result = solve(make_problem(2, {}, {"a": task}), BRIEF)
+    assert (result.status, result.objective, result.dropped_bound) == (Status.FEASIBLE, 70, 1e9)
 
 
 def test_nothing_to_do_costs_nothing():

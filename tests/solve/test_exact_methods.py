@@ -43,17 +43,17 @@ def test_highs_can_win_the_race(incumbent):
 )
 def test_only_cases_that_take_a_while_to_prove_are_raced(monkeypatch, size, solver, races):
     monkeypatch.setattr(exact_methods, "model_size", lambda _: size)
-    assert exact_methods.can_race(None, SolveOptions(solver=solver)) is races
+    assert exact_methods.second_core(None, SolveOptions(solver=solver)).races is races
 
 
-def test_an_lp_settles_how_much_is_bought():
+def test_an_lp_decides_how_much_is_bought():
     # Ann can do 40 of the 100 hours but does 25, so 750 is paid where 600 would do.
     task = {"volume": 100, "outsourcing": "partial", "outsource_cost": 1000, "outsource_periods": 1}
     incumbent = Incumbent(make_problem(1, {"ann": {}}, {"a": task}))
     grid, work = np.zeros((1, 1), int), np.full((1, 1), 25.0)
     incumbent.offer(Plan.from_grid(grid, work, np.array([0.75]), np.ones(1, int)), "start")
     assert incumbent.objective == 750
-    exact_methods.settle_amounts(incumbent, Budget.of(600, None))
+    exact_methods.improve_amounts(incumbent, Budget.of(600, None))
     assert incumbent.objective == pytest.approx(600)
 
 

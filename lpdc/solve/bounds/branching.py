@@ -3,15 +3,17 @@
 import heapq
 import math
 from collections import deque
+from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from lpdc.solve.bounds.column_generation import Ascent, Point
-from lpdc.solve.bounds.effort import Effort
+from lpdc.solve.bounds.best_bound import BestBound
+from lpdc.solve.bounds.column_generation import ColumnGeneration, Point
+from lpdc.solve.budget import Budget
 
-# An ascent has settled when it moves by less than a relative tolerance in so many rounds.
+# A bound has converged when it moves by less than a relative tolerance in so many rounds.
 ROOT_TOLERANCE, ROOT_PATIENCE = 2e-3, 12
 NODE_TOLERANCE, NODE_PATIENCE = 3e-3, 3
 LEAD = 0.02  # a node this far above the lowest bound can wait
@@ -24,78 +26,88 @@ ROUNDING = 1e-7  # relative; taken off every bound
 class _Node:
     bound: float
     point: Point = field(compare=False)
-    settled: bool = field(default=False, compare=False)
+    converged: bool = field(default=False, compare=False)
     branch: tuple[int, int, float] | None = field(default=None, compare=False)  # side, value, step
 
 
-def climb_root(ascent: Ascent, point: Point, effort: Effort) -> Point:
-    """Improve the prices until the bound settles, and report it on the way."""
-    progress = _Progress(ascent, ROOT_TOLERANCE, ROOT_PATIENCE)
-    while not effort.over and not progress.has_settled(point):
-        point = _step(ascent, point, effort)
-        effort.prove(_proven(ascent, point.bound))
+def solve_root(
+    generation: ColumnGeneration, point: Point, budget: Budget, best: BestBound
+) -> Point:
+    """Improve the prices until the bound converges, and report it on the way."""
+    convergence = _Convergence(generation, ROOT_TOLERANCE, ROOT_PATIENCE)
+    while not budget.spent and not convergence.is_reached(point):
+        point = _step(generation, point, budget)
+        best.raise_to(_proven(generation, point.bound))
     return point
 
 
-def branch(ascent: Ascent, root: Point, effort: Effort) -> None:
-    """Split the lowest node until it is all integers, or the effort is over."""
-    gains = _Gains(ascent)
-    nodes = [_Node(effort.bound, root, settled=True)]
-    climbing: dict[Future[_Node], float] = {}  # to the bound that each began with
+def branch(
+    generation: ColumnGeneration,
+    root: Point,
+    budget: Budget,
+    best: BestBound,
+    cores: Callable[[], int],
+) -> None:
+    """Split the lowest node until it is all integers, or the budget is spent."""
+    gains = _Gains(generation)
+    nodes = [_Node(best.value, root, converged=True)]
+    running: dict[Future[_Node], float] = {}  # to the bound that each began with
     with ThreadPoolExecutor(thread_name_prefix="lpdc-bound") as pool:
-        while not effort.over:
-            can_start = nodes and len(climbing) < effort.cores()
-            if can_start and not nodes[0].settled:
+        while not budget.spent:
+            can_start = nodes and len(running) < cores()
+            if can_start and not nodes[0].converged:
                 node = heapq.heappop(nodes)
-                climbing[pool.submit(_climb_node, ascent, node, effort)] = node.bound
+                running[pool.submit(_solve_node, generation, node, budget, best)] = node.bound
             elif can_start and (children := gains.split(nodes[0])):
                 heapq.heappop(nodes)
                 for child in children:
                     heapq.heappush(nodes, child)
-            elif climbing:
-                for future in wait(climbing, return_when=FIRST_COMPLETED).done:
+            elif running:
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
                     node = future.result()
-                    gains.record(node, node.bound - climbing.pop(future))
+                    gains.record(node, node.bound - running.pop(future))
                     heapq.heappush(nodes, node)
-                effort.prove(min([nodes[0].bound, *climbing.values()]))
+                best.raise_to(min([nodes[0].bound, *running.values()]))
             else:
                 return
 
 
-def _climb_node(ascent: Ascent, node: _Node, effort: Effort) -> _Node:
-    point, progress = node.point, _Progress(ascent, NODE_TOLERANCE, NODE_PATIENCE)
-    can_wait = effort.bound + LEAD * progress.size(effort.bound)
-    while not (settled := progress.has_settled(point)) and not effort.over:
-        point = _step(ascent, point, effort)
+def _solve_node(
+    generation: ColumnGeneration, node: _Node, budget: Budget, best: BestBound
+) -> _Node:
+    point, convergence = node.point, _Convergence(generation, NODE_TOLERANCE, NODE_PATIENCE)
+    can_wait = best.value + LEAD * convergence.size(best.value)
+    while not (converged := convergence.is_reached(point)) and not budget.spent:
+        point = _step(generation, point, budget)
         if point.bound > can_wait:
             break
-    return _Node(max(node.bound, _proven(ascent, point.bound)), point, settled, node.branch)
+    return _Node(max(node.bound, _proven(generation, point.bound)), point, converged, node.branch)
 
 
-def _step(ascent: Ascent, point: Point, effort: Effort) -> Point:
-    effort.rounds -= 1
-    return ascent.step(point)
+def _step(generation: ColumnGeneration, point: Point, budget: Budget) -> Point:
+    budget.moves -= 1
+    return generation.step(point)
 
 
-def _proven(ascent: Ascent, bound: float) -> float:
-    relaxation = ascent.relaxation
-    if bound > relaxation.dearest + 1e-3 * relaxation.period_price:
+def _proven(generation: ColumnGeneration, bound: float) -> float:
+    relaxation = generation.relaxation
+    if bound > relaxation.highest_cost + 1e-3 * relaxation.period_price:
         return math.inf
     return bound - ROUNDING * (abs(bound) + relaxation.period_price)
 
 
-class _Progress:
-    """Tells when an ascent has stopped paying."""
+class _Convergence:
+    """Tells when column generation has stopped paying."""
 
-    def __init__(self, ascent: Ascent, tolerance: float, patience: int) -> None:
-        self._period_price, self._tolerance = ascent.relaxation.period_price, tolerance
+    def __init__(self, generation: ColumnGeneration, tolerance: float, patience: int) -> None:
+        self._period_price, self._tolerance = generation.relaxation.period_price, tolerance
         self._estimates = deque[float](maxlen=patience + 1)
         self._rounds_left = 30 * patience
 
     def size(self, bound: float) -> float:
         return max(abs(bound), self._period_price)
 
-    def has_settled(self, point: Point) -> bool:
+    def is_reached(self, point: Point) -> bool:
         """The estimate stands still with the bound near it, or stays too near 0 to matter."""
         self._estimates.append(point.estimate)
         self._rounds_left -= 1
@@ -111,11 +123,11 @@ class _Progress:
 class _Gains:
     """What branching on each value has gained for a unit of change: pseudo-costs."""
 
-    def __init__(self, ascent: Ascent) -> None:
-        guess = ascent.relaxation.gain
+    def __init__(self, generation: ColumnGeneration) -> None:
+        guess = generation.relaxation.gain
         self._count = np.full((2, len(guess)), 0.5)  # down, up
         self._total = self._count * guess
-        self._integer, self._most = guess > 0, 10 * ascent.relaxation.period_price
+        self._integer, self._most = guess > 0, 10 * generation.relaxation.period_price
 
     def record(self, node: _Node, gain: float) -> None:
         if node.branch is not None:

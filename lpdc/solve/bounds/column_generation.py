@@ -1,7 +1,7 @@
 """Finding good prices for the relaxation's rows, by stabilised column generation.
 
-Each round mixes the careers found so far to minimise an augmented Lagrangian, which suggests
-prices, and then finds the cheapest careers at those prices. That gives a valid bound whatever
+Each round mixes the schedules found so far to minimise an augmented Lagrangian, which suggests
+prices, and then finds the cheapest schedules at those prices. That gives a valid bound whatever
 the prices are, so the mixing may be as rough as is convenient.
 """
 
@@ -16,7 +16,7 @@ from lpdc.solve.bounds.shortest_paths import Network, Paths, Places, cheapest_pa
 from lpdc.solve.search.compiler import entry_point
 
 PENALTY = 0.6  # for a row broken by one period, as a share of a period's price
-CONVEXITY_WEIGHT = 4.0  # for the rows that make each career's mixture add up to one
+CONVEXITY_WEIGHT = 4.0  # for the rows that make each subproblem's weights add up to one
 STEP = 0.5  # of the way from the prices at the centre to the suggested ones
 SWEEPS = 30
 OVERSHOOT = 1.5  # of a coordinate step
@@ -25,11 +25,11 @@ PATIENCE = 4  # rounds for which an unused path is kept
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """Where an ascent stands, for values between `low` and `high`."""
+    """Where column generation stands, for values between `low` and `high`."""
 
     low: Floats
     high: Floats
-    centre: Floats  # prices by row, then by career
+    centre: Floats  # prices by row, then by subproblem
     paths: sparse.csc_array  # row x path
     mixture: Floats  # the relaxation's values, then a weight for each path
     unused: Floats  # by path: for how many rounds
@@ -37,29 +37,33 @@ class Point:
     estimate: float = np.inf  # of the bound that more rounds would reach from this centre
 
 
-class Ascent:
+class ColumnGeneration:
     def __init__(self, relaxation: Relaxation, network: Network) -> None:
         self.relaxation, self.network = relaxation, network
-        model, careers = relaxation.model, len(network.worker)
+        model, subproblems = relaxation.model, len(network.worker)
         hired = np.full(len(model.problem.workers), -1)
         hired[model.temps] = relaxation.places(model.hired)
         hired = hired[network.worker]
         self._regular, temporary = hired < 0, np.flatnonzero(hired >= 0)
-        # A career's weights add up to 1, or to its temporary worker's `hired`.
+        # A subproblem's weights add up to 1, or to its temporary worker's `hired`.
         self._needs_hiring = sparse.csc_array(
             (np.ones(len(temporary)), (temporary, hired[temporary])),
-            (careers, len(relaxation.cost)),
+            (subproblems, len(relaxation.cost)),
         )
         self._rows = sparse.vstack([relaxation.rows, -self._needs_hiring], format="csc")
         self._limit = np.concatenate([relaxation.limit, self._regular])
-        self._floor = np.where(np.append(relaxation.equal, np.ones(careers, bool)), -np.inf, 0.0)
-        weight = np.append(np.ones(len(relaxation.limit)), np.full(careers, CONVEXITY_WEIGHT))
+        self._floor = np.where(
+            np.append(relaxation.equal, np.ones(subproblems, bool)), -np.inf, 0.0
+        )
+        weight = np.append(np.ones(len(relaxation.limit)), np.full(subproblems, CONVEXITY_WEIGHT))
         self._penalty = weight * PENALTY * relaxation.period_price
-        self._to_rows = sparse.block_diag([relaxation.by_slot, sparse.eye_array(careers)], "csc")
-        self._transposes = relaxation.rows.T, relaxation.by_slot.T, self._needs_hiring.T
+        self._to_rows = sparse.block_diag(
+            [relaxation.by_candidate, sparse.eye_array(subproblems)], "csc"
+        )
+        self._transposes = relaxation.rows.T, relaxation.by_candidate.T, self._needs_hiring.T
 
     def start(self, earlier: Point | None) -> Point:
-        """From nothing, or from the prices of an ascent on another network."""
+        """From nothing, or from the prices found on another network."""
         relaxation, rows = self.relaxation, len(self.relaxation.limit)
         low, high, centre = relaxation.low, relaxation.high, np.zeros(len(self._limit))
         no_paths = sparse.csc_array((len(centre), 0))
@@ -99,23 +103,27 @@ class Ascent:
 
     def _price(self, prices: Floats, low: Floats, high: Floats) -> tuple[float, Paths]:
         """The least of the Lagrangian, and the paths that reach it."""
-        relaxation, (by_value, by_slot, careers_of) = self.relaxation, self._transposes
-        assignment_price, work_price = (by_slot @ prices).reshape(2, -1)
-        assignment_price[relaxation.closed_slots(low)] = np.inf
+        relaxation, (by_value, by_candidate, subproblems_of) = self.relaxation, self._transposes
+        assignment_price, work_price = (by_candidate @ prices).reshape(2, -1)
+        assignment_price[relaxation.closed_candidates(low)] = np.inf
         paths = cheapest_paths(self.network, assignment_price, work_price)
         if np.isinf(paths.price).any():  # a goal is out of reach
             return np.inf, paths
-        reduced = relaxation.cost + by_value @ prices + careers_of @ paths.price
+        reduced = relaxation.cost + by_value @ prices + subproblems_of @ paths.price
         bound = relaxation.offset - prices @ relaxation.limit + paths.price[self._regular].sum()
         return float(bound + reduced @ np.where(reduced < 0, high, low)), paths
 
     def _columns(self, paths: Paths) -> sparse.csc_array:
-        slots, career = len(self.network.slot), np.arange(len(paths.price))
-        places = np.concatenate([paths.slot, slots + paths.slot, 2 * slots + career])
-        owners = np.concatenate([paths.career, paths.career, career])
-        amounts = np.concatenate([np.ones(len(paths.slot)), paths.work, np.ones(len(career))])
+        candidates, subproblem = len(self.network.candidate), np.arange(len(paths.price))
+        places = np.concatenate(
+            [paths.candidate, candidates + paths.candidate, 2 * candidates + subproblem]
+        )
+        owners = np.concatenate([paths.subproblem, paths.subproblem, subproblem])
+        amounts = np.concatenate(
+            [np.ones(len(paths.candidate)), paths.work, np.ones(len(subproblem))]
+        )
         return self._to_rows @ sparse.csc_array(
-            (amounts, (places, owners)), (2 * slots + len(career), len(career))
+            (amounts, (places, owners)), (2 * candidates + len(subproblem), len(subproblem))
         )
 
 

@@ -1,4 +1,4 @@
-"""The MILP's rows without the learning, ready to be priced. Careers bring the learning back."""
+"""The MILP's rows without the learning, ready to be priced. Worker schedules bring it back."""
 
 from collections.abc import Iterator
 
@@ -13,9 +13,11 @@ from lpdc.solve.milp.matrices import totals
 from lpdc.solve.milp.model import Model, variable
 from lpdc.solve.milp.program import compile_program
 
-# Careers keep the first two. They may be credited with more work than a real plan does, which
-# breaks no rule but the third.
+# Worker schedules keep all of these but the last: they may be credited with more work than a
+# real plan does, which breaks no other rule.
 _LEFT_OUT = (
+    rules.work_builds_experience,
+    rules.experience_transfers,
     rules.work_within_capacity,
     rules.work_needs_an_assignment,
     rules.no_work_beyond_the_volume,
@@ -23,24 +25,24 @@ _LEFT_OUT = (
 
 
 class Relaxation:
-    """Minimise `cost @ values + offset` with `rows @ values + by_slot @ (x, u) <= limit`.
+    """Minimise `cost @ values + offset` with `rows @ values + by_candidate @ (x, u) <= limit`.
 
     `values` are the variables other than assignments x and work u. Rows count periods, not
     hours, so that all their prices are of one size.
     """
 
     def __init__(self, model: Model, *, branching: bool) -> None:
-        self.model, problem, slots = model, model.problem, model.slots
+        self.model, problem, candidates = model, model.problem, model.candidates
         constraints = [row for rule in rules.RULES if rule not in _LEFT_OUT for row in rule(model)]
         temp = np.arange(model.employed.size) // problem.periods
         length = _count("length", temp, model.employed, constraints)
-        constraints += _twins_in_order(model, length)
+        constraints += _identical_temps_in_order(model, length)
         # What to branch on, with a first guess of the gain in periods of work.
         gains = [(model.hired, 1.5), (model.bought, 1.5), (length, 0.25), (model.done, 0.1)]
         gains.append((model.employed, 0.02))
         if branching:
-            pair = slots.task * len(problem.workers) + slots.worker
-            gains.append((_count("periods", slots.task, model.assigned, constraints), 0.15))
+            pair = candidates.task * len(problem.workers) + candidates.worker
+            gains.append((_count("periods", candidates.task, model.assigned, constraints), 0.15))
             gains.append((_count("turns", pair, model.assigned, constraints), 0.1))
 
         self._program = program = compile_program(model.cost(), constraints)
@@ -57,7 +59,7 @@ class Relaxation:
         scale = np.where(np.diff(rows[:, work].indptr) > 0, 1 / problem.hours_per_period, 1.0)
         rows = (sparse.diags_array(scale) @ rows).tocsc()
         self.rows = rows[:, open_]
-        self.by_slot = sparse.hstack([rows[:, assigned], rows[:, work]], format="csc")
+        self.by_candidate = sparse.hstack([rows[:, assigned], rows[:, work]], format="csc")
         self.limit: Floats = program.limit[needed] * scale - rows @ fixed
         self.equal: Bools = program.equal[needed]
 
@@ -68,7 +70,7 @@ class Relaxation:
         self._bought = self.places(model.bought)
 
     @property
-    def dearest(self) -> float:
+    def highest_cost(self) -> float:
         """No plan costs more, so a bound above it shows that there is none."""
         return float(self.offset + np.maximum(self.cost * self.low, self.cost * self.high).sum())
 
@@ -77,11 +79,11 @@ class Relaxation:
         columns = self._program.columns(decisions)
         return np.arange(*np.searchsorted(self._columns, [columns.start, columns.stop]))
 
-    def closed_slots(self, low: Floats) -> Bools:
-        """The slots of the tasks that these lower bounds send to a supplier."""
+    def closed_candidates(self, low: Floats) -> Bools:
+        """The candidates of the tasks that these lower bounds send to a supplier."""
         sent = np.zeros(len(self.model.problem.tasks), dtype=bool)
         sent[self.model.whole] = low[self._bought] == 1
-        return sent[self.model.slots.task]
+        return sent[self.model.candidates.task]
 
 
 def _count(name: str, keys: Ints, binaries: cp.Variable, rows: list[cp.Constraint]) -> cp.Variable:
@@ -92,7 +94,7 @@ def _count(name: str, keys: Ints, binaries: cp.Variable, rows: list[cp.Constrain
     return count
 
 
-def _twins_in_order(model: Model, length: cp.Variable) -> Iterator[cp.Constraint]:
+def _identical_temps_in_order(model: Model, length: cp.Variable) -> Iterator[cp.Constraint]:
     """Of two temporary workers who could swap places, the first gets the longer contract."""
     problem, workers = model.problem, model.problem.workers
     named = {row.worker for rows in (problem.goals, problem.pins) for row in rows}
@@ -102,9 +104,9 @@ def _twins_in_order(model: Model, length: cp.Variable) -> Iterator[cp.Constraint
     for temp, worker in enumerate(model.temps.tolist()):
         if worker not in named:
             kind = b"".join(array[worker].tobytes() for array in (*traits, *terms))
-            if (twin := last_of_kind.get(kind)) is not None:
-                yield length[temp] <= length[twin]
-                yield model.hired[temp] <= model.hired[twin]
+            if (earlier := last_of_kind.get(kind)) is not None:
+                yield length[temp] <= length[earlier]
+                yield model.hired[temp] <= model.hired[earlier]
             last_of_kind[kind] = temp
 
 

@@ -1,4 +1,4 @@
-"""The cheapest path of each career, given a price for every assignment and every hour of work."""
+"""The cheapest worker schedules, given a price for every assignment and every hour of work."""
 
 from typing import NamedTuple
 
@@ -12,39 +12,43 @@ Places = NDArray[np.uint32]  # unsigned, so that Numba does not test for negativ
 
 
 class Network(NamedTuple):
-    """Node `n` starts career `n`, arcs lead to later nodes, and the last nodes end the horizon.
+    """Node `n` starts subproblem `n`: one worker's schedules within one group of skills.
+
+    Arcs lead to later nodes, and the last nodes end the horizon.
 
     A cell is a worker, skill and period. The last cell, with one free place of its own, stands
-    for a period that is not given to the career's skills.
+    for a period that is not given to the group's skills.
     """
 
-    worker: Ints  # by career
+    worker: Ints  # by subproblem
     first_arc: Places  # by node that has arcs, and one more
-    toll: Floats  # by node that ends the horizon: infinite where a goal is missed
+    end_cost: Floats  # by node that ends the horizon: infinite where a goal is missed
     head: Places  # by arc
     cell: Places
     work: NDArray[np.float32]
-    first_slot: Places  # by cell, and one more: its places in the next two arrays
-    slot: Ints  # by place: the model's slot
+    first_candidate: Places  # by cell, and one more: its places in the next two arrays
+    candidate: Ints  # by place: the model's candidate
     most_work: Floats
 
 
 class Paths(NamedTuple):
-    price: Floats  # by career
-    slot: Ints  # by assignment on any of the paths
-    career: Ints
+    price: Floats  # by subproblem
+    candidate: Ints  # by assignment on any of the paths
+    subproblem: Ints
     work: Floats
 
 
 def cheapest_paths(network: Network, assignment_price: Floats, work_price: Floats) -> Paths:
-    """The prices are by slot."""
-    assignment_price = np.append(assignment_price[network.slot], 0.0)
-    work_price = np.append(work_price[network.slot], 0.0)
-    value = np.concatenate([np.empty(len(network.first_arc) - 1), network.toll])
-    work, career = np.zeros(len(network.most_work)), np.full(len(network.most_work), -1)
-    _shortest_paths(network, assignment_price, work_price, value, work, career)
-    place = np.flatnonzero(career[:-1] >= 0)
-    return Paths(value[: len(network.worker)], network.slot[place], career[place], work[place])
+    """The prices are by candidate."""
+    assignment_price = np.append(assignment_price[network.candidate], 0.0)
+    work_price = np.append(work_price[network.candidate], 0.0)
+    value = np.concatenate([np.empty(len(network.first_arc) - 1), network.end_cost])
+    work, subproblem = np.zeros(len(network.most_work)), np.full(len(network.most_work), -1)
+    _shortest_paths(network, assignment_price, work_price, value, work, subproblem)
+    place = np.flatnonzero(subproblem[:-1] >= 0)
+    return Paths(
+        value[: len(network.worker)], network.candidate[place], subproblem[place], work[place]
+    )
 
 
 def compile_pricing() -> None:
@@ -62,9 +66,13 @@ def _shortest_paths(
     work_price: Floats,
     value: Floats,
     work: Floats,
-    career: Ints,
+    subproblem: Ints,
 ) -> None:
-    first_arc, first_slot, most_work = network.first_arc, network.first_slot, network.most_work
+    first_arc, first_candidate, most_work = (
+        network.first_arc,
+        network.first_candidate,
+        network.most_work,
+    )
     head, cell, arc_work = network.head, network.cell, network.work
 
     def price_of(arc: int, place: int) -> float:
@@ -74,7 +82,7 @@ def _shortest_paths(
     for node in range(len(first_arc) - 2, -1, -1):
         least = np.inf
         for arc in range(first_arc[node], first_arc[node + 1]):
-            first, end = first_slot[cell[arc]], first_slot[cell[arc] + 1]
+            first, end = first_candidate[cell[arc]], first_candidate[cell[arc] + 1]
             least = min(least, price_of(arc, first))
             for place in range(first + np.uint32(1), end):
                 least = min(least, price_of(arc, place))
@@ -83,11 +91,11 @@ def _shortest_paths(
     for start in range(len(network.worker)):
         at = np.uint32(start)
         while at < len(first_arc) - 1:
-            least, best_arc, best_place = np.inf, first_arc[at], first_slot[0]
+            least, best_arc, best_place = np.inf, first_arc[at], first_candidate[0]
             for arc in range(first_arc[at], first_arc[at + 1]):
-                for place in range(first_slot[cell[arc]], first_slot[cell[arc] + 1]):
+                for place in range(first_candidate[cell[arc]], first_candidate[cell[arc] + 1]):
                     if price_of(arc, place) <= least:
                         least, best_arc, best_place = price_of(arc, place), arc, place
             work[best_place] = min(arc_work[best_arc], most_work[best_place])
-            career[best_place] = start
+            subproblem[best_place] = start
             at = head[best_arc]

@@ -1,7 +1,7 @@
-"""Every career that a worker can have within a group of skills, as paths through a network.
+"""Every schedule that a worker can have within a group of skills, as paths through a network.
 
-A node is a period and how often each skill of the group has been practised. Careers that differ
-only in order meet in one node, which remembers the most that any of them has learnt, so an
+A node is a period and how often each skill of the group has been practised. Schedules that
+differ only in order meet in one node, which remembers the most that any of them has learnt, so an
 arc's work is never less than a real plan's.
 """
 
@@ -11,35 +11,36 @@ import numpy as np
 from scipy import sparse
 
 from lpdc.domain.arrays import Bools, Floats, Ints
+from lpdc.domain.curve import effective_experience
 from lpdc.solve.bounds.shortest_paths import Network
-from lpdc.solve.deadline import Deadline
+from lpdc.solve.budget import Budget
 from lpdc.solve.milp.model import Model
 from lpdc.solve.time_windows import SLACK, CurveTable, transfer_shares
 
 
 class _States(NamedTuple):
-    """One period's nodes. All but `career` are node x skill of the group."""
+    """One period's nodes. All but `subproblem` are node x skill of the group."""
 
-    career: Ints
+    subproblem: Ints
     practised: Ints  # periods
     most: Floats  # experience gained
     least: Floats
     moved: Floats  # transferred experience, at most
 
 
-class _Careers:
-    """What a network is grown from. Arrays are career x skill of the group, then period."""
+class _Subproblems:
+    """What a network is grown from. Arrays are subproblem x skill of the group, then period."""
 
     def __init__(self, model: Model, groups: Ints) -> None:
-        problem, slots = model.problem, model.slots
+        problem, candidates = model.problem, model.candidates
         tasks, horizon = problem.tasks, problem.periods
         shape = (len(problem.workers), len(problem.skills) + 1, horizon)  # skill -1 pads a group
         keys = np.ravel_multi_index(
-            (slots.worker, tasks.skill[slots.task], slots.period - 1), shape
+            (candidates.worker, tasks.skill[candidates.task], candidates.period - 1), shape
         )
-        self.slot = np.argsort(keys, kind="stable")
-        cells, first = np.unique(keys[self.slot], return_index=True)
-        self.first_slot = np.append(first, len(keys))
+        self.candidate = np.argsort(keys, kind="stable")
+        cells, first = np.unique(keys[self.candidate], return_index=True)
+        self.first_candidate = np.append(first, len(keys))
         self.outside = len(cells)  # the cell of a period that is not given to the group
         cell, most_work = np.full(shape, -1), np.zeros(shape)
         cell.flat[cells] = np.arange(len(cells))
@@ -56,99 +57,108 @@ class _Careers:
         self.moved = (problem.experience @ shares.T)[worker, self.skill]
         shares.resize((shape[1], shape[1]))
         target, source = np.broadcast_arrays(self.skill[:, None, :], self.skill[:, :, None])
-        self.teaches = np.zeros(target.shape)  # career x from x to
+        self.teaches = np.zeros(target.shape)  # subproblem x from x to
         if target.size:
             self.teaches.flat[:] = shares[target.ravel(), source.ravel()]
-        self.lesson = _lessons(shares, groups, most_work)[worker, self.skill]
+        self.from_outside = _outside_transfer(shares, groups, most_work)[worker, self.skill]
 
-        # Where a skill has one task, a career need not be credited with more than its volume.
+        # Where a skill has one task, a schedule need not be credited with more than its volume.
         alone = np.bincount(tasks.skill, minlength=shape[1]) == 1
         volume = np.where(alone, np.bincount(tasks.skill, tasks.volume, shape[1]), np.inf)
         self.volume = volume[self.skill]
         goal = np.zeros(shape[:2])
-        for row in problem.goals:
+        for row in problem.goals:  # a dated goal still holds at the end, as curves never fall
             goal[row.worker, row.skill] = max(goal[row.worker, row.skill], row.efficiency - SLACK)
         self.goal = goal[worker, self.skill]
 
     def efficiency(self, states: _States) -> Floats:
-        career = states.career
-        effective = self.start[career] + states.most + np.minimum(states.moved, self.cap[career])
-        return self.curves.at(self.skill[career], effective)
+        subproblem = states.subproblem
+        own = self.start[subproblem] + states.most
+        effective = effective_experience(own, states.moved, self.cap[subproblem])
+        return self.curves.at(self.skill[subproblem], effective)
 
     def remembered(self, column: int) -> Bools:
-        """The skills whose practice, up to this column, can still change the career's work."""
+        """The skills whose practice, up to this column, can still change a schedule's work."""
         needed = (self.cell[:, :, column + 1 :] >= 0).any(axis=2) | (self.goal > 0)
         return needed | ((self.teaches > 0) & needed[:, None, :]).any(axis=2)
 
     def advance(self, states: _States, column: int) -> tuple[Ints, Ints, Floats, _States]:
         """Every choice for one period: each arc's tail, cell and work, and the state it ends in."""
-        cells = np.pad(self.cell[states.career, :, column], ((0, 0), (0, 1)), constant_values=-1)
+        cells = np.pad(
+            self.cell[states.subproblem, :, column], ((0, 0), (0, 1)), constant_values=-1
+        )
         possible = cells >= 0
         possible[:, -1] = True
         tail, choice = np.nonzero(possible)
         after = _States._make(field[tail] for field in states)
         cell, work = cells[tail, choice], np.zeros(len(tail))
         outside, arc = np.flatnonzero(cell < 0), np.flatnonzero(cell >= 0)
-        after.moved[outside] += self.lesson[after.career[outside], :, column]
+        after.moved[outside] += self.from_outside[after.subproblem[outside], :, column]
 
-        career, skill = after.career[arc], choice[arc]
+        subproblem, skill = after.subproblem[arc], choice[arc]
         efficiency = self.efficiency(states)[tail[arc], skill]
-        output = efficiency * self.hours[career, column]
-        volume = self.volume[career, skill]
+        output = efficiency * self.hours[subproblem, column]
+        volume = self.volume[subproblem, skill]
         left = volume - after.least[arc, skill]
-        work[arc] = np.minimum(output, np.minimum(self.most_work[career, skill, column], left))
-        learns = efficiency < self.curves.ceiling[self.skill[career, skill]]
-        counts = learns | (self.teaches.max(axis=2)[career, skill] > 0) | np.isfinite(volume)
+        work[arc] = np.minimum(output, np.minimum(self.most_work[subproblem, skill, column], left))
+        learns = efficiency < self.curves.ceiling[self.skill[subproblem, skill]]
+        counts = learns | (self.teaches.max(axis=2)[subproblem, skill] > 0) | np.isfinite(volume)
         after.practised[arc, skill] += counts & (left > SLACK)
         for gained in (after.most, after.least):
             gained[arc, skill] = np.minimum(gained[arc, skill] + work[arc], volume)
-        after.moved[arc] += self.teaches[career, skill] * work[arc, None]
+        after.moved[arc] += self.teaches[subproblem, skill] * work[arc, None]
         return tail, np.where(cell < 0, self.outside, cell), work, after
 
 
-def _lessons(shares: sparse.csr_array, groups: Ints, most_work: Floats) -> Floats:
+def _outside_transfer(shares: sparse.csr_array, groups: Ints, most_work: Floats) -> Floats:
     """Worker x skill x period: the most that work outside the skill's group can transfer to it."""
     group_of = np.zeros(shares.shape[0], dtype=int)
     group_of[groups] = np.arange(len(groups))[:, None]
-    lesson, entries = np.zeros_like(most_work), shares.tocoo()
+    from_outside, entries = np.zeros_like(most_work), shares.tocoo()
     for target, source, share in zip(*entries.coords, entries.data, strict=True):
         if group_of[source] != group_of[target]:
-            lesson[:, target] = np.maximum(lesson[:, target], share * most_work[:, source])
-    return lesson
+            from_outside[:, target] = np.maximum(
+                from_outside[:, target], share * most_work[:, source]
+            )
+    return from_outside
 
 
-def career_network(
-    model: Model, groups: Ints, most_arcs: float, deadline: Deadline
+def schedule_network(
+    model: Model, groups: Ints, most_arcs: float, budget: Budget
 ) -> Network | None:
     """`groups` is group x skill, padded with -1. None if it gets too large or time runs out."""
-    careers = _Careers(model, groups)
-    count = len(careers.worker)
-    nothing = np.zeros(careers.skill.shape)
-    states = _States(np.arange(count), nothing.astype(np.int64), nothing, nothing, careers.moved)
+    subproblems = _Subproblems(model, groups)
+    count = len(subproblems.worker)
+    nothing = np.zeros(subproblems.skill.shape)
+    states = _States(
+        np.arange(count), nothing.astype(np.int64), nothing, nothing, subproblems.moved
+    )
     layers, first_node, arcs = [], 0, 0
     for column in range(model.problem.periods):
-        width = ((careers.cell[:, :, column] >= 0).sum(axis=1) + 1)[states.career].sum()
+        width = ((subproblems.cell[:, :, column] >= 0).sum(axis=1) + 1)[states.subproblem].sum()
         arcs += width
         # Layers shrink slowly if at all, so a wide one shows early that the rest will not fit.
-        if arcs + width * (model.problem.periods - column - 1) / 3 > most_arcs or deadline.passed:
+        if arcs + width * (model.problem.periods - column - 1) / 3 > most_arcs or budget.spent:
             return None
-        tail, cell, work, after = careers.advance(states, column)
-        next_node = first_node + len(states.career)
-        head, states = _merge(after, careers.remembered(column))
+        tail, cell, work, after = subproblems.advance(states, column)
+        next_node = first_node + len(states.subproblem)
+        head, states = _merge(after, subproblems.remembered(column))
         layers.append((first_node + tail, next_node + head, cell, work))
         first_node = next_node
     tail, head, cell, work = map(np.concatenate, zip(*layers, strict=True))
-    missed = (careers.efficiency(states) < careers.goal[states.career]).any(axis=1)
+    missed = (subproblems.efficiency(states) < subproblems.goal[states.subproblem]).any(axis=1)
     return Network(
-        worker=careers.worker,
+        worker=subproblems.worker,
         first_arc=np.searchsorted(tail, np.arange(first_node + 1)).astype(np.uint32),
-        toll=np.where(missed, np.inf, 0.0),
+        end_cost=np.where(missed, np.inf, 0.0),
         head=head.astype(np.uint32),
         cell=cell.astype(np.uint32),
         work=np.nextafter(work.astype(np.float32), np.float32(np.inf)),  # rounded up
-        first_slot=np.append(careers.first_slot, len(careers.slot) + 1).astype(np.uint32),
-        slot=careers.slot,
-        most_work=np.append(model.most_work[careers.slot], 0.0),
+        first_candidate=np.append(
+            subproblems.first_candidate, len(subproblems.candidate) + 1
+        ).astype(np.uint32),
+        candidate=subproblems.candidate,
+        most_work=np.append(model.most_work[subproblems.candidate], 0.0),
     )
 
 
@@ -156,14 +166,14 @@ def _merge(states: _States, remembered: Bools) -> tuple[Ints, _States]:
     """Join the states that agree in the practice that is remembered; say where each one went."""
     # Two states whose hashes collide are joined too, which weakens the bound but keeps it valid.
     weights = np.random.default_rng(0).integers(2**62, size=remembered.shape[1])
-    key = (states.practised * remembered[states.career]) @ weights
-    order = np.lexsort((key, states.career))
+    key = (states.practised * remembered[states.subproblem]) @ weights
+    order = np.lexsort((key, states.subproblem))
     new = np.ones(len(order), dtype=bool)
-    new[1:] = (np.diff(key[order]) != 0) | (np.diff(states.career[order]) != 0)
+    new[1:] = (np.diff(key[order]) != 0) | (np.diff(states.subproblem[order]) != 0)
     first, node = np.flatnonzero(new), np.empty_like(order)
     node[order] = np.cumsum(new) - 1
     return node, _States(
-        states.career[order[first]],
+        states.subproblem[order[first]],
         states.practised[order[first]],
         np.maximum.reduceat(states.most[order], first),
         np.minimum.reduceat(states.least[order], first),

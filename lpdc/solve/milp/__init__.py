@@ -3,6 +3,6 @@
 from lpdc.solve.milp.backends import check_solver
 from lpdc.solve.milp.export import write_mps
 from lpdc.solve.milp.scope import model_size
-from lpdc.solve.milp.solving import Answer, settle, solve_model
+from lpdc.solve.milp.solving import Answer, optimise_amounts, solve_model
 
-__all__ = ["Answer", "check_solver", "model_size", "settle", "solve_model", "write_mps"]
+__all__ = ["Answer", "check_solver", "model_size", "optimise_amounts", "solve_model", "write_mps"]

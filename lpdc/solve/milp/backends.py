@@ -17,7 +17,7 @@ import pyscipopt
 from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
 
 from lpdc.domain.arrays import Floats
-from lpdc.solve.deadline import Deadline
+from lpdc.solve.budget import Budget
 from lpdc.solve.milp.program import Program
 from lpdc.solve.result import OPTIMALITY_GAP
 
@@ -36,7 +36,7 @@ OTHER_SOLVERS: dict[str, Callable[[float], dict[str, Any]]] = {
 
 @dataclass(frozen=True)
 class Job:
-    deadline: Deadline
+    budget: Budget
     start: Floats | None = None
     nodes: int | None = None
     seed: int = 0
@@ -62,7 +62,7 @@ def solve_program(program: Program, solver: str, job: Job) -> Solution:
         return Solution(None, math.inf)
     if not reduced.cost.size:
         return Solution(program.low, reduced.offset)
-    if job.deadline.passed:
+    if job.budget.spent:
         return Solution(None, -math.inf)
     open_ = program.low < program.high
     job = replace(
@@ -100,7 +100,7 @@ def load_highs(program: Program) -> highspy.Highs:
 
 def _run_highs(program: Program, job: Job) -> Solution:
     highs = load_highs(program)
-    highs.setOptionValue("time_limit", job.deadline.seconds_left)
+    highs.setOptionValue("time_limit", job.budget.seconds)
     highs.setOptionValue("mip_rel_gap", GAP)
     highs.setOptionValue("random_seed", job.seed % 2**31)
     if job.nodes is not None:
@@ -114,10 +114,10 @@ def _run_highs(program: Program, job: Job) -> Solution:
         if job.on_bound is not None and reported < event.data_out.mip_dual_bound < math.inf:
             reported = event.data_out.mip_dual_bound
             job.on_bound(reported)
-        event.interrupt(job.deadline.passed)
+        event.interrupt(job.budget.spent)
 
     highs.cbMipInterrupt.subscribe(check_in)
-    with _when_passed(job.deadline, lambda: highs.setOptionValue("time_limit", 0.0)):
+    with _when_spent(job.budget, lambda: highs.setOptionValue("time_limit", 0.0)):
         highs.run()  # an LP does not check in
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == highspy.HighsModelStatus.kInfeasible:
@@ -131,7 +131,7 @@ def _run_highs(program: Program, job: Job) -> Solution:
 
 
 def _load_scip(program: Program, job: Job) -> tuple[pyscipopt.Model, list[Any]] | None:
-    """None if the deadline passes first."""
+    """None if the budget is spent first."""
     scip = pyscipopt.Model()
     scip.hideOutput()
     columns = [
@@ -146,7 +146,7 @@ def _load_scip(program: Program, job: Job) -> tuple[pyscipopt.Model, list[Any]] 
         a.tolist() for a in (program.rows.indptr, program.rows.indices, program.rows.data)
     )
     for row, (limit, equal) in enumerate(zip(program.limit.tolist(), program.equal, strict=True)):
-        if job.deadline.passed:
+        if job.budget.spent:
             return None
         total = pyscipopt.Expr(
             {terms[places[n]]: values[n] for n in range(ends[row], ends[row + 1])}
@@ -168,7 +168,7 @@ def _run_scip(program: Program, job: Job) -> Solution:
             "presolving/maxrestarts": 0,
             "estimation/restarts/restartpolicy": "n",
             "limits/gap": GAP,
-            "limits/time": min(job.deadline.seconds_left, scip.infinity()),
+            "limits/time": min(job.budget.seconds, scip.infinity()),
             "limits/totalnodes": -1 if job.nodes is None else job.nodes,
             "misc/catchctrlc": False,
             "randomization/randomseedshift": job.seed % 2**31,
@@ -191,7 +191,7 @@ def _run_scip(program: Program, job: Job) -> Solution:
         # Not DUALBOUNDIMPROVED: it also comes when no node is open, with the best cost as bound.
         scip.attachEventHandlerCallback(report, [pyscipopt.SCIP_EVENTTYPE.LPSOLVED])
     # Unlike an interrupt, a new time limit is accepted at every stage of the solve.
-    with _when_passed(job.deadline, lambda: scip.setParam("limits/time", 0.0)):
+    with _when_spent(job.budget, lambda: scip.setParam("limits/time", 0.0)):
         scip.optimizeNogil()
     if scip.getStatus() == "infeasible":
         return Solution(None, math.inf)
@@ -201,12 +201,12 @@ def _run_scip(program: Program, job: Job) -> Solution:
 
 
 @contextlib.contextmanager
-def _when_passed(deadline: Deadline, act: Callable[[], object]) -> Iterator[None]:
+def _when_spent(budget: Budget, act: Callable[[], object]) -> Iterator[None]:
     over = threading.Event()
 
     def watch() -> None:
         while not over.wait(POLL_SECONDS):
-            if deadline.passed:
+            if budget.spent:
                 act()
                 return
 
@@ -231,7 +231,7 @@ def _run_cvxpy(program: Program, solver: str, job: Job) -> Solution:
         x[finite] <= program.high[finite],
     ]
     problem = cp.Problem(cp.Minimize(program.cost @ x), constraints)
-    options = OTHER_SOLVERS[solver](min(job.deadline.seconds_left, 1e9))
+    options = OTHER_SOLVERS[solver](min(job.budget.seconds, 1e9))
     try:
         # Unlike `solve`, these steps do not warn of a solution that a limit cut short.
         data, chain, inverse = problem.get_problem_data(solver)

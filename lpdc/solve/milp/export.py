@@ -40,14 +40,14 @@ def write_mps(problem: Problem, path: Path) -> None:
 
 def _labels(model: Model) -> dict[str, list[str]]:
     """Workers and tasks are numbered from 1, in the order of their tables."""
-    slots, periods = model.slots, range(model.problem.periods + 1)
+    candidates, periods = model.candidates, range(model.problem.periods + 1)
     tasks = [f"j{task + 1}" for task in range(len(model.problem.tasks))]
     temps = [f"w{worker + 1}" for worker in model.temps]
-    by_slot = [f"w{w + 1}_j{j + 1}_t{t}" for w, j, t in zip(*slots[:3], strict=True)]
+    by_candidate = [f"w{w + 1}_j{j + 1}_t{t}" for w, j, t in zip(*candidates[:3], strict=True)]
     by_temp_period = [f"{temp}_t{period}" for temp, period in product(temps, periods[1:])]
     return {
-        "assigned": by_slot,
-        "work": by_slot,
+        "assigned": by_candidate,
+        "work": by_candidate,
         "done": [f"{task}_t{period}" for task, period in product(tasks, periods)],
         "share": tasks,
         "bought": [tasks[task] for task in model.whole],

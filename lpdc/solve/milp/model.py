@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from lpdc.domain import IDLE, UNPLANNED, Outsourcing, Problem
 from lpdc.domain.arrays import Floats, Ints
+from lpdc.solve.milp.learners import Cells
 from lpdc.solve.milp.matrices import matrix, totals, totals_between
 from lpdc.solve.milp.scope import Scope
 
@@ -29,19 +30,27 @@ def variable(name: str, low: ArrayLike, high: ArrayLike, *, integer: bool = Fals
 class Model:
     def __init__(self, problem: Problem, scope: Scope) -> None:
         self.problem, self.scope = problem, scope
-        self.slots, self.windows = slots, windows = scope.slots, scope.windows
+        self.candidates, self.windows = candidates, windows = scope.candidates, scope.windows
         tasks, workers, horizon = problem.tasks, problem.workers, problem.periods
         self.links = Links(*np.array(problem.precedences, dtype=np.int64).reshape(-1, 3).T)
         self.temps = np.flatnonzero(workers.temporary)
         self.whole = np.flatnonzero(tasks.outsourcing == Outsourcing.WHOLE)
-        self.hours = problem.hours[slots.worker, slots.period - 1]
-        self.most_work = np.minimum(self.hours * slots.efficiency, tasks.volume[slots.task])
+        self.hours = problem.hours[candidates.worker, candidates.period - 1]
+        self.most_work = np.minimum(
+            self.hours * candidates.efficiency, tasks.volume[candidates.task]
+        )
 
-        # By slot: the paper's x and u.
+        # By candidate: the paper's x and u.
         self.assigned = variable("assigned", scope.kept, 1, integer=True)
         given = ~np.isnan(scope.given_work)
         least, most = (np.where(given, scope.given_work, side) for side in (0, self.most_work))
         self.work = variable("work", least, most)
+
+        # By worker, skill and period: the paper's e and e', less their values at the start.
+        self.cells = Cells(problem, scope)
+        self.learned = variable("learned", np.zeros_like(self.cells.room), np.inf)  # at its end
+        self.learned_before = self.cells.previous @ self.learned
+        self.moved = variable("moved", 0, self.cells.room)
 
         # Task x period from 0 to T: finished by the period's end, the paper's delta.
         period = np.arange(horizon + 1)
@@ -73,22 +82,22 @@ class Model:
         return matrix(np.arange(len(task)), task, weight, (len(task), self.share.size)) @ self.share
 
     def workers_on(self, task: Ints, period: Ints) -> cp.Expression:
-        keys = self.key(self.slots.task, self.slots.period)
+        keys = self.key(self.candidates.task, self.candidates.period)
         return totals(keys, self.key(task, period)) @ self.assigned
 
     def tasks_of(self, worker: Ints, period: Ints) -> cp.Expression:
-        keys = self.key(self.slots.worker, self.slots.period)
+        keys = self.key(self.candidates.worker, self.candidates.period)
         return totals(keys, self.key(worker, period)) @ self.assigned
 
     def is_on(self, worker: Ints, task: Ints, period: Ints) -> cp.Expression:
         """1 where the worker is assigned to the task in the period."""
-        slots, count = self.slots, len(self.problem.workers)
-        keys = self.key(slots.task * count + slots.worker, slots.period)
+        candidates, count = self.candidates, len(self.problem.workers)
+        keys = self.key(candidates.task * count + candidates.worker, candidates.period)
         return totals(keys, self.key(task * count + worker, period)) @ self.assigned
 
     def work_until(self, task: Ints, period: ArrayLike) -> cp.Expression:
         """The staff's work on the task by the end of the period: the paper's s."""
-        keys = self.key(self.slots.task, self.slots.period)
+        keys = self.key(self.candidates.task, self.candidates.period)
         return totals_between(keys, self.key(task, 0), self.key(task, period)) @ self.work
 
     def key(self, owner: Ints, period: ArrayLike) -> Ints:
@@ -96,8 +105,10 @@ class Model:
         return owner * (self.problem.periods + 1) + np.asarray(period)
 
     def distinct(self, owner: Ints) -> tuple[Ints, Ints]:
-        """The (owner, period) pairs among the slots, for an owner given by slot."""
-        return np.divmod(np.unique(self.key(owner, self.slots.period)), self.problem.periods + 1)
+        """The (owner, period) pairs among the candidates, for an owner given by candidate."""
+        return np.divmod(
+            np.unique(self.key(owner, self.candidates.period)), self.problem.periods + 1
+        )
 
     def cost(self) -> cp.Expression:
         """Rule 11; equation 21."""
@@ -114,10 +125,10 @@ class Model:
 
     def objective(self) -> cp.Expression:
         """The cost, and the price of each worker-period that differs from the previous plan."""
-        previous, slots = self.problem.previous, self.slots
+        previous, candidates = self.problem.previous, self.candidates
         if previous is None:
             return self.cost()
-        before = previous[slots.worker, slots.period - 1]
-        effect = (before == IDLE).astype(float) - (before == slots.task)
+        before = previous[candidates.worker, candidates.period - 1]
+        effect = (before == IDLE).astype(float) - (before == candidates.task)
         if_all_idle = np.count_nonzero((previous != IDLE) & (previous != UNPLANNED))
         return self.cost() + self.problem.change_cost * (if_all_idle + effect @ self.assigned)

@@ -1,12 +1,13 @@
 """From a plan to the model's integer variables, and from a solver's values back to a plan."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
-from lpdc.domain import Contract, Plan, Problem
-from lpdc.domain.arrays import TOLERANCE, Bools, Floats, Ints
+from lpdc.domain import Plan, Problem
+from lpdc.domain.arrays import TOLERANCE, Bools, Floats
+from lpdc.domain.plan import shortest_contracts
+from lpdc.domain.timing import earliest_timing
 from lpdc.solve.milp.model import Model
 from lpdc.solve.milp.program import Program
 
@@ -15,14 +16,17 @@ NOTHING = TOLERANCE / 100  # of a task's volume: less than this is a solver's ro
 
 def with_decisions_of(plan: Plan, model: Model, program: Program) -> Program:
     """The LP that is left when every integer variable is as in the plan."""
-    problem, slots = model.problem, model.slots
+    problem, candidates = model.problem, model.candidates
     period = np.arange(problem.periods + 1)
     employed = np.zeros(problem.hours.shape, dtype=bool)
     for worker, first, last in plan.contracts:
         employed[worker, first - 1 : last] = True
     values = np.zeros(len(program.cost))
     for variable, value in (
-        (model.assigned, plan.task_grid(problem)[slots.worker, slots.period - 1] == slots.task),
+        (
+            model.assigned,
+            plan.task_grid(problem)[candidates.worker, candidates.period - 1] == candidates.task,
+        ),
         (model.done, period >= plan.finish[:, None]),
         (model.bought, plan.outsourced_share[model.whole].round()),
         (model.employed, employed[model.temps]),
@@ -34,20 +38,22 @@ def with_decisions_of(plan: Plan, model: Model, program: Program) -> Program:
 
 def read_plan(model: Model, program: Program, values: Floats) -> Plan:
     """The decisions as the solver left them, with its rounding and its idle assignments."""
-    problem, slots = model.problem, model.slots
+    problem, candidates = model.problem, model.candidates
     chosen = values[program.columns(model.assigned)] > 0.5
     share = np.clip(values[program.columns(model.share)], 0, 1)
     share[share < NOTHING] = 0
     share[share > 1 - NOTHING] = 1
     share[model.whole] = share[model.whole].round()
     unfinished = values[program.columns(model.done)].reshape(-1, problem.periods + 1) < 0.5
-    worker, period = slots.worker[chosen], slots.period[chosen]
+    worker, period = candidates.worker[chosen], candidates.period[chosen]
     work = values[program.columns(model.work)][chosen]
-    contracts = _shortest_contracts(problem, worker, period)
-    return Plan(worker, period, slots.task[chosen], work, share, unfinished.sum(axis=1), contracts)
+    contracts = shortest_contracts(problem, worker, period)
+    return Plan(
+        worker, period, candidates.task[chosen], work, share, unfinished.sum(axis=1), contracts
+    )
 
 
-def tidy(problem: Problem, plan: Plan) -> Plan:
+def without_empty_assignments(problem: Problem, plan: Plan) -> Plan:
     """Drop assignments without work, and end tasks and contracts as early as they can.
 
     The model lets work be 0 where rule 4 wants it above 0, which keeps its bound a proof. Such
@@ -56,8 +62,8 @@ def tidy(problem: Problem, plan: Plan) -> Plan:
     volume = problem.tasks.volume[plan.task]
     stays = (plan.work > NOTHING * volume) | repeats_previous(problem, plan)
     pinned = is_pinned(problem, plan)
-    finish = _earliest_finishes(problem, plan, stays)
-    stays |= pinned & (plan.period <= finish[plan.task])
+    timing = earliest_timing(problem, plan.task[stays], plan.period[stays], plan.outsourced_share)
+    stays |= pinned & (plan.period <= timing.finish[plan.task])
     rows = np.flatnonzero(stays)
     rows = rows[np.lexsort((plan.period[rows], plan.worker[rows]))]
     worker, period = plan.worker[rows], plan.period[rows]
@@ -67,8 +73,8 @@ def tidy(problem: Problem, plan: Plan) -> Plan:
         period=period,
         task=plan.task[rows],
         work=np.maximum(plan.work, NOTHING * volume / 10)[rows],
-        finish=finish,
-        contracts=_shortest_contracts(problem, worker, period),
+        finish=timing.finish,
+        contracts=shortest_contracts(problem, worker, period),
     )
 
 
@@ -87,26 +93,3 @@ def repeats_previous(problem: Problem, plan: Plan) -> Bools:
     if problem.previous is None or problem.change_cost == 0:
         return np.zeros(len(plan.task), dtype=bool)
     return problem.previous[plan.worker, plan.period - 1] == plan.task
-
-
-def _earliest_finishes(problem: Problem, plan: Plan, rows: Bools) -> Ints:
-    tasks = problem.tasks
-    finish = np.maximum(tasks.earliest_finish, 1)
-    np.maximum.at(finish, plan.task[rows], plan.period[rows])
-    waits_for: list[list[tuple[int, int]]] = [[] for _ in tasks.names]
-    for predecessor, successor, lag in problem.precedences:
-        waits_for[successor].append((predecessor, lag))
-    for task in problem.task_order:
-        release = max([tasks.ready[task], *(finish[a] + 1 + lag for a, lag in waits_for[task])])
-        lead = math.ceil(plan.outsourced_share[task] * tasks.outsource_periods[task] - TOLERANCE)
-        finish[task] = max(finish[task], release + max(lead, 1) - 1)
-    return finish
-
-
-def _shortest_contracts(problem: Problem, worker: Ints, period: Ints) -> tuple[Contract, ...]:
-    workers, contracts = problem.workers, []
-    for temp in np.unique(worker[workers.temporary[worker]]).tolist():
-        worked = period[worker == temp]
-        first = 1 if workers.under_contract[temp] else int(worked.min())
-        contracts.append(Contract(temp, first, int(worked.max())))
-    return tuple(contracts)

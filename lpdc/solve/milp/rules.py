@@ -7,7 +7,12 @@ import numpy as np
 
 from lpdc.domain import Outsourcing
 from lpdc.domain.arrays import Bools, Ints
-from lpdc.solve.milp.learning import goals_are_reached, work_within_capacity
+from lpdc.solve.milp.learning import (
+    experience_transfers,
+    goals_are_reached,
+    work_builds_experience,
+    work_within_capacity,
+)
 from lpdc.solve.milp.matrices import matrix, spans, totals
 from lpdc.solve.milp.model import Model
 
@@ -18,14 +23,14 @@ _MOST_CHECKPOINTS = 16
 
 def one_task_a_worker(model: Model) -> Iterator[cp.Constraint]:
     """Rule 1; equation 1."""
-    worker, period = model.distinct(model.slots.worker)
+    worker, period = model.distinct(model.candidates.worker)
     regular = ~model.problem.workers.temporary[worker]  # contracts hold the others to one task
     yield model.tasks_of(worker[regular], period[regular]) <= 1
 
 
 def one_worker_a_task(model: Model) -> Iterator[cp.Constraint]:
     """Rule 1; equations 2 and 3."""
-    task, period = model.distinct(model.slots.task)
+    task, period = model.distinct(model.candidates.task)
     whole = model.problem.tasks.outsourcing[task] == Outsourcing.WHOLE
     yield model.workers_on(task, period) + model.share_of(task, whole) <= 1
 
@@ -51,7 +56,10 @@ def tasks_take_whole_periods(model: Model) -> Iterator[cp.Constraint]:
     """Implied by rules 4 and 5, but not for fractions of an assignment: the paper's m."""
     task = np.flatnonzero(model.problem.tasks.outsourcing != Outsourcing.PARTIAL)
     needed = model.windows.staff_periods[task]
-    yield totals(model.slots.task, task) @ model.assigned + model.share_of(task, needed) >= needed
+    yield (
+        totals(model.candidates.task, task) @ model.assigned + model.share_of(task, needed)
+        >= needed
+    )
 
 
 def finished_tasks_stay_finished(model: Model) -> Iterator[cp.Constraint]:
@@ -62,7 +70,7 @@ def finished_tasks_stay_finished(model: Model) -> Iterator[cp.Constraint]:
 
 def no_work_after_the_finish(model: Model) -> Iterator[cp.Constraint]:
     """Rule 6; equation 14."""
-    task, period = model.distinct(model.slots.task)
+    task, period = model.distinct(model.candidates.task)
     late = period > model.windows.earliest_finish[task]
     task, period = task[late], period[late]
     yield model.workers_on(task, period) + model.done_by(task, period - 1) <= 1
@@ -149,6 +157,8 @@ RULES: tuple[Rule, ...] = (
     one_task_a_worker,
     one_worker_a_task,
     work_needs_an_assignment,
+    work_builds_experience,
+    experience_transfers,
     work_within_capacity,
     volume_is_covered,
     no_work_beyond_the_volume,

@@ -16,7 +16,7 @@ from lpdc.solve.time_windows import (
 )
 
 
-class Slots(NamedTuple):
+class Candidates(NamedTuple):
     """The assignments that a model may make."""
 
     worker: Ints
@@ -27,10 +27,10 @@ class Slots(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Scope:
-    slots: Slots
+    candidates: Candidates
     windows: Windows
-    kept: Bools  # by slot: the assignment is given
-    given_work: Floats  # by slot; NaN where the model decides it
+    kept: Bools  # by candidate: the assignment is given
+    given_work: Floats  # by candidate; NaN where the model decides it
 
 
 def model_size(problem: Problem) -> int:
@@ -44,10 +44,10 @@ def whole_scope(problem: Problem) -> Scope:
     windows = time_windows(problem)
     is_open = open_periods(problem, windows.release, windows.latest_finish)
     everyone = np.ones(problem.hours.shape, dtype=bool)
-    slots = _open_slots(problem, is_open, everyone, is_open)
-    count = len(slots.task)
+    candidates = _open_candidates(problem, is_open, everyone, is_open)
+    count = len(candidates.task)
     return Scope(
-        slots, _late_if_free(problem, windows), np.zeros(count, bool), np.full(count, np.nan)
+        candidates, _late_if_free(problem, windows), np.zeros(count, bool), np.full(count, np.nan)
     )
 
 
@@ -63,26 +63,29 @@ def neighbourhood_scope(problem: Problem, plan: Plan, free: Bools) -> Scope:
     is_open = open_periods(problem, windows.release, windows.latest_finish)
     on_offer = is_open & movable[:, None]
     on_offer[plan.task[~released], plan.period[~released] - 1] = False
-    new, old = _open_slots(problem, is_open, free, on_offer), _plan_slots(problem, plan, ~released)
+    new, old = (
+        _open_candidates(problem, is_open, free, on_offer),
+        _plan_candidates(problem, plan, ~released),
+    )
     work = np.where(free[plan.worker].any(axis=1), np.nan, plan.work)[~released]
-    slots = Slots(*(np.concatenate(pair) for pair in zip(new, old, strict=True)))
+    candidates = Candidates(*(np.concatenate(pair) for pair in zip(new, old, strict=True)))
     windows = windows._replace(
         earliest_finish=np.where(movable, windows.earliest_finish, plan.finish),
         latest_finish=np.where(movable, windows.latest_finish, plan.finish),
     )
-    kept = np.arange(len(slots.task)) >= len(new.task)
+    kept = np.arange(len(candidates.task)) >= len(new.task)
     given_work = np.concatenate([np.full(len(new.task), np.nan), work])
-    return Scope(slots, _late_if_free(problem, windows), kept, given_work)
+    return Scope(candidates, _late_if_free(problem, windows), kept, given_work)
 
 
 def amounts_scope(problem: Problem, plan: Plan) -> Scope:
     """Every assignment and finish is the plan's; work and outsourced shares are open."""
     kept, one = np.ones(len(plan.task), dtype=bool), np.ones_like(plan.finish)
     windows = Windows(problem.tasks.ready, plan.finish, plan.finish, one, one, one)
-    return Scope(_plan_slots(problem, plan, kept), windows, kept, np.full(len(kept), np.nan))
+    return Scope(_plan_candidates(problem, plan, kept), windows, kept, np.full(len(kept), np.nan))
 
 
-def _open_slots(problem: Problem, is_open: Bools, free: Bools, on_offer: Bools) -> Slots:
+def _open_candidates(problem: Problem, is_open: Bools, free: Bools, on_offer: Bools) -> Candidates:
     workers, skill = np.flatnonzero(free.any(axis=1)), problem.tasks.skill
     present = (free & (problem.hours > 0))[workers]
     qualified = problem.qualified[workers][:, skill]
@@ -92,12 +95,12 @@ def _open_slots(problem: Problem, is_open: Bools, free: Bools, on_offer: Bools) 
         row, task = np.nonzero(qualified & present[:, column, None] & on_offer[:, column])
         period = np.full(len(task), column + 1)
         parts.append((workers[row], task, period, efficiency[row, skill[task]]))
-    return Slots(*map(np.concatenate, zip(*parts, strict=True)))
+    return Candidates(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _plan_slots(problem: Problem, plan: Plan, rows: Bools) -> Slots:
+def _plan_candidates(problem: Problem, plan: Plan, rows: Bools) -> Candidates:
     ceiling = CurveTable(problem).ceiling[problem.tasks.skill[plan.task[rows]]]
-    return Slots(plan.worker[rows], plan.task[rows], plan.period[rows], ceiling)
+    return Candidates(plan.worker[rows], plan.task[rows], plan.period[rows], ceiling)
 
 
 def _late_if_free(problem: Problem, windows: Windows) -> Windows:

@@ -10,25 +10,31 @@ import numpy as np
 
 from lpdc.domain import Outsourcing, Plan, Problem, check_plan
 from lpdc.domain.arrays import Bools, Floats
-from lpdc.solve.deadline import Deadline
+from lpdc.solve.budget import Budget
 from lpdc.solve.milp.backends import Job, check_solver, solve_program
 from lpdc.solve.milp.model import Model, variable
-from lpdc.solve.milp.plans import is_pinned, read_plan, repeats_previous, tidy, with_decisions_of
+from lpdc.solve.milp.plans import (
+    is_pinned,
+    read_plan,
+    repeats_previous,
+    with_decisions_of,
+    without_empty_assignments,
+)
 from lpdc.solve.milp.program import Program, compile_program
 from lpdc.solve.milp.rules import RULES
 from lpdc.solve.milp.scope import amounts_scope, neighbourhood_scope, whole_scope
 
 FAIR_PART = 0.25  # of a period: what an assignment that has to stay gets, if that costs nothing
-SETTLING_SECONDS = 1.0  # granted after a limit, so that the best solution is not lost
+GRACE_SECONDS = 1.0  # granted after a limit, so that the best solution is not lost
 
 
 class Answer(NamedTuple):
     plan: Plan | None  # the rule checker accepts it
-    bound: float  # on the whole problem's objective; infinite when it has no plan
+    bound: float  # on the whole problem, as the solver gave it; `Result` holds it against the plan
 
     @property
     def infeasible(self) -> bool:
-        return self.bound == math.inf
+        return self.plan is None and self.bound == math.inf
 
 
 def solve_model(
@@ -49,37 +55,34 @@ def solve_model(
     about the whole problem, so the bound is then 0.
     """
     check_solver(solver)
-    deadline = Deadline(seconds, stop)
+    budget = Budget.of(seconds, stop=stop)
     if start is not None and check_plan(problem, start):
         start = None
     whole = free is None
-    if deadline.passed or (start is None and not whole):
+    if budget.spent or (start is None and not whole):
         return Answer(start, 0.0)
     if start is None or free is None:
         model = Model(problem, whole_scope(problem))
     else:
         model = Model(problem, neighbourhood_scope(problem, start, free))
     if model.windows.impossible.any():
-        return Answer(start, math.inf if start is None else 0.0)
+        return Answer(start, math.inf if whole else 0.0)
     program = compile_program(model.objective(), (row for rule in RULES for row in rule(model)))
-    job = Job(deadline, None, nodes, seed, _priorities(model, program), on_bound if whole else None)
+    job = Job(budget, None, nodes, seed, _priorities(model, program), on_bound if whole else None)
     if start is not None:
-        completed = solve_program(with_decisions_of(start, model, program), "HIGHS", Job(deadline))
+        completed = solve_program(with_decisions_of(start, model, program), "HIGHS", Job(budget))
         job = replace(job, start=completed.values)
     values, bound = solve_program(program, solver, job)
     found = None
     if values is not None:
-        grace = max(deadline.seconds_left, SETTLING_SECONDS)
-        found = settle(problem, read_plan(model, program, values), seconds=grace)
+        grace = max(budget.seconds, GRACE_SECONDS)
+        found = optimise_amounts(problem, read_plan(model, program, values), seconds=grace)
     plans = [plan for plan in (start, found) if plan is not None]
     best = min(plans, key=lambda plan: round(plan.cost(problem).objective, 6), default=None)
-    if best is not None:
-        # With a plan at hand, "infeasible" only means that it uses the checker's tolerance.
-        bound = 0.0 if bound == math.inf else min(bound, best.cost(problem).objective)
     return Answer(best, max(bound, 0.0) if whole else 0.0)
 
 
-def settle(
+def optimise_amounts(
     problem: Problem, plan: Plan, *, seconds: float, stop: threading.Event | None = None
 ) -> Plan | None:
     """The cheapest amounts of work and outsourcing for the plan's assignments and finishes.
@@ -87,7 +90,7 @@ def settle(
     At that cost, work is done as early as it can be. The plan's own amounts do not matter. None
     if no amounts keep the rules, or time runs out.
     """
-    job = Job(Deadline(seconds, stop))
+    job = Job(Budget.of(seconds, stop=stop))
     model = Model(problem, amounts_scope(problem, plan))
     held = np.flatnonzero(is_pinned(problem, plan) | repeats_previous(problem, plan))
     part = variable("part", 0, FAIR_PART * model.most_work[held])
@@ -106,8 +109,8 @@ def settle(
     reward[program.columns(part)] = 2 * problem.periods
     if (values := solve_program(replace(program, cost=-reward), "HIGHS", job).values) is None:
         return None
-    settled = tidy(problem, read_plan(model, program, values))
-    return None if check_plan(problem, settled) else settled
+    found = without_empty_assignments(problem, read_plan(model, program, values))
+    return None if check_plan(problem, found) else found
 
 
 def _priorities(model: Model, program: Program) -> Floats:

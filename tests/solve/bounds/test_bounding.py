@@ -1,14 +1,17 @@
 import math
 import threading
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
 
 from lpdc.solve.bounds import bounding, lower_bound
 from lpdc.solve.milp import solve_model
+from lpdc.solve.result import contradicts
 from tests.problems import LEARNING, make_problem
 from tests.random_problems import random_problem
+from tests.solve.test_searching import search
 
 ANN = {"ann": {}}
 TEMP = {"temporary": True, "hire_cost": 50, "period_cost": 100}
@@ -40,6 +43,24 @@ def test_no_bound_exceeds_the_optimum(seed):
     assert max(reported, default=0) <= bound <= least_cost(problem) + 1e-6
 
 
+@pytest.mark.parametrize(
+    "sizes", [(3, 6, 8, 6), (4, 9, 10, 3), (6, 14, 12, 4)], ids="{0[0]}x{0[1]}x{0[2]}".format
+)
+def test_no_bound_exceeds_a_checked_plan_of_a_larger_problem(sizes):
+    sizes = dict(zip(("workers", "tasks", "periods", "skills"), sizes, strict=True))
+    problems = (replace(random_problem(seed, **sizes), previous=None) for seed in range(300))
+    searched = (search(problem, 20_000) for problem in problems)
+    found = list(islice((best for best in searched if best.plan is not None), 4))
+    assert len(found) == 4
+    shares = []
+    for best in found:
+        bound = bound_of(best.problem, rounds=80)
+        root = solve_model(best.problem, seconds=math.inf, start=best.plan, nodes=1).bound
+        assert not contradicts(max(bound, root), best.objective)
+        shares.append(bound / max(best.objective, 1))
+    assert max(shares) > 0.8  # or a bound of 0 would pass
+
+
 @pytest.mark.parametrize("cores", [1, 3])
 def test_branching_finds_that_a_task_is_bought_whole(two_tasks, cores):
     assert bound_of(two_tasks, cores=lambda: cores) == pytest.approx(600, rel=5e-3)
@@ -48,13 +69,13 @@ def test_branching_finds_that_a_task_is_bought_whole(two_tasks, cores):
 def test_a_large_problem_gets_the_bound_without_time(two_tasks, monkeypatch):
     # Learning at once, the first 40 hours of work take 80 ln 2 = 55.5 hours; with the other 80,
     # ann averages 0.886 and does 106 of the 120.
-    monkeypatch.setattr(bounding, "MOST_SLOTS", 0)
+    monkeypatch.setattr(bounding, "MOST_CANDIDATES", 0)
     assert 120 < bound_of(two_tasks) <= 137
 
 
 def test_half_a_worker_does_not_learn_like_a_whole_one(monkeypatch):
     # One skill for three periods gives 90 hours; sharing them between two gives 70 at best.
-    monkeypatch.setattr(bounding, "MOST_SLOTS_TO_BRANCH", 0)
+    monkeypatch.setattr(bounding, "MOST_CANDIDATES_TO_BRANCH", 0)
     partial = {"volume": 100, "outsourcing": "partial", "outsource_cost": 100}
     tasks = {skill: partial | {"skill": skill} for skill in ("cut", "weld")}
     problem = make_problem(3, ANN, tasks, curves=dict.fromkeys(tasks, LEARNING))
@@ -73,7 +94,7 @@ def test_transfer_is_not_granted_for_an_idle_period():
     assert bound_of(problem) == pytest.approx(200, rel=5e-3)
 
 
-def test_twin_temporary_workers_may_both_be_hired():
+def test_identical_temporary_workers_may_both_be_hired():
     # Two tasks in period 1 and a third in period 2: contracts of two periods and of one.
     tasks = {"a": {"volume": 40, "due": 1}, "b": {"volume": 40, "due": 1}, "c": {"volume": 40}}
     problem = make_problem(2, {"tim": TEMP, "tom": TEMP}, tasks)

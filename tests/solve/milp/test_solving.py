@@ -1,12 +1,14 @@
 import math
 import threading
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pytest
 
 from lpdc.domain import Contract, Plan, check_plan
-from lpdc.solve.milp import check_solver, model_size, settle, solve_model
+from lpdc.solve.milp import check_solver, model_size, optimise_amounts, solve_model
+from lpdc.solve.milp.backends import Solution
 from lpdc.solve.milp.scope import whole_scope
 from tests.problems import LEARNING, make_problem
 from tests.random_problems import random_problem
@@ -64,18 +66,18 @@ def test_a_neighbourhood_changes_only_its_cells_and_proves_nothing(all_bought):
     assert answer.plan.task_grid(problem)[1, 0] == -1
 
 
-@pytest.mark.parametrize("seed", range(4, 12))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_neighbourhood_of_everything_finds_the_optimum_again(seed):
-    problem = random_problem(seed)
+    problem, best = next(
+        (problem, plan)
+        for problem in map(random_problem, count(100 * seed))
+        if (plan := solve_model(problem, seconds=math.inf).plan) is not None
+    )
     for_free = replace(problem.tasks, outsource_cost=problem.tasks.outsource_cost * 0)
     start = solve_model(replace(problem, tasks=for_free), seconds=math.inf).plan
-    best = solve_model(problem, seconds=math.inf).plan
     everything = np.ones(problem.hours.shape, dtype=bool)
     found = solve_model(problem, seconds=math.inf, start=start, free=everything).plan
-    if best is None:
-        assert found is None
-    else:
-        assert found.cost(problem).objective == pytest.approx(best.cost(problem).objective, 1e-4)
+    assert found.cost(problem).objective == pytest.approx(best.cost(problem).objective, 1e-4)
 
 
 def test_a_start_that_breaks_a_rule_is_ignored(all_bought):
@@ -97,10 +99,20 @@ def test_a_node_limit_gives_a_bound_and_prints_nothing(hard, solver, capfd):
 @pytest.mark.parametrize("solver", ["SCIP", "HIGHS"])
 def test_stop_ends_a_solve_that_has_no_other_limit(hard, solver):
     stop = threading.Event()
+    start = plan_of(np.full(hard.hours.shape, -1), [1] * 9, [1] * 9)
     answer = solve_model(
-        hard, seconds=math.inf, solver=solver, stop=stop, on_bound=lambda _: stop.set()
+        hard, seconds=math.inf, start=start, solver=solver, stop=stop, on_bound=lambda _: stop.set()
     )
-    assert answer.plan is None or answer.bound < 0.99 * answer.plan.cost(hard).objective
+    assert stop.is_set() and check_plan(hard, answer.plan) == []
+    assert answer.bound < 0.99 * answer.plan.cost(hard).objective
+
+
+@pytest.mark.parametrize("wrong", [500.0, math.inf])
+def test_a_wrong_bound_is_not_hidden(all_bought, monkeypatch, wrong):
+    problem, start = all_bought
+    monkeypatch.setattr("lpdc.solve.milp.solving.solve_program", lambda *_: Solution(None, wrong))
+    answer = solve_model(problem, seconds=math.inf, start=start)
+    assert answer == (start, wrong) and not answer.infeasible
 
 
 def test_no_time_returns_the_start(all_bought):
@@ -113,7 +125,7 @@ def test_a_problem_without_tasks_costs_nothing():
     assert (len(answer.plan.task), answer.bound) == (0, 0)
 
 
-def test_settling_leaves_work_for_the_trainee_and_does_the_rest_early():
+def test_the_lp_leaves_work_for_the_trainee_and_does_the_rest_early():
     # bob needs 10 hours for 0.625, so ann, who could do all 40 at once, does 30.
     problem = make_problem(
         2,
@@ -123,19 +135,19 @@ def test_settling_leaves_work_for_the_trainee_and_does_the_rest_early():
         experience={("ann", "cut"): 40},
         goals=[("bob", "cut", 0.625)],
     )
-    settled = settle(problem, plan_of([[0, -1], [-1, 0]], [0], [2]), seconds=math.inf)
-    assert settled.work == pytest.approx([30, 10])
+    found = optimise_amounts(problem, plan_of([[0, -1], [-1, 0]], [0], [2]), seconds=math.inf)
+    assert found.work == pytest.approx([30, 10])
 
 
-def test_settling_buys_less_and_drops_what_is_not_needed():
+def test_the_lp_buys_less_and_drops_what_is_not_needed():
     workers = {"tim": {"temporary": True, "period_cost": 10}}
     problem = make_problem(3, workers, {"a": WHOLE | {"outsourcing": "partial"}})
     plan = plan_of([[0, 0, 0]], [0.5], [3], (Contract(0, 1, 3),))
-    settled = settle(problem, plan, seconds=math.inf)
-    assert (settled.cost(problem).total, settled.finish.tolist()) == (10, [1])
+    found = optimise_amounts(problem, plan, seconds=math.inf)
+    assert (found.cost(problem).total, found.finish.tolist()) == (10, [1])
 
 
-def test_settling_gives_a_pinned_period_real_work_where_that_is_free():
+def test_the_lp_gives_a_pinned_period_real_work_where_that_is_free():
     # ann could do it all in period 1, but it stays open until bob's pin: he gets a quarter period.
     problem = make_problem(
         2,
@@ -143,16 +155,16 @@ def test_settling_gives_a_pinned_period_real_work_where_that_is_free():
         {"a": {"volume": 40, "earliest_finish": 2}},
         pins=[("bob", "a", 2, 2)],
     )
-    settled = settle(problem, plan_of([[0, -1], [-1, 0]], [0], [2]), seconds=math.inf)
-    assert settled.work == pytest.approx([30, 10])
+    found = optimise_amounts(problem, plan_of([[0, -1], [-1, 0]], [0], [2]), seconds=math.inf)
+    assert found.work == pytest.approx([30, 10])
 
 
-def test_assignments_that_fall_short_cannot_be_settled():
+def test_assignments_that_fall_short_have_no_amounts():
     problem = make_problem(2, {"ann": {}}, {"a": {"volume": 41}})
-    assert settle(problem, plan_of([[0, -1]], [0], [1]), seconds=math.inf) is None
+    assert optimise_amounts(problem, plan_of([[0, -1]], [0], [1]), seconds=math.inf) is None
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_size_is_never_underestimated(seed):
     problem = random_problem(seed)
-    assert model_size(problem) >= len(whole_scope(problem).slots.task)
+    assert model_size(problem) >= len(whole_scope(problem).candidates.task)
