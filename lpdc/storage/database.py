@@ -140,18 +140,23 @@ def _open(layout: Layout) -> Connection:
 
 
 def _append(connection: Connection, layer: str, file: Path) -> bool:
-    """Add a file's rows, and any column that is new. Says whether the table changed shape."""
+    """Add a file's rows, with any new or wider column. Says whether the table changed shape."""
     table = f"{layer}.{_name(file.stem)}"
     # The path is a pattern to DuckDB, and folders like `year=2027` would become columns.
     pattern = "".join(f"[{letter}]" if letter in "*?[" else letter for letter in str(file))
     rows = f"SELECT * FROM read_parquet({_text(pattern)}, hive_partitioning = false)"
     connection.execute(f"CREATE TABLE IF NOT EXISTS {table} (run_id VARCHAR)")
     present = _columns(connection, table)
-    added = {name: kind for name, kind in _columns(connection, rows).items() if name not in present}
-    for name, kind in added.items():
-        connection.execute(f"ALTER TABLE {table} ADD COLUMN {_name(name)} {kind}")
+    changes = []
+    for name, kind in _columns(connection, rows).items():
+        if name not in present:
+            changes.append(f"ADD COLUMN {_name(name)} {kind}")
+        elif (present[name], kind) == ("BIGINT", "DOUBLE"):  # or DuckDB would round the fractions
+            changes.append(f"ALTER COLUMN {_name(name)} TYPE {kind}")
+    for change in changes:
+        connection.execute(f"ALTER TABLE {table} {change}")
     connection.execute(f"INSERT INTO {table} BY NAME {rows}")
-    return bool(added)
+    return bool(changes)
 
 
 def _columns(connection: Connection, source: str) -> dict[str, str]:

@@ -35,3 +35,13 @@ def test_names_and_paths_stay_text(tmp_path):
     out, name = tmp_path / "year=2027" / "Zoë's [plans]*", "'); DROP TABLE runs; --"
     assert not publish(out, name)[1]
     assert query(out, "SELECT * EXCLUDE run_id FROM latest.schedule") == [(name, 1)]
+
+
+def test_fractions_widen_a_column_of_whole_numbers(tmp_path):
+    publish(tmp_path, "Ana")
+    for worker, period in ("Ben", 1.25), ("Cy", 2):
+        publish(
+            tmp_path, tables={"schedule": pl.DataFrame({"worker": [worker], "period": [period]})}
+        )
+    rows = query(tmp_path, "SELECT period FROM all_runs.schedule ORDER BY worker")
+    assert rows == [(1,), (1.25,), (2,)]
