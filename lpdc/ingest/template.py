@@ -1,7 +1,5 @@
 """A workbook to fill in: a sheet for each table, with notes and drop-downs."""
 
-import json
-from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
@@ -10,6 +8,7 @@ from typing import Any
 import polars as pl
 import xlsxwriter
 
+from lpdc.ingest import toml
 from lpdc.ingest.config import SHEET
 from lpdc.ingest.read import read_case
 from lpdc.schemas.columns import NAMES, WHENS, ColumnSpec, Kind, column_specs
@@ -64,11 +63,15 @@ class _Template:
         sheet.set_column(0, 1, 44, self.left)
         sheet.set_column(2, 2, 80)
         notes = {f"horizon.{n}": f.description for n, f in HorizonSettings.model_fields.items()}
-        values = dict.fromkeys(notes) | dict(_flattened(settings.model_dump(exclude_unset=True)))
+        values = dict.fromkeys(notes) | dict(
+            toml.dotted_keys(settings.model_dump(exclude_unset=True))
+        )
         for row, (name, value) in enumerate(values.items(), 1):
             sheet.write_string(row, 0, name)
             if value is not None:
-                sheet.write_string(row, 1, value if _is_a_word(value) else _toml(value), self.text)
+                sheet.write_string(
+                    row, 1, value if _is_a_word(value) else toml.literal(value), self.text
+                )
             sheet.write_string(row, 2, notes.get(name) or "")
             if name == "horizon.period":
                 sheet.data_validation(row, 1, row, 1, _drop_down(["week", "day"]))
@@ -126,19 +129,5 @@ def _typed(cell: str, kind: Kind) -> str | float | date:
     return cell
 
 
-def _flattened(section: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
-    for key, value in section.items():
-        name = prefix + (key if key.isascii() and key.isidentifier() else _toml(key))
-        yield from _flattened(value, f"{name}.") if isinstance(value, dict) else [(name, value)]
-
-
 def _is_a_word(value: object) -> bool:
     return isinstance(value, str) and value[:1].isalpha() and value not in ("true", "false")
-
-
-def _toml(value: object) -> str:
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{_toml(key)} = {_toml(v)}" for key, v in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_toml, value)) + "]"
-    return str(value) if isinstance(value, date) else json.dumps(value, ensure_ascii=False)

@@ -1,24 +1,43 @@
 """Writes a Problem as a case in the clean form: CSV, period numbers, given curves, no history."""
 
 import csv
-import json
 import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from lpdc.calendar import WEEKDAYS, Calendar
-from lpdc.domain import Outsourcing, Problem
+from lpdc.domain import Outsourcing, Precedence, Problem
+from lpdc.ingest import toml
 from lpdc.schemas.inputs import NOBODY
+from lpdc.schemas.settings import Settings
 
-Table = tuple[str, Iterable[Sequence[object]]]  # headings, rows
+Table = tuple[str, Iterable[Iterable[object]]]  # headings, rows
+
+# The sections that still apply, each with its exceptions. The other sections are resolved into
+# the tables, or would reach a warehouse.
+CARRIED_OVER = {
+    "costs": (),
+    "replan": ("volumes",),  # logged output has been taken off
+    "report": (),
+    "risk": (),
+    "scenarios": (),
+    "storage": ("keep_runs",),  # a trial of an old case must not delete runs
+}
 
 
-def write_case(problem: Problem, folder: Path, calendar: Calendar | None = None) -> None:
+def write_case(
+    problem: Problem,
+    folder: Path,
+    calendar: Calendar | None = None,
+    settings: Settings | None = None,
+) -> None:
     """Reading the folder gives the Problem again, without its previous plan and change cost."""
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / "lpdc.toml").write_text(_settings(problem, calendar), encoding="utf-8")
+    sections = {"horizon": _horizon(problem, calendar), **_carried_over(settings or Settings())}
+    (folder / "lpdc.toml").write_text(toml.document(sections), encoding="utf-8")
     for name, (headings, rows) in _tables(problem).items():
         with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
             writer = csv.writer(file, lineterminator="\n")
@@ -26,16 +45,20 @@ def write_case(problem: Problem, folder: Path, calendar: Calendar | None = None)
             writer.writerows(map(_cell, row) for row in rows)
 
 
-def _settings(problem: Problem, calendar: Calendar | None) -> str:
-    lines = [
-        f"periods = {problem.periods}",
-        f"hours_per_period = {_cell(problem.hours_per_period)}",
-    ]
-    if calendar and calendar.start:  # holidays are among the absences
-        days = json.dumps([WEEKDAYS[day] for day in sorted(calendar.weekdays)])
-        lines += [f"start = {calendar.start}", f'period = "{calendar.period}"']
-        lines += [f"working_days = {days}"]
-    return "\n".join(["[horizon]", *lines, ""])
+def _horizon(problem: Problem, calendar: Calendar | None) -> dict[str, object]:
+    size = {"periods": int(problem.periods), "hours_per_period": float(problem.hours_per_period)}
+    if not (calendar and calendar.start):
+        return {**size}
+    days = [WEEKDAYS[day] for day in sorted(calendar.weekdays)]  # holidays are among the absences
+    return {**size, "start": calendar.start, "period": calendar.period, "working_days": days}
+
+
+def _carried_over(settings: Settings) -> dict[str, Any]:
+    given = settings.model_dump(exclude_unset=True, exclude_none=True, include=set(CARRIED_OVER))
+    return {
+        name: {key: value for key, value in section.items() if key not in CARRIED_OVER[name]}
+        for name, section in given.items()
+    }
 
 
 def _tables(problem: Problem) -> dict[str, Table]:
@@ -49,8 +72,14 @@ def _tables(problem: Problem) -> dict[str, Table]:
             outsourcing=[Outsourcing(kind).name.lower() for kind in problem.tasks.outsourcing],
         ),
         "precedence": (
-            "predecessor successor lag",
-            [(task[a], task[b], lag) for a, b, lag in problem.precedences],
+            " ".join(Precedence._fields),
+            [
+                (
+                    link._asdict()
+                    | {"predecessor": task[link.predecessor], "successor": task[link.successor]}
+                ).values()
+                for link in problem.precedences
+            ],
         ),
         "curves": (
             "skill experience efficiency",

@@ -12,7 +12,7 @@ import polars as pl
 
 from lpdc import replan, report
 from lpdc.domain import Fault, InputError
-from lpdc.ingest import Case, RawCase, read_settings, validate, write_case
+from lpdc.ingest import Case, RawCase, read_settings, validate
 from lpdc.pipeline import summary
 from lpdc.pipeline.comparing import compare
 from lpdc.pipeline.defects import dispensable
@@ -21,6 +21,7 @@ from lpdc.pipeline.loading import Purpose, fit_curves, ingest
 from lpdc.pipeline.outcome import ExitCode, Outcome
 from lpdc.pipeline.planning import make_plan
 from lpdc.pipeline.request import Request
+from lpdc.pipeline.resolved_case import write_resolved_case
 from lpdc.pipeline.run_tables import fit_tables, run_tables, with_defects
 from lpdc.solve.result import Status
 from lpdc.storage.errors import StoreError
@@ -55,7 +56,9 @@ def run_plan(request: Request, hooks: Hooks | None = None) -> Outcome:
                 )
 
             files: Files = {
-                "case": lambda path: write_case(planned.problem, path, planned.calendar),
+                "case": lambda path: write_resolved_case(
+                    planned.problem, path, planned.calendar, case.settings
+                ),
                 **dict.fromkeys(report.document_names(documents), write_document),
             }
             text = summary.of_plan(planned, tables, case.settings.report, job.defects)

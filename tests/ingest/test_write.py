@@ -1,9 +1,12 @@
 from dataclasses import asdict, replace
+from datetime import date
 
 import numpy as np
 import polars as pl
 
 from lpdc.ingest import build_problem, read_case, validate, write_case
+from lpdc.ingest.write import CARRIED_OVER
+from lpdc.schemas.settings import Settings
 from tests.ingest.folders import DATED, load
 
 EVERY_RULE = {
@@ -42,3 +45,36 @@ def test_a_skill_stays_closed_when_its_only_worker_has_gone(tmp_path):
     case = load(tmp_path, **EVERY_RULE)
     case = case.with_tables(workers=case.workers.filter(pl.col("worker") != "007"))
     assert assert_comes_back(case, tmp_path / "case").qualified.tolist() == [[True, False, True]]
+
+
+def test_the_settings_that_still_apply_carry_over(tmp_path):
+    text = 'Zoë\'s "shop" \\ \n[warehouse]\t\x7f\xa0\U0001f527'
+    scenario = {
+        "tasks": {text: {"due": date(2027, 2, 1)}, "a.b": {"due": 3}},
+        "new_workers": {"Novice": {}},
+        "goals": [{"worker": text, "skill": "cut", "efficiency": 0.5}],
+    }
+    kept = {
+        "report": {"title": text, "currency": "€"},
+        "costs": {"price": "none", "learning": False},
+        "risk": {"noise": 1e-7},
+        "replan": {"freeze_periods": 2},
+        "storage": {"wait_seconds": 0},
+        "scenarios": {text: scenario, "as it is": {}},
+    }
+    dropped = {
+        "replan": kept["replan"] | {"volumes": "remaining"},
+        "storage": kept["storage"] | {"keep_runs": 1},
+        "imports": [{"file": "jira.csv", "preset": "jira"}],
+        "reading": {"decimal": ",", "ignore": ["tasks*"]},
+        "learning": {"quantile": 0.1},
+    }
+    problem, folder = build_problem(load(tmp_path)), tmp_path / "case"
+    write_case(problem, folder, settings=Settings.model_validate(kept | dropped))
+    horizon = {"periods": 8, "hours_per_period": 40}
+    assert validate(read_case(folder)).settings == Settings(horizon=horizon, **kept)
+
+
+def test_each_section_is_either_carried_over_or_left_out_on_purpose():
+    left_out = {"horizon", "reading", "imports", "learning", "warehouse"}
+    assert Settings.model_fields.keys() - CARRIED_OVER.keys() == left_out
