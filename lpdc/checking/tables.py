@@ -17,8 +17,9 @@ from lpdc.ingest.cells.style import Style, Unreadable
 from lpdc.ingest.files.delimited import read_delimited
 from lpdc.ingest.files.grid import EXACT, Grid, read_parquet, typed_grid
 from lpdc.ingest.files.header import with_headings
-from lpdc.ingest.findings import Findings, quoted
+from lpdc.ingest.findings import Findings
 from lpdc.names import did_you_mean, heading_key, name_key
+from lpdc.wording import quoted
 
 _COLUMNS = {
     "schedule": ("worker", "period", "task", "work"),

@@ -12,9 +12,10 @@ from lpdc.domain import IDLE, Contract, Fault, InputError, Plan, Problem
 from lpdc.domain.arrays import Ints
 from lpdc.ingest.files.grid import EXACT
 from lpdc.ingest.files.workbook import Workbook
-from lpdc.ingest.findings import MOST_ALIKE, quoted
+from lpdc.ingest.findings import MOST_ALIKE
 from lpdc.names import did_you_mean, name_key
 from lpdc.report.workbook import CORNER, DATES, GRID
+from lpdc.wording import quoted
 
 _PUBLISHED_SHEETS = {"summary", "schedule", "task_outcomes", "contracts"}
 _START_AGAIN = "Edit a copy of the plan.xlsx that `lpdc plan` wrote, and keep its layout."

@@ -15,7 +15,6 @@ from lpdc.domain import (
     InputError,
     Outsourcing,
     Pin,
-    Precedence,
     Problem,
     Skills,
     Tasks,
@@ -25,8 +24,8 @@ from lpdc.domain import (
 from lpdc.domain.arrays import Bools, Floats
 from lpdc.ingest import limits
 from lpdc.ingest.case import Case
-from lpdc.ingest.findings import quoted
 from lpdc.ingest.milestones import without_milestones
+from lpdc.wording import quoted
 
 Index = Mapping[str, int]
 
@@ -65,7 +64,7 @@ def build_problem(case: Case, fit: Learning | None = None) -> Problem:
         skills=skills,
         experience=_experience(learning.experience, worker, skill, skills),
         qualified=_qualified(case.qualifications, worker, skill),
-        precedences=tuple(Precedence(task[a], task[b], lag) for a, b, lag in links),
+        precedences=links,
         transfers=tuple(Transfer(*row) for row in transfers if row[2] > 0),
         goals=tuple(_goals(case.goals, worker, skill, periods)),
         absences=(*_leave(case.absences, worker, periods), *_holidays(shares_off, workers)),

@@ -14,10 +14,11 @@ from lpdc.ingest import limits
 from lpdc.ingest.files.encoding import as_utf8
 from lpdc.ingest.files.grid import EXACT
 from lpdc.ingest.files.header import with_headings
-from lpdc.ingest.findings import Findings, quoted
+from lpdc.ingest.findings import Findings
 from lpdc.ingest.sources import Hints, Source, files_in
 from lpdc.names import MISSPELT, closest, did_you_mean, heading_key
 from lpdc.schemas.settings import Settings
+from lpdc.wording import quoted
 
 FILE = "lpdc.toml"
 SHEET = "settings"

@@ -11,12 +11,13 @@ from lpdc.ingest.case import RawTable
 from lpdc.ingest.cells.numbers import CURRENCY, UNITS
 from lpdc.ingest.files.grid import EXACT, Grid
 from lpdc.ingest.files.header import split_note
-from lpdc.ingest.findings import Findings, listing, quoted
+from lpdc.ingest.findings import Findings, quoted_names
 from lpdc.ingest.layouts import PLACEHOLDER, Layout
 from lpdc.names import closest, did_you_mean, heading_key, name_key
 from lpdc.schemas.columns import NAMES, ColumnSpec, Kind, column_specs
 from lpdc.schemas.inputs import INPUTS
 from lpdc.schemas.settings.reading import Spelling
+from lpdc.wording import quoted
 
 _TYPO = 0.85  # a heading this like a missing one is a slip, not an extra column
 
@@ -230,7 +231,7 @@ def _report_columns(
             continue
         wanted = (*layout.headings_for(name), name)[0]
         if spec.required:
-            headings = listing(filter(None, grid.headings or ()))
+            headings = quoted_names(filter(None, grid.headings or ()))
             remedy = did_you_mean(wanted, spare, f"Add it; the headings found are {headings}.")
             message = f"The column {quoted(wanted)} is missing."
             findings.errors.add(message, remedy, grid.origin, None, wanted)
@@ -241,4 +242,6 @@ def _report_columns(
     if unread and not layout.mapping.columns:
         absent = [name for name in specs if name not in filled]
         hint = next(filter(None, (did_you_mean(heading, absent) for heading in unread)), "")
-        findings.warnings.add(f"These columns are not read: {listing(unread)}.", hint, grid.origin)
+        findings.warnings.add(
+            f"These columns are not read: {quoted_names(unread)}.", hint, grid.origin
+        )

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import polars as pl
 
+from lpdc.domain import Precedence
 from lpdc.ingest.findings import Row
 
 Links = dict[str, dict[str, int]]  # task -> its neighbour -> lag
@@ -11,8 +12,8 @@ Links = dict[str, dict[str, int]]  # task -> its neighbour -> lag
 
 def without_milestones(
     tasks: pl.DataFrame, precedence: pl.DataFrame
-) -> tuple[pl.DataFrame, list[tuple[str, str, int]]]:
-    """The tasks that take work, and the (predecessor, successor, lag) between them."""
+) -> tuple[pl.DataFrame, tuple[Precedence, ...]]:
+    """The tasks that take work, and the links between their positions."""
     by_name = {task["task"]: task for task in tasks.iter_rows(named=True)}
     before: Links = defaultdict(dict)
     after: Links = defaultdict(dict)
@@ -34,7 +35,12 @@ def without_milestones(
             _inherit_due(by_name[predecessor], milestone, lag)
             for successor, further_lag in later.items():
                 link(predecessor, successor, lag + further_lag)
-    links = [(a, b, lag) for a, successors in after.items() for b, lag in successors.items()]
+    position = {name: index for index, name in enumerate(by_name)}
+    links = tuple(
+        Precedence(position[predecessor], position[successor], lag=lag)
+        for predecessor, later in after.items()
+        for successor, lag in later.items()
+    )
     return pl.DataFrame(list(by_name.values()), schema=tasks.schema), links
 
 

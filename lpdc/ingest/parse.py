@@ -16,9 +16,10 @@ from pandera.errors import SchemaErrors
 from lpdc.ingest.case import RawTable
 from lpdc.ingest.cells import dates, numbers, words
 from lpdc.ingest.cells.style import Style, Unreadable
-from lpdc.ingest.findings import Findings, quoted
+from lpdc.ingest.findings import Findings
 from lpdc.schemas.columns import NAMES, WHENS, ColumnSpec, Kind, column_specs
 from lpdc.schemas.inputs import INPUTS
+from lpdc.wording import quoted
 
 DECIMALS: dict[Kind, Callable[[str, Style], float]] = {
     Kind.MONEY: numbers.read_money,

@@ -8,7 +8,7 @@ from lpdc.ingest import config
 from lpdc.ingest.case import Fetched, RawCase, RawTable
 from lpdc.ingest.files.grid import Grid
 from lpdc.ingest.files.header import find_headings, with_headings
-from lpdc.ingest.findings import Findings, quoted
+from lpdc.ingest.findings import Findings
 from lpdc.ingest.layouts import Layout, layouts_of, presets, recognise, signatures
 from lpdc.ingest.mapping import map_table
 from lpdc.ingest.sources import (
@@ -28,6 +28,7 @@ from lpdc.schemas.columns import column_specs
 from lpdc.schemas.inputs import INPUTS
 from lpdc.schemas.settings import Settings
 from lpdc.schemas.settings.reading import ImportSettings, Spelling
+from lpdc.wording import quoted
 
 _MISSPELT_TABLE = 0.75
 _ONLY_IN_PLANS = "taskoutcomes"  # a published plan.xlsx has sheets named like input tables

@@ -13,7 +13,7 @@ from lpdc.ingest.files.delimited import read_delimited
 from lpdc.ingest.files.grid import Grid, read_parquet, typed_grid
 from lpdc.ingest.files.header import find_headings, recognised
 from lpdc.ingest.files.workbook import Workbook
-from lpdc.ingest.findings import Findings, listing
+from lpdc.ingest.findings import Findings, quoted_names
 from lpdc.names import heading_key
 from lpdc.schemas.inputs import INPUTS
 
@@ -124,9 +124,9 @@ def _best_sheet(workbook: Workbook, name: str, origin: str, hints: Hints) -> Gri
     best = max(grids, key=merit)
     others = [s for s in sheets if s != best and (s not in grids or grids[s].cells.width > 1)]
     if rivals := [s for s in others if s in grids and merit(s) == merit(best) > 0]:
-        message = f"The sheets {listing([best, *rivals])} could each be the table."
+        message = f"The sheets {quoted_names([best, *rivals])} could each be the table."
         raise InputError([Fault(message, f'Name the one to read "{name}".', origin)])
     if others:
-        message = f"The sheet {listing([best])} is read, and not {listing(others)}."
+        message = f"The sheet {quoted_names([best])} is read, and not {quoted_names(others)}."
         hints.findings.warnings.add(message, "", origin)
     return grids[best]

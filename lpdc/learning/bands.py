@@ -5,7 +5,7 @@ import numpy as np
 from lpdc.domain import Curve
 from lpdc.domain.arrays import Floats
 from lpdc.learning.likelihood import Estimate
-from lpdc.learning.model import LOG_HALF_LIFE, NOVICE_ODDS
+from lpdc.learning.model import LOG_HALF_RISE, NOVICE_ODDS
 from lpdc.learning.pieces import LEAST_EFFICIENCY, regress
 from lpdc.learning.result import Uncertainty
 
@@ -22,8 +22,8 @@ def normal_draws(columns: int) -> Floats:
 def smooth_deviations(current: Estimate, grid: Floats) -> Floats:
     """Draw x grid, from the normal approximation to the parameters' posterior."""
     model = current.model
-    _, slope, jacobian = model.slopes(grid / model.half_life)
-    jacobian[:, LOG_HALF_LIFE] = -slope * grid / model.half_life
+    _, slope, jacobian = model.slopes(grid / model.half_rise)
+    jacobian[:, LOG_HALF_RISE] = -slope * grid / model.half_rise
     covariance = np.linalg.inv(current.derivatives[1])[:NOVICE_ODDS, :NOVICE_ODDS]
     return normal_draws(NOVICE_ODDS) @ (jacobian @ np.linalg.cholesky(covariance)).T
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from lpdc.domain import Curve
-from lpdc.learning.findings import ENOUGH_RECORDS, Findings
+from lpdc.learning.fitted import ENOUGH_RECORDS, Fitted
 from lpdc.learning.known import Known
 from lpdc.schemas.frames import Row
 
@@ -18,9 +18,9 @@ _BASELINES = {
 }
 
 
-def diagnose(skill: str, curve: Curve, known: Known, findings: Findings) -> Row:
+def diagnose(skill: str, curve: Curve, known: Known, fitted: Fitted) -> Row:
     rise = curve.ceiling - curve.efficiency[0]
-    row: dict[str, Any] = _NO_HISTORY | dict(findings.measures.get(skill, {}))
+    row: dict[str, Any] = _NO_HISTORY | dict(fitted.measures.get(skill, {}))
     if skill in known.curves:
         row["source"] = "stated" if skill in known.linearisation_errors else "given"
     row |= {
@@ -33,7 +33,7 @@ def diagnose(skill: str, curve: Curve, known: Known, findings: Findings) -> Row:
     }
     sentences = [
         *_on_the_curve(row, curve),
-        *_on_transfer(skill, known, findings),
+        *_on_transfer(skill, known, fitted),
         *_on_errors(row),
     ]
     return row | {"verdict": " ".join(sentences)}
@@ -62,8 +62,8 @@ def _on_the_curve(row: dict[str, Any], curve: Curve) -> Iterator[str]:
             yield "There is too little history to be sure."
 
 
-def _on_transfer(skill: str, known: Known, findings: Findings) -> Iterator[str]:
-    for source, share in findings.shares.get(skill, {}).items():
+def _on_transfer(skill: str, known: Known, fitted: Fitted) -> Iterator[str]:
+    for source, share in fitted.shares.get(skill, {}).items():
         if source not in known.shares.get(skill, {}):
             yield f"An hour of {source} counts as {share:.2f} here."
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from lpdc.learning.likelihood import Estimate, Evidence, maximise
-from lpdc.learning.model import GAP, LOG_HALF_LIFE, START, Belief, Model
+from lpdc.learning.likelihood import Estimate, Observations, maximise
+from lpdc.learning.model import GAP, LOG_HALF_RISE, START, Model, Prior
 from lpdc.learning.records import Log, Records
 from lpdc.learning.spells import Spells, first_spells, spells_around
 
@@ -13,24 +13,24 @@ MOST_SPELLS = 2000  # more would cost time and leave the curve as it is
 
 
 def first_model(spells: Spells) -> Model:
-    """Vague beliefs, centred on what the records show."""
+    """Vague priors, centred on what the records show."""
     low, high = np.quantile(spells.efficiency[spells.count > 0], [0.05, 0.9]).tolist()
     practice = spells.records.logged
     return Model.smooth(
-        Belief(max(low, 0.05), 0.3, 0.02, 1.5),
-        Belief(max(high - low, 0.1), 0.3, 0.005, 1.5),
-        Belief(math.log(np.mean(practice) / 2 + 1e-9), 2.0),
+        Prior(max(low, 0.05), 0.3, 0.02, 1.5),
+        Prior(max(high - low, 0.1), 0.3, 0.005, 1.5),
+        Prior(math.log(np.mean(practice) / 2 + 1e-9), 2.0),
     )
 
 
 def pooled_model(peers: list[Model]) -> Model:
     """Beliefs drawn from the skills that have a good history."""
-    values = np.array([peer.values[: LOG_HALF_LIFE + 1] for peer in peers])
+    values = np.array([peer.values[: LOG_HALF_RISE + 1] for peer in peers])
     centre, spread = np.median(values, axis=0).tolist(), values.std(axis=0).tolist()
     return Model.smooth(
-        Belief(centre[START], math.hypot(spread[START], 0.1), 0.02, 1.5),
-        Belief(centre[GAP], math.hypot(spread[GAP], 0.1), 0.005, 1.5),
-        Belief(centre[LOG_HALF_LIFE], math.hypot(spread[LOG_HALF_LIFE], 0.7)),
+        Prior(centre[START], math.hypot(spread[START], 0.1), 0.02, 1.5),
+        Prior(centre[GAP], math.hypot(spread[GAP], 0.1), 0.005, 1.5),
+        Prior(centre[LOG_HALF_RISE], math.hypot(spread[LOG_HALF_RISE], 0.7)),
     )
 
 
@@ -38,7 +38,7 @@ def estimate(model: Model, records: Records, log: Log, rounds: int) -> Estimate:
     """Fit the model, to a sample of the workers if there are very many."""
     sample = records.sample(MOST_SPELLS)
     current = maximise(
-        model, Evidence(first_spells(sample), log.experience_in(model.sources, sample))
+        model, Observations(first_spells(sample), log.experience_in(model.sources, sample))
     )
     for _ in range(rounds):
         current = maximise(current.model, reweighed(current))
@@ -47,18 +47,18 @@ def estimate(model: Model, records: Records, log: Log, rounds: int) -> Estimate:
 
 def place(model: Model, records: Records, log: Log) -> Estimate:
     """Find the start of everyone in the records, leaving the model as it is."""
-    rough = Evidence(first_spells(records), log.experience_in(model.sources, records))
+    rough = Observations(first_spells(records), log.experience_in(model.sources, records))
     return Estimate(model, reweighed(Estimate(model, rough)))
 
 
-def reweighed(current: Estimate) -> Evidence:
+def reweighed(current: Estimate) -> Observations:
     """The same records, with outliers, noise and bias judged by the current fit."""
-    evidence, expected = current.evidence, current.expected()
+    observations, expected = current.observations, current.expected()
     # A start that is shrunk toward the pool uses up less than a whole degree of freedom.
-    parameters = np.sum(~evidence.given) * 0.7 + len(current.model.free) - 2
-    spells = spells_around(evidence.spells.records, expected, round(parameters))
-    unbiased = Evidence(spells, evidence.elsewhere_by_record)
+    parameters = np.sum(~observations.given) * 0.7 + len(current.model.free) - 2
+    spells = spells_around(observations.spells.records, expected, round(parameters))
+    unbiased = Observations(spells, observations.elsewhere_by_record)
     # The curve bends, so a spell's mean efficiency is not that at its mean experience.
-    middle = unbiased.own + current.model.transferred(unbiased.elsewhere)
+    middle = current.model.effective(unbiased.own, unbiased.elsewhere)
     bias = spells.mean(expected) - current.model.at(middle + current.starts[spells.person])
-    return Evidence(spells, evidence.elsewhere_by_record, bias)
+    return Observations(spells, observations.elsewhere_by_record, bias)

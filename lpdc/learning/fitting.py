@@ -6,15 +6,16 @@ from collections.abc import Iterable
 import polars as pl
 
 from lpdc.domain import Curve, InputError
+from lpdc.domain.curve import effective_experience
 from lpdc.learning.diagnostics import diagnose
-from lpdc.learning.findings import Findings
+from lpdc.learning.fitted import Fitted
 from lpdc.learning.known import Known, Pair, missing_curves
 from lpdc.learning.result import Fit
 from lpdc.schemas.frames import Row, frame
 from lpdc.schemas.learning_outputs import FIT_TABLES
 from lpdc.schemas.settings.learning import LearningSettings
 
-SETTLING_ROUNDS = 20
+FIXED_POINT_ROUNDS = 20
 
 
 def fit(
@@ -33,20 +34,20 @@ def fit(
     recorded = [] if history is None else history["skill"].unique().sort().to_list()
     if faults := missing_curves(needed, [*known.curves, *recorded]):
         raise InputError(faults)
-    findings = Findings()
+    fitted = Fitted()
     if history is not None and recorded:
-        from lpdc.learning.study import study  # CVXPY takes a second to import
+        from lpdc.learning.history import fit_history  # CVXPY takes a second to import
 
-        findings = study(history, known, settings)
-    rows = _rows(known, findings)
+        fitted = fit_history(history, known, settings)
+    rows = _rows(known, fitted)
     tables = {name: frame(model, rows[name]) for name, model in FIT_TABLES.items()}
-    return Fit(tables, tuple(findings.warnings), findings.uncertainty, settings.quantile)
+    return Fit(tables, tuple(fitted.warnings), fitted.uncertainty, settings.quantile)
 
 
-def _rows(known: Known, findings: Findings) -> dict[str, Iterable[Row]]:
-    curves = known.curves | findings.curves
-    best = curves | {skill: doubt.curve for skill, doubt in findings.uncertainty.items()}
-    shares, caps = known.shares | findings.shares, findings.caps | known.caps
+def _rows(known: Known, fitted: Fitted) -> dict[str, Iterable[Row]]:
+    curves = known.curves | fitted.curves
+    best = curves | {skill: doubt.curve for skill, doubt in fitted.uncertainty.items()}
+    shares, caps = known.shares | fitted.shares, fitted.caps | known.caps
     return {
         "curves": (
             {"skill": skill, "experience": hours, "efficiency": efficiency}
@@ -55,7 +56,7 @@ def _rows(known: Known, findings: Findings) -> dict[str, Iterable[Row]]:
         ),
         "experience": (
             {"worker": worker, "skill": skill, "experience": hours}
-            for (worker, skill), hours in _experience(known, findings, best, shares, caps).items()
+            for (worker, skill), hours in _experience(known, fitted, best, shares, caps).items()
         ),
         "transfer": (
             {"from_skill": source, "to_skill": target, "share": share}
@@ -63,39 +64,39 @@ def _rows(known: Known, findings: Findings) -> dict[str, Iterable[Row]]:
             for source, share in sources.items()
         ),
         "skills": ({"skill": skill, "transfer_cap": caps.get(skill)} for skill in curves),
-        "fit_diagnostics": (diagnose(skill, best[skill], known, findings) for skill in curves),
-        "curve_bands": findings.bands,
-        "curve_points": findings.points,
+        "fit_diagnostics": (diagnose(skill, best[skill], known, fitted) for skill in curves),
+        "curve_bands": fitted.bands,
+        "curve_points": fitted.points,
     }
 
 
 def _experience(
     known: Known,
-    findings: Findings,
+    fitted: Fitted,
     curves: dict[str, Curve],
     shares: dict[str, dict[str, float]],
     caps: dict[str, float],
 ) -> dict[Pair, float]:
     """Own experience at the plan's start."""
     own = dict(known.starts)
-    for pair, hours in findings.experience.items():
+    for pair, hours in fitted.experience.items():
         own[pair] = own.get(pair, 0.0) + hours
 
-    def transferred(worker: str, skill: str) -> float:
+    def effective(hours: float, worker: str, skill: str) -> float:
         sources = shares.get(skill, {}).items()
         moved = sum(share * own.get((worker, source), 0.0) for source, share in sources)
-        return min(moved, caps.get(skill, math.inf))
+        return float(effective_experience(hours, moved, caps.get(skill, math.inf)))
 
     # A level, whether recent form or a skills matrix shows it, includes what transfer adds.
     levels = {
-        pair: own[pair] + transferred(*pair) + shift
-        for pair, shift in findings.form.items()
+        pair: effective(own[pair], *pair) + shift
+        for pair, shift in fitted.form.items()
         if pair not in known.starts
     }
     for (worker, skill), efficiency in known.levels.items():
         if curve := curves.get(skill):
             levels[worker, skill] = curve.experience_for(min(efficiency, curve.ceiling))
-    for _ in range(SETTLING_ROUNDS if shares else 1):
+    for _ in range(FIXED_POINT_ROUNDS if shares else 1):
         for pair, level in levels.items():
-            own[pair] = max(level - transferred(*pair), 0.0)
+            own[pair] = max(level - effective(0.0, *pair), 0.0)
     return own

@@ -2,12 +2,12 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from difflib import get_close_matches
 
 import polars as pl
 
 from lpdc.domain import Curve, Fault
 from lpdc.learning.stated import linearise
+from lpdc.names import closest
 from lpdc.schemas.settings.learning import LearningSettings
 
 Pair = tuple[str, str]
@@ -64,8 +64,8 @@ def missing_curves(needed: Iterable[str], available: Collection[str]) -> list[Fa
     faults = []
     for skill in dict.fromkeys(needed):
         if skill not in available:
-            near = get_close_matches(skill, available, n=1)
-            guess = f"Did you mean '{near[0]}'? If not, supply" if near else "Supply"
+            near = closest(skill, available)
+            guess = f"Did you mean '{near}'? If not, supply" if near else "Supply"
             remedy = (
                 f"{guess} its records in history, its points in curves, or start_efficiency and "
                 f'hours_to_proficiency under [learning.curves."{skill}"] in lpdc.toml.'

@@ -12,7 +12,7 @@ from scipy import linalg, sparse
 from scipy.optimize import lsq_linear
 
 from lpdc.domain.arrays import Floats, Ints
-from lpdc.learning.model import LOG_CAP, LOG_HALF_LIFE, NOVICE_ODDS, SHARES, STARTS, Model
+from lpdc.learning.model import LOG_CAP, LOG_HALF_RISE, NOVICE_ODDS, SHARES, STARTS, Model
 from lpdc.learning.spells import Spells
 
 MOST_STEPS = 25
@@ -20,7 +20,7 @@ CONVERGED = 0.02  # gain in log-likelihood that a further step promises
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
-class Evidence:
+class Observations:
     """Spells as a Model sees them. `elsewhere` is record x source."""
 
     def __init__(self, spells: Spells, elsewhere: Floats, bias: Floats | float = 0.0) -> None:
@@ -32,29 +32,29 @@ class Evidence:
         self.given = ~np.isnan(records.given_start[records.firsts])
         self.firsts = np.flatnonzero(np.diff(spells.person, prepend=-1))
 
-    def with_sources(self, elsewhere: Floats) -> "Evidence":
-        return Evidence(self.spells, np.c_[self.elsewhere_by_record, elsewhere], self.bias)
+    def with_sources(self, elsewhere: Floats) -> "Observations":
+        return Observations(self.spells, np.c_[self.elsewhere_by_record, elsewhere], self.bias)
 
 
 class Estimate:
-    """A Model set against the evidence: how likely it is, and where it places each worker."""
+    """A Model set against the observations: how likely it is, and where it places each worker."""
 
-    def __init__(self, model: Model, evidence: Evidence) -> None:
-        self.model, self.evidence = model, evidence
-        self.gained = evidence.own + model.transferred(evidence.elsewhere)
+    def __init__(self, model: Model, observations: Observations) -> None:
+        self.model, self.observations = model, observations
+        self.gained = model.effective(observations.own, observations.elsewhere)
         # Single precision halves the time of the one large array.
-        half_lives = np.add.outer(self.gained / model.half_life, STARTS, dtype=np.float32)
-        miss = model.efficiency(half_lives) - evidence.efficiency[:, None].astype(np.float32)
+        half_rises = np.add.outer(self.gained / model.half_rise, STARTS, dtype=np.float32)
+        miss = model.efficiency(half_rises) - observations.efficiency[:, None].astype(np.float32)
         miss *= miss
-        miss *= evidence.spells.weight[:, None]
-        log_chance = np.add.reduceat(miss, evidence.firsts, dtype=float) / -2
-        log_chance[~evidence.given] += np.log(model.start_chances())
-        log_chance[evidence.given, 1:] = -np.inf
+        miss *= observations.spells.weight[:, None]
+        log_chance = np.add.reduceat(miss, observations.firsts, dtype=float) / -2
+        log_chance[~observations.given] += np.log(model.start_chances())
+        log_chance[observations.given, 1:] = -np.inf
         peak = log_chance.max(axis=1, keepdims=True)
         chance = np.exp(log_chance - peak)
         total = chance.sum(axis=1, keepdims=True)
         self.posterior = chance / total  # worker x start
-        centre, spread, *_ = np.array(model.beliefs)[model.free].T
+        centre, spread, *_ = np.array(model.priors)[model.free].T
         self._surprise, self._spread = (model.values[model.free] - centre) / spread, spread
         self.score = float(np.sum(peak + np.log(total)) - self._surprise @ self._surprise / 2)
 
@@ -63,36 +63,36 @@ class Estimate:
         """Hours beyond any that are given, by worker: averaged on the scale of efficiency."""
         progress = STARTS / (1 + STARTS)
         mean = self.posterior @ progress
-        return self.model.half_life * mean / (1 - mean)
+        return self.model.half_rise * mean / (1 - mean)
 
     @property
     def start_errors(self) -> Floats:
         """Half the span of the middle two thirds of each worker's posterior."""
         low, high = ((self.posterior.cumsum(axis=1) < q).sum(axis=1) for q in (1 / 6, 5 / 6))
-        return self.model.half_life * (STARTS[high] - STARTS[low]) / 2
+        return self.model.half_rise * (STARTS[high] - STARTS[low]) / 2
 
     @property
     def experience(self) -> Floats:
         """By spell, with the start and transfer."""
-        return self.gained + self.starts[self.evidence.spells.person]
+        return self.gained + self.starts[self.observations.spells.person]
 
     @property
     def halfway(self) -> Floats:
         """By record: the experience halfway through it, with the start and transfer."""
-        evidence = self.evidence
-        moved = self.model.transferred(evidence.elsewhere_by_record)
-        return evidence.own_by_record + moved + self.starts[evidence.spells.records.person]
+        observations = self.observations
+        gained = self.model.effective(observations.own_by_record, observations.elsewhere_by_record)
+        return gained + self.starts[observations.spells.records.person]
 
     def expected(self) -> Floats:
         """By record. The hours are summed along the curve, so a long record brings no bias."""
-        output = self.evidence.spells.records.output
+        output = self.observations.spells.records.output
         along = self.model.at(self.halfway[:, None] + output[:, None] * _NODES / 2)
         return 2 / ((1 / along) @ _NODE_WEIGHTS)
 
     @cached_property
     def derivatives(self) -> tuple[Floats, Floats]:
         """The score's gradient and information (by Louis's formula), over the free parameters."""
-        model, evidence, spells = self.model, self.evidence, self.evidence.spells
+        model, observations, spells = self.model, self.observations, self.observations.spells
         likely = self.posterior > 1e-3
         spell, start = np.nonzero(likely[spells.person])
         person = spells.person[spell]
@@ -101,13 +101,13 @@ class Estimate:
         complete = jacobian.T @ (jacobian * (weight * self.posterior[person, start])[:, None])
         # One row of scores for each worker and likely start.
         row = (np.cumsum(likely).reshape(likely.shape) - 1)[person, start]
-        pull = weight * (evidence.efficiency[spell] - value)
+        pull = weight * (observations.efficiency[spell] - value)
         scores = sparse.csc_array((pull, row, np.arange(len(row) + 1))) @ jacobian
         person, start = np.nonzero(likely)
         by_start = self._start_scores()
-        scores += by_start[start] * ~evidence.given[person, None]
+        scores += by_start[start] * ~observations.given[person, None]
         complete += (
-            np.sum(~evidence.given) * by_start.T @ (by_start * model.start_chances()[:, None])
+            np.sum(~observations.given) * by_start.T @ (by_start * model.start_chances()[:, None])
         )
         complete += np.diag(self._spread**-2)
         chance = (self.posterior / np.sum(self.posterior * likely, axis=1)[:, None])[likely][
@@ -122,14 +122,14 @@ class Estimate:
         return means.sum(axis=0) - self._surprise / self._spread, information
 
     def _jacobian(self, spell: Ints, start: Ints) -> tuple[Floats, Floats]:
-        model, elsewhere = self.model, self.evidence.elsewhere
-        gained = self.gained / model.half_life
+        model, elsewhere = self.model, self.observations.elsewhere
+        gained = self.gained / model.half_rise
         value, slope, by_shape = model.slopes(gained[spell] + STARTS[start])
         capped = elsewhere @ model.shares > model.cap
         moves = np.zeros((len(gained), len(model.values)))
-        moves[:, LOG_HALF_LIFE] = -gained
-        moves[capped, LOG_CAP] = model.cap / model.half_life
-        moves[~capped, SHARES:] = elsewhere[~capped] / model.half_life
+        moves[:, LOG_HALF_RISE] = -gained
+        moves[capped, LOG_CAP] = model.cap / model.half_rise
+        moves[~capped, SHARES:] = elsewhere[~capped] / model.half_rise
         jacobian = moves[:, model.free][spell] * slope[:, None]
         shape = model.free[model.free < NOVICE_ODDS]
         jacobian[:, : len(shape)] += by_shape[:, shape]
@@ -143,10 +143,10 @@ class Estimate:
         return scores[:, model.free]
 
 
-def maximise(model: Model, evidence: Evidence) -> Estimate:
+def maximise(model: Model, observations: Observations) -> Estimate:
     """Newton's method within the parameters' limits."""
-    best = Estimate(model, evidence)
-    *_, least, most = np.array(model.beliefs)[model.free].T
+    best = Estimate(model, observations)
+    *_, least, most = np.array(model.priors)[model.free].T
     for _ in range(MOST_STEPS):
         gradient, information = best.derivatives
         root = linalg.cholesky(information)
@@ -168,7 +168,7 @@ def _along(current: Estimate, step: Floats) -> Estimate | None:
     for length in (1, 0.4, 0.15, 0.04, 0.01):
         values = current.model.values.copy()
         values[current.model.free] += length * step
-        trial = Estimate(replace(current.model, values=values), current.evidence)
+        trial = Estimate(replace(current.model, values=values), current.observations)
         if trial.score > current.score:
             return trial
     return None

@@ -37,13 +37,13 @@ def _ramps(experience: Floats, knots: Floats) -> Floats:
 
 def straighten(current: Estimate, knots: Floats) -> Curve:
     """Regress on the spells. The smooth curve guides the stretches that have few of them."""
-    model, evidence = current.model, current.evidence
+    model, observations = current.model, current.observations
     guide = np.interp(
         np.linspace(0, len(knots), 8 * len(knots) + 1), range(len(knots) + 1), [0, *knots]
     )
     experience = np.r_[current.experience, guide]
-    efficiency = np.r_[evidence.efficiency, model.at(guide)]
-    weight = np.r_[evidence.spells.weight, np.full(len(guide), GUIDE_DEVIATION**-2 / 8)]
+    efficiency = np.r_[observations.efficiency, model.at(guide)]
+    weight = np.r_[observations.spells.weight, np.full(len(guide), GUIDE_DEVIATION**-2 / 8)]
     # What lies above 1 is cut off first; left in, it would lift the pieces below.
     return regress(knots, experience, efficiency - np.maximum(model.at(experience) - 1, 0), weight)
 

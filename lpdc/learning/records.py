@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from lpdc.domain.arrays import Bools, Floats, Ints
-from lpdc.learning.findings import ENOUGH_RECORDS
+from lpdc.learning.fitted import ENOUGH_RECORDS
 from lpdc.learning.known import Known
 
 LATER_SHARE = 0.2  # of each worker's records, held back to judge the fit

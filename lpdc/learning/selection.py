@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from lpdc.learning.estimation import estimate, first_model, place, pooled_model
 from lpdc.learning.known import Known
 from lpdc.learning.likelihood import Estimate
-from lpdc.learning.model import LOG_CAP, Belief, Model
+from lpdc.learning.model import LOG_CAP, Model, Prior
 from lpdc.learning.records import Log
 from lpdc.learning.spells import first_spells
 from lpdc.learning.transfer import add_transfer
@@ -76,17 +76,17 @@ def _models_of_own(log: Log, known: Known) -> tuple[dict[str, Model], set[str]]:
 
 def _fit(skill: str, model: Model, log: Log, known: Known) -> Estimate:
     for source, share in known.shares.get(skill, {}).items():
-        model = model.with_source(source, Belief(share), share)
+        model = model.with_source(source, Prior(share), share)
     if skill in known.caps:
         log_cap = math.log(max(known.caps[skill], 1e-9))
-        model = model.believing(LOG_CAP, Belief(log_cap), log_cap)
+        model = model.with_prior(LOG_CAP, Prior(log_cap), log_cap)
     return estimate(model, log.records[skill], log, rounds=2)
 
 
 def _noted(skill: str, current: Estimate, log: Log) -> Estimate:
     """Tell the log the starts, for the skills that this one may help."""
     records = log.records[skill]
-    sampled = current.evidence.spells.records is not records
+    sampled = current.observations.spells.records is not records
     log.note_starts(skill, (place(current.model, records, log) if sampled else current).starts)
     return current
 

@@ -9,7 +9,7 @@ from lpdc.domain import Curve
 from lpdc.domain.arrays import Floats
 from lpdc.learning import bands
 from lpdc.learning.estimation import estimate, place
-from lpdc.learning.form import TRUSTS, recent_form
+from lpdc.learning.form import FORM_WEIGHTS, recent_form
 from lpdc.learning.known import Known
 from lpdc.learning.likelihood import Estimate
 from lpdc.learning.model import Model
@@ -41,13 +41,13 @@ class SkillFit:
 
 @dataclass(frozen=True, eq=False)
 class _Draft:
-    """A rising curve before the skills have decided together how far to trust recent form."""
+    """A rising curve before the skills have decided together how much recent form counts."""
 
     smooth: Estimate
     curve: Curve
     reach: float  # the most experience that the history speaks for
     records: Records
-    forecasts: dict[float, Floats]  # by trust
+    forecasts: dict[float, Floats]  # by form_weight
 
 
 def fit_skills(log: Log, known: Known, settings: LearningSettings) -> dict[str, SkillFit]:
@@ -56,14 +56,16 @@ def fit_skills(log: Log, known: Known, settings: LearningSettings) -> dict[str, 
         skill: _draft(smooth, log.records[skill], log, settings)
         for skill, smooth in selection.estimates.items()
     }
-    trust = _trust_in_form([draft for skill, draft in drafts.items() if skill not in known.curves])
+    form_weight = _form_weight(
+        [draft for skill, draft in drafts.items() if skill not in known.curves]
+    )
     everything = np.concatenate([records.efficiency for records in log.records.values()])
     pool_level = float(np.minimum(everything, BEYOND_LUCK).mean())
     fits = {}
     for skill, records in log.records.items():
         pooled = skill in selection.pooled
         if skill in drafts:
-            found = _rising(drafts[skill], 0.0 if skill in known.curves else trust, log)
+            found = _rising(drafts[skill], 0.0 if skill in known.curves else form_weight, log)
         else:
             found = _flat(records, known.curves.get(skill), pool_level if pooled else None)
         fits[skill] = replace(found, pooled=pooled)
@@ -74,7 +76,7 @@ def _draft(smooth: Estimate, records: Records, log: Log, settings: LearningSetti
     model, parts = smooth.model, split(records)
     reach = EXTRAPOLATION * float(smooth.halfway.max())
     if records.thin:
-        reach = max(reach, 4 * model.half_life)
+        reach = max(reach, 4 * model.half_rise)
     trial = estimate(model, parts[0], log, rounds=1) if parts else smooth
     if model.curve:
         curve = trial_curve = model.curve
@@ -84,10 +86,10 @@ def _draft(smooth: Estimate, records: Records, log: Log, settings: LearningSetti
     forecasts = {}
     if parts:
         placed = place(trial.model.along(trial_curve), parts[0], log)
-        for trust in TRUSTS:
-            form = recent_form(placed, trial_curve, trust)
+        for form_weight in FORM_WEIGHTS:
+            form = recent_form(placed, trial_curve, form_weight)
             experience = later_experience(placed, placed.starts + form.shifts, parts[1], log)
-            forecasts[trust] = form.curve.at(experience)
+            forecasts[form_weight] = form.curve.at(experience)
     return _Draft(smooth, curve, reach, records, forecasts)
 
 
@@ -100,7 +102,7 @@ def _choose_knots(
     faithful = [knots for knots, error in options if error <= max(settings.tolerance, doubt / 2)]
     if trial is smooth or len(faithful) < 2:
         return faithful[0] if faithful else options[-1][0]
-    records, seen = smooth.evidence.spells.records, trial.evidence.spells.records.workers
+    records, seen = smooth.observations.spells.records, trial.observations.spells.records.workers
     later = records.where(records.later & np.isin(records.worker, seen))
     experience = later_experience(trial, trial.starts, later, log)
     errors = [squared_errors(later, straighten(trial, knots).at(experience)) for knots in faithful]
@@ -109,30 +111,32 @@ def _choose_knots(
     return faithful[beaten.index(False)]
 
 
-def _trust_in_form(drafts: list[_Draft]) -> float:
+def _form_weight(drafts: list[_Draft]) -> float:
     """None, unless recent form clearly improves the forecast of later records, worker by worker."""
-    errors: dict[float, list[float]] = {trust: [] for trust in TRUSTS}
+    errors: dict[float, list[float]] = {form_weight: [] for form_weight in FORM_WEIGHTS}
     for draft in drafts:
         later = draft.records.where(draft.records.later)
-        for trust, forecast in draft.forecasts.items():
-            errors[trust] += np.bincount(later.person, squared_errors(later, forecast)).tolist()
-    best = min(TRUSTS, key=lambda trust: sum(errors[trust]))
+        for form_weight, forecast in draft.forecasts.items():
+            errors[form_weight] += np.bincount(
+                later.person, squared_errors(later, forecast)
+            ).tolist()
+    best = min(FORM_WEIGHTS, key=lambda form_weight: sum(errors[form_weight]))
     return best if clearly_better(np.array(errors[best]), np.array(errors[0.0]), 1.0) else 0.0
 
 
-def _rising(draft: _Draft, trust: float, log: Log) -> SkillFit:
+def _rising(draft: _Draft, form_weight: float, log: Log) -> SkillFit:
     model = draft.smooth.model
     placed = place(model.along(draft.curve), draft.records, log)
-    curve, shifts = recent_form(placed, draft.curve, trust)
+    curve, shifts = recent_form(placed, draft.curve, form_weight)
     even = max(draft.reach, curve.experience[-1]) * np.linspace(0, 1, 40) ** 2
     grid = np.union1d(curve.experience, even)
     draws = curve.at(grid)[None, :] if model.curve else bands.draw_curves(draft.smooth, curve, grid)
-    spells, names = placed.evidence.spells, (log.workers[w] for w in draft.records.workers)
+    spells, names = placed.observations.spells, (log.workers[w] for w in draft.records.workers)
     uncertainty = replace(
         _uncertainty(curve, grid, draws, spells),
         experience_error=dict(zip(names, placed.start_errors.tolist(), strict=True)),
     )
-    forecast = draft.forecasts.get(trust)
+    forecast = draft.forecasts.get(form_weight)
     return SkillFit(uncertainty, spells, placed.experience, placed.starts, forecast, shifts, model)
 
 

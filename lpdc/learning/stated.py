@@ -7,7 +7,7 @@ import numpy as np
 
 from lpdc.domain import Curve
 from lpdc.domain.arrays import Floats
-from lpdc.learning.stretch import stretched_to
+from lpdc.learning.ceiling import extended_to
 from lpdc.schemas.settings.learning import StatedCurve
 
 GAP_LEFT_AT_PROFICIENCY = 0.1
@@ -27,7 +27,7 @@ def linearise(stated: StatedCurve, tolerance: float) -> tuple[Curve, float]:
     curve = Curve(tuple(experience[corners].tolist()), tuple(efficiency[corners].tolist()))
     error = max(unreached, float((efficiency - curve.at(experience)).max()))
     # A veteran should do a round volume in round hours, so the top is reached, if a little early.
-    return stretched_to(curve, stated.top_efficiency), error
+    return extended_to(curve, stated.top_efficiency), error
 
 
 def _experience_for(stated: StatedCurve) -> Callable[[Floats], Floats]:

@@ -7,7 +7,7 @@ import numpy as np
 from lpdc.domain.arrays import Floats
 from lpdc.learning.estimation import reweighed
 from lpdc.learning.likelihood import Estimate, maximise
-from lpdc.learning.model import LOG_CAP, SHARE, Belief
+from lpdc.learning.model import LOG_CAP, SHARE, Prior
 from lpdc.learning.records import Log
 
 LEAST_SHARE = 0.04  # a smaller one is not worth the plan's attention
@@ -21,7 +21,7 @@ def add_transfer(current: Estimate, candidates: tuple[str, ...], log: Log) -> Es
     """Add sources one at a time, for as long as they improve the forecast of each next spell."""
     if not candidates:
         return current
-    elsewhere = log.experience_in(candidates, current.evidence.spells.records)
+    elsewhere = log.experience_in(candidates, current.observations.spells.records)
     columns = dict(zip(candidates, elsewhere.T, strict=True))
     needed = GAIN_FOR_A_SHARE + math.log(max(1, len(candidates) / 5))
     for _ in range(min(MOST_SHARES, len(candidates))):
@@ -40,9 +40,9 @@ def _promising(current: Estimate, columns: dict[str, Floats]) -> list[str]:
     """The two sources toward whose shares the likelihood rises most clearly."""
     model = current.model
     for name in columns:
-        model = model.with_source(name, Belief(0.0, 1.0), 0.0)
-    evidence = current.evidence.with_sources(np.column_stack(list(columns.values())))
-    gradient, information = Estimate(model, evidence).derivatives
+        model = model.with_source(name, Prior(0.0, 1.0), 0.0)
+    observations = current.observations.with_sources(np.column_stack(list(columns.values())))
+    gradient, information = Estimate(model, observations).derivatives
     old = len(current.model.free)
     shared = np.linalg.solve(information[:old, :old], information[:old, old:])
     left = information.diagonal()[old:] - np.sum(information[:old, old:] * shared, axis=0)
@@ -51,14 +51,14 @@ def _promising(current: Estimate, columns: dict[str, Floats]) -> list[str]:
 
 
 def _with_source(current: Estimate, source: str, column: Floats) -> Estimate:
-    evidence = current.evidence.with_sources(column)
-    plain = maximise(current.model.with_source(source, SHARE, 0.05), evidence)
-    moved = plain.model.transferred(evidence.elsewhere)
+    observations = current.observations.with_sources(column)
+    plain = maximise(current.model.with_source(source, SHARE, 0.05), observations)
+    moved = observations.elsewhere @ plain.model.shares
     if math.isfinite(plain.model.cap) or not moved.any():
         return plain
     # A cap that is missed shows as too small a share, so start again from a larger one.
     log_cap = math.log(np.quantile(moved[moved > 0], 0.7))
-    model = plain.model.believing(LOG_CAP, Belief(log_cap, 1.5), log_cap)
-    model = model.believing(len(model.values) - 1, SHARE, min(1.0, 1.5 * model.shares[-1]))
-    capped = maximise(model, evidence)
+    model = plain.model.with_prior(LOG_CAP, Prior(log_cap, 1.5), log_cap)
+    model = model.with_prior(len(model.values) - 1, SHARE, min(1.0, 1.5 * model.shares[-1]))
+    capped = maximise(model, observations)
     return capped if capped.score > plain.score + GAIN_FOR_A_CAP else plain

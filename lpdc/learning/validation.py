@@ -21,9 +21,9 @@ def split(records: Records) -> tuple[Records, Records] | None:
 def later_experience(trial: Estimate, starts: Floats, later: Records, log: Log) -> Floats:
     """Where the later records lie, given `starts` for the workers of the trial; others have 0."""
     by_worker = np.zeros(len(log.workers))
-    by_worker[trial.evidence.spells.records.workers] = starts
-    moved = trial.model.transferred(log.experience_in(trial.model.sources, later))
-    return later.logged + np.nan_to_num(later.given_start) + by_worker[later.worker] + moved
+    by_worker[trial.observations.spells.records.workers] = starts
+    own = later.logged + np.nan_to_num(later.given_start) + by_worker[later.worker]
+    return trial.model.effective(own, log.experience_in(trial.model.sources, later))
 
 
 def squared_errors(later: Records, forecast: Floats) -> Floats:

@@ -6,8 +6,8 @@ import pytest
 from benchmarks.histories import random_history
 from lpdc.learning.estimation import first_model
 from lpdc.learning.known import Known
-from lpdc.learning.likelihood import Estimate, Evidence
-from lpdc.learning.model import LOG_CAP, SHARE, Belief
+from lpdc.learning.likelihood import Estimate, Observations
+from lpdc.learning.model import LOG_CAP, SHARE, Prior
 from lpdc.learning.records import Log
 from lpdc.learning.spells import first_spells
 
@@ -16,12 +16,12 @@ def test_the_gradient_is_that_of_the_score():
     history, _ = random_history(0, workers=8, skills=2, days=80)
     log = Log(history, Known({}, {}, {("W0", "S0"): 50.0}, {}, {}, {}))
     records = log.records["S0"]
-    evidence = Evidence(first_spells(records), log.experience_in(("S1",), records))
-    model = first_model(evidence.spells).with_source("S1", SHARE, 0.2)
-    model = model.believing(LOG_CAP, Belief(3.0, 1.0), 3.0)
+    observations = Observations(first_spells(records), log.experience_in(("S1",), records))
+    model = first_model(observations.spells).with_source("S1", SHARE, 0.2)
+    model = model.with_prior(LOG_CAP, Prior(3.0, 1.0), 3.0)
 
     def score(step):
-        return Estimate(replace(model, values=model.values + step), evidence).score
+        return Estimate(replace(model, values=model.values + step), observations).score
 
     slopes = [(score(step) - score(-step)) / 2e-3 for step in 1e-3 * np.eye(len(model.values))]
-    assert Estimate(model, evidence).derivatives[0] == pytest.approx(slopes, rel=0.03, abs=0.05)
+    assert Estimate(model, observations).derivatives[0] == pytest.approx(slopes, rel=0.03, abs=0.05)

@@ -5,7 +5,8 @@ import re
 from itertools import islice
 
 from lpdc.domain import Fault, InputError
-from lpdc.ingest.findings import Findings, quoted
+from lpdc.ingest.findings import Findings
+from lpdc.wording import quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -9,8 +9,9 @@ import polars as pl
 
 from lpdc.ingest.cells.numbers import CURRENCY, UNITS
 from lpdc.ingest.files.grid import Grid
-from lpdc.ingest.findings import Findings, quoted
+from lpdc.ingest.findings import Findings
 from lpdc.names import heading_key
+from lpdc.wording import quoted
 
 SEARCHED_ROWS = 50
 

@@ -10,9 +10,10 @@ import polars as pl
 from lpdc.ingest.case import Tables
 from lpdc.ingest.cells.numbers import read_periods
 from lpdc.ingest.cells.style import Style, Unreadable
-from lpdc.ingest.findings import MOST_ALIKE, Findings, Row, quoted
+from lpdc.ingest.findings import MOST_ALIKE, Findings, Row
 from lpdc.ingest.tables.references import names_in, without_repeats
 from lpdc.names import did_you_mean, name_key
+from lpdc.wording import quoted
 
 _LINK = re.compile(r"(?i)(.+?)\s*(FS|SS|FF|SF)?\s*([+-]\s*[\d.,]+\s*[a-z%]*\??)?")
 _LINK_TYPES = {"SS": "start-to-start", "FF": "finish-to-finish", "SF": "start-to-finish"}
@@ -87,7 +88,7 @@ def resolve_outline(tables: Tables, findings: Findings) -> None:
             if task["ready"] is None and task["ready_date"] is None:
                 task.update(ready=parent["ready"], ready_date=parent["ready_date"])
         for link in (link for summary in above for link in waits_for.get(summary["task"], ())):
-            links.append(_link(link, link["predecessor"], task["task"], link["lag"]))
+            links.append(link | {"successor": task["task"]})
         above.append(task)
     if summaries:
         frame = pl.DataFrame(tasks, schema=tables["tasks"].schema)

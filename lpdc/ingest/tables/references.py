@@ -7,10 +7,11 @@ from itertools import chain
 import polars as pl
 
 from lpdc.ingest.case import Tables
-from lpdc.ingest.findings import Findings, Log, Row, quoted
+from lpdc.ingest.findings import FaultList, Findings, Row
 from lpdc.names import did_you_mean, name_key
 from lpdc.schemas.columns import Kind, column_specs, table_key
 from lpdc.schemas.inputs import INPUTS, NOBODY
+from lpdc.wording import quoted
 
 _DEFINED_IN = {Kind.WORKER: "workers", Kind.TASK: "tasks", Kind.SKILL: "skills"}
 _CORRECTIONS = ("contracts_begun", "work_sent")  # they may outlive what they name
@@ -58,7 +59,7 @@ def drop_duplicates(tables: Tables, findings: Findings) -> None:
     )
 
 
-def without_repeats(frame: pl.DataFrame, key: tuple[str, ...], log: Log) -> pl.DataFrame:
+def without_repeats(frame: pl.DataFrame, key: tuple[str, ...], log: FaultList) -> pl.DataFrame:
     whole = pl.all_horizontal(pl.col(key).is_not_null())
     repeat = whole & ~pl.struct(key).is_first_distinct()
     first = {f"first_{place}": pl.col(place).first().over(key) for place in ("file", "row")}

@@ -5,10 +5,11 @@ from collections.abc import Collection
 import polars as pl
 
 from lpdc.ingest.case import Tables
-from lpdc.ingest.findings import MOST_ALIKE, Findings, Row, quoted
+from lpdc.ingest.findings import MOST_ALIKE, Findings, Row
 from lpdc.ingest.tables.references import names_in
 from lpdc.ingest.tables.tasks import IS_WORK
 from lpdc.names import MISSPELT, closest, did_you_mean
+from lpdc.wording import quoted
 
 _ROUNDING = 1e-6  # of an efficiency
 

@@ -86,7 +86,7 @@ def test_a_published_plan_in_the_folder_is_not_input(tmp_path):
 
 def test_two_sheets_that_fit_alike_are_not_chosen_between(tmp_path):
     workbook(tmp_path / "tasks.xlsx", May=[HEADINGS], June=[HEADINGS])
-    assert '"May", "June"' in only_fault(tmp_path, tasks=None).message
+    assert '"May" and "June"' in only_fault(tmp_path, tasks=None).message
 
 
 def test_a_damaged_workbook(tmp_path):

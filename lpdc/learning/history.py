@@ -1,4 +1,4 @@
-"""Studies a history and writes down the findings."""
+"""Fits every skill of a history, and gathers the results and warnings."""
 
 import math
 from collections.abc import Iterator
@@ -9,13 +9,14 @@ import polars as pl
 from lpdc.domain import Fault
 from lpdc.learning import validation
 from lpdc.learning.bands import cautious_curve
-from lpdc.learning.findings import Findings
+from lpdc.learning.fitted import Fitted
 from lpdc.learning.known import Known
 from lpdc.learning.records import Log, Records
 from lpdc.learning.result import Uncertainty
 from lpdc.learning.skill_fit import SkillFit, fit_skills
 from lpdc.schemas.frames import Row
 from lpdc.schemas.settings.learning import LearningSettings
+from lpdc.wording import listing
 
 MOST_POINTS = 300
 RECORDS_FOR_NOISE = 10
@@ -23,33 +24,33 @@ OFTEN_ABOVE_ONE = 0.25
 ABSURD = 10  # an efficiency that can only be a slip, where the standard times are not loose
 
 
-def study(history: pl.DataFrame, known: Known, settings: LearningSettings) -> Findings:
-    log, findings = Log(history, known), Findings()
+def fit_history(history: pl.DataFrame, known: Known, settings: LearningSettings) -> Fitted:
+    log, fitted = Log(history, known), Fitted()
     for skill, found in fit_skills(log, known, settings).items():
         records = log.records[skill]
         pairs = [(log.workers[worker], skill) for worker in records.workers]
         hours = found.starts + np.bincount(records.person, records.output)
-        findings.experience |= zip(pairs, hours.tolist(), strict=True)
+        fitted.experience |= zip(pairs, hours.tolist(), strict=True)
         if found.shifts is not None and found.shifts.any():
-            findings.form |= zip(pairs, found.shifts.tolist(), strict=True)
+            fitted.form |= zip(pairs, found.shifts.tolist(), strict=True)
         if (model := found.model) and model.sources:
-            findings.shares[skill] = dict(zip(model.sources, model.shares.tolist(), strict=True))
+            fitted.shares[skill] = dict(zip(model.sources, model.shares.tolist(), strict=True))
             if math.isfinite(model.cap):
-                findings.caps[skill] = model.cap
+                fitted.caps[skill] = model.cap
         if len(records) >= RECORDS_FOR_NOISE or skill not in known.curves:
-            findings.uncertainty[skill] = found.uncertainty
+            fitted.uncertainty[skill] = found.uncertainty
         if skill not in known.curves:
             cautious = settings.quantile < 0.5
-            findings.curves[skill] = (
+            fitted.curves[skill] = (
                 cautious_curve(found.uncertainty, settings.quantile)
                 if cautious
                 else found.uncertainty.curve
             )
-            findings.bands += _band(skill, found.uncertainty)
-        findings.measures[skill] = _measures(found, records)
-        findings.points += _points(skill, found, log.workers)
-    findings.warnings += _warnings(log)
-    return findings
+            fitted.bands += _band(skill, found.uncertainty)
+        fitted.measures[skill] = _measures(found, records)
+        fitted.points += _points(skill, found, log.workers)
+    fitted.warnings += _warnings(log)
+    return fitted
 
 
 def _measures(found: SkillFit, records: Records) -> Row:
@@ -101,10 +102,9 @@ def _warnings(log: Log) -> Iterator[Fault]:
     }
     often = sorted((s for s in above if above[s] > OFTEN_ABOVE_ONE), key=lambda s: -above[s])
     if often:
-        named = ", ".join(f"{skill} ({above[skill]:.0%})" for skill in often[:5])
-        more = f" and {len(often) - 5} more skills" if len(often) > 5 else ""
+        named = listing((f"{skill} ({above[skill]:.0%})" for skill in often), most=6)
         yield Fault(
-            f"Many records have an efficiency above 1, where curves are capped: {named}{more}.",
+            f"Many records have an efficiency above 1, where curves are capped: {named}.",
             "The standard times look loose; tighten them so that an experienced worker makes 1.",
             file="history",
         )

@@ -11,7 +11,7 @@ ENOUGH_RECORDS = 60  # for a skill to stand on its own history
 
 
 @dataclass
-class Findings:
+class Fitted:
     curves: dict[str, Curve] = field(default_factory=dict)  # at the quantile asked for
     uncertainty: dict[str, Uncertainty] = field(default_factory=dict)
     experience: dict[Pair, float] = field(default_factory=dict)  # estimated start plus output

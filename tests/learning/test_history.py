@@ -191,4 +191,5 @@ def test_the_smallest_histories_give_a_valid_flat_curve(days):
 
 def test_the_order_of_the_rows_does_not_matter(shop, found):
     shuffled = fit(shop[0].sample(fraction=1, shuffle=True, seed=0))
+    assert shuffled.tables.keys() == FIT_TABLES.keys()
     assert all(table.equals(shuffled.tables[name]) for name, table in found.tables.items())

@@ -3,7 +3,7 @@
 from lpdc.domain import Curve
 
 
-def stretched_to(curve: Curve, top: float) -> Curve:
+def extended_to(curve: Curve, top: float) -> Curve:
     """The curve with its last piece drawn out until it reaches `top`."""
     if top <= curve.ceiling or not curve.rising_pieces():
         return curve
