@@ -48,7 +48,9 @@ class Cells(Learners):
         candidates, all_keys = scope.candidates, _candidate_keys(problem, scope)
         decided = np.flatnonzero(np.isnan(scope.given_work))
         keys, first = np.unique(all_keys[decided], return_index=True)
-        worker, task, period, efficiency = (column[decided[first]] for column in candidates)
+        rows = decided[first]
+        worker, task, period = (column[rows] for column in candidates[:3])
+        efficiency = candidates.efficiency[rows]
         super().__init__(problem, scope, worker, problem.tasks.skill[task])
         self.hours, self.best_efficiency = problem.hours[worker, period - 1], efficiency
         self.total = totals(all_keys, keys)  # cell x candidate
@@ -59,7 +61,7 @@ class Cells(Learners):
 
 
 def _key(problem: Problem, worker: Ints, skill: Ints, period: Ints | int) -> Ints:
-    return (worker * len(problem.skills) + skill) * (problem.periods + 1) + period
+    return np.asarray((worker * len(problem.skills) + skill) * (problem.periods + 1) + period)
 
 
 def _candidate_keys(problem: Problem, scope: Scope) -> Ints:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from lpdc.domain import IDLE, Contract, Plan, Problem
+from lpdc.domain import IDLE, Plan, Problem, shortest_contracts
 from lpdc.domain.arrays import Floats, Ints
 from lpdc.solve.budget import Budget
 from lpdc.solve.search.annealing import ANNEAL, FRONT_LOAD, LOAD, run
@@ -97,9 +97,6 @@ class Chain:
         share[(states["cells"] == 0) & (states["short"] == 0)] = 1.0
         if len(volume):
             work = np.maximum(work, TOKEN_WORK * np.minimum(volume[grid], problem.hours))
-        contracts = []
-        for worker in np.flatnonzero(problem.workers.temporary & (grid != IDLE).any(axis=1)):
-            periods = np.flatnonzero(grid[worker] != IDLE) + 1
-            first = 1 if problem.workers.under_contract[worker] else int(periods[0])
-            contracts.append(Contract(int(worker), first, int(periods[-1])))
-        return Plan.from_grid(grid, work, share, finish, tuple(contracts))
+        worker, column = np.nonzero(grid != IDLE)
+        contracts = shortest_contracts(problem, worker, column + 1)
+        return Plan.from_grid(grid, work, share, finish, contracts)
