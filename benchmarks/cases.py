@@ -229,7 +229,7 @@ class _Draw:
         qualified[:, np.arange(len(problem.skills)) % 3 > 0] = True
         qualified[0, ~qualified.any(axis=0)] = True  # somebody can do every skill
         rows = self.rng.permutation(len(planted.task))[: self.size.staff // 5 + 1]
-        pinned = np.column_stack([planted.worker, planted.task, planted.period, planted.period])
+        pinned = np.column_stack([planted.worker, planted.task, planted.step, planted.step])
         pins = tuple(Pin(*row) for row in pinned[rows].tolist())
         return replace(problem, qualified=qualified, pins=pins)
 

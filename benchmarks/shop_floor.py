@@ -88,7 +88,7 @@ class ShopFloor:
         """Carry out the plan's first week, and move on to the next."""
         problem, plan, tasks = run.problem, run.plan, run.problem.tasks
         efficiency, records = problem.efficiency(problem.experience), []
-        for row in np.flatnonzero(plan.period == 1):
+        for row in np.flatnonzero(plan.step == 1):
             worker, task = plan.worker[row], plan.task[row]
             name, skill = problem.workers.names[worker], tasks.skill[task]
             pace = efficiency[worker, skill] * self._luck(name)
@@ -125,7 +125,7 @@ class ShopFloor:
     def fall_ill(self, run: Run, weeks: int = 2) -> str:
         """From this Monday, the member of staff with the most work in those weeks is away."""
         plan, workers = run.plan, run.problem.workers
-        soon = (plan.period > 1) & (plan.period <= weeks + 1) & ~workers.temporary[plan.worker]
+        soon = (plan.step > 1) & (plan.step <= weeks + 1) & ~workers.temporary[plan.worker]
         soon &= ~np.isin(plan.worker, [pin.worker for pin in run.situation.problem.pins])
         name = workers.names[np.bincount(plan.worker[soon], plan.work[soon]).argmax()]
         last = self.monday + timedelta(7 * weeks - 3)

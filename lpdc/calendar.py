@@ -1,8 +1,9 @@
-"""Maps periods to dates and back."""
+"""Maps periods and steps to dates and times, and back."""
 
+import math
 from collections.abc import Container
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import cache
 from typing import Literal, get_args
 
@@ -14,14 +15,16 @@ from lpdc.schemas.settings.horizon import HorizonSettings, Weekday
 
 WEEKDAYS: tuple[str, ...] = get_args(Weekday)
 USUAL_HOURS_A_DAY = 8.0
+_ROUNDING = 1e-9  # days
 
 
 @dataclass(frozen=True)
 class Calendar:
     """A period is seven days from `start`, or one working weekday.
 
-    Holidays do not move periods; they take hours out of them. Methods that speak of dates need a
-    `start`, and take any period number, also before 1 and after `periods`.
+    Holidays do not move periods; they take hours out of them. A period's slots share its working
+    days evenly, and steps number the slots of all periods. Methods that speak of dates need a
+    `start`, and take any period or step, also before 1 and after the horizon.
     """
 
     periods: int
@@ -32,6 +35,8 @@ class Calendar:
     region: str | None = None  # whose public holidays are off
     days_off: frozenset[date] = frozenset()
     as_of: date | None = None  # the days before it are gone
+    slots: int = 1  # in a period
+    day_starts: time = time(9)  # a working day's hours run from here without a break
 
     @classmethod
     def of(cls, horizon: HorizonSettings) -> "Calendar":
@@ -58,6 +63,27 @@ class Calendar:
     @property
     def days_per_period(self) -> int:
         return len(self.weekdays) if self.period == "week" else 1
+
+    @property
+    def hours_a_day(self) -> float:
+        return self.hours_per_period / self.days_per_period
+
+    @property
+    def days_a_step(self) -> float:
+        return self.days_per_period / self.slots
+
+    def begins(self, step: int) -> datetime:
+        days = (step - 1) * self.days_a_step
+        return self._moment(math.floor(days + _ROUNDING), days)
+
+    def ends(self, step: int, used: float = 1.0) -> datetime:
+        """When this share of the step is over: never the next morning, but the evening before."""
+        days = (step - 1 + max(used, 1e-6)) * self.days_a_step
+        return self._moment(math.ceil(days - _ROUNDING) - 1, days)
+
+    def _moment(self, day: int, days: float) -> datetime:
+        minutes = round(60 * min(self.hours_a_day, 24) * (days - day))
+        return datetime.combine(self._day(day), self.day_starts) + timedelta(minutes=minutes)
 
     def first_day(self, period: int) -> date:
         return self._day((period - 1) * self.days_per_period)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime, timedelta
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -14,6 +14,7 @@ MINUS = "\N{MINUS SIGN}"
 DASH = "\N{EN DASH}"
 # Not strftime's: the page is in English whatever the machine's locale.
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 def hours(amount: float) -> str:
@@ -63,9 +64,16 @@ def day(when: date) -> str:
     return f"{when.day} {_MONTHS[when.month - 1]}"
 
 
+def weekday(when: date) -> str:
+    return f"{_WEEKDAYS[when.weekday()]} {day(when)}"
+
+
 @dataclass(frozen=True)
 class Wording:
-    """The wording that depends on the case: its currency and its calendar."""
+    """The wording that depends on the case: its currency and its calendar.
+
+    `at`, `by`, `between` and `length` take steps, and the other methods take periods.
+    """
 
     currency: str = ""
     calendar: "Calendar | None" = None
@@ -122,6 +130,61 @@ class Wording:
         if not (self.calendar and self.calendar.start):
             return self.periods(period, period)
         return f"{self.periods(period, period)} ({day(self.calendar.last_day(period))})"
+
+    def at(self, step: int) -> str:
+        """Where a step lies or begins: 'week 2 (11-15 Jan)', or 'Tue 12 Jan, morning'."""
+        if not self.calendar or self.calendar.slots == 1:
+            return self.period(step)
+        return self._moment(self.calendar, step, at_end=False)
+
+    def by(self, step: int) -> str:
+        """Where a step ends: 'week 2 (15 Jan)', 'Tue 12 Jan' or 'Tue 12 Jan, 11:00'."""
+        if not self.calendar or self.calendar.slots == 1:
+            return self.end_of(step)
+        return self._moment(self.calendar, step, at_end=True)
+
+    def between(self, first: int, last: int) -> str:
+        """From the beginning of one step to the end of another."""
+        if not self.calendar or self.calendar.slots == 1:
+            return self.span(first, last)
+        begin, end = self.at(first), self.by(last)
+        (first_day, _, begin_time), (last_day, _, end_time) = (
+            text.partition(", ") for text in (begin, end)
+        )
+        if begin == end or (first_day == last_day and begin_time == "afternoon"):
+            return begin
+        if first_day != last_day:
+            return f"{begin} {DASH} {end}"
+        if end_time or (begin_time and not self._opens_a_day(self.calendar, first)):
+            return f"{begin} {DASH} {end_time or 'end of day'}"
+        return first_day
+
+    def length(self, steps: int) -> str:
+        """A length of time in the largest unit that measures it whole."""
+        if not self.calendar or steps % self.calendar.slots == 0:
+            return self.duration(steps // self.calendar.slots if self.calendar else steps)
+        days = steps * self.calendar.days_a_step
+        if self.calendar.start and abs(days) >= 1 and round(2 * days, 6) % 1 == 0:
+            return f"{days:g} {'day' if abs(days) == 1 else 'days'}"
+        amount = days * self.calendar.hours_a_day
+        return f"{hours(amount)} {'hour' if abs(amount) == 1 else 'hours'}"
+
+    def _moment(self, calendar: "Calendar", step: int, at_end: bool) -> str:
+        if not calendar.start:
+            period, slot = divmod(step - 1, calendar.slots)
+            hour = (slot + at_end) * calendar.hours_per_period / calendar.slots
+            return f"period {period + 1}, hour {hours(hour)}"
+        moment: datetime = calendar.ends(step) if at_end else calendar.begins(step)
+        on_the_day = self._opens_a_day(calendar, step + at_end)
+        if on_the_day and (at_end or calendar.days_a_step >= 1):
+            return weekday(moment - timedelta(seconds=at_end))
+        if calendar.days_a_step == 0.5:
+            return f"{weekday(moment)}, {'morning' if on_the_day or at_end else 'afternoon'}"
+        return f"{weekday(moment)}, {moment:%H:%M}"
+
+    @staticmethod
+    def _opens_a_day(calendar: "Calendar", step: int) -> bool:
+        return (step - 1) * calendar.days_per_period % calendar.slots == 0
 
 
 PLAIN = Wording()  # with no currency and no dates

@@ -71,7 +71,7 @@ class _Reference:
         done = quicksum(self.work[w, j, t] for w, t in cells)
         self.require(done + share * tasks.volume[j] == tasks.volume[j])
         release = self.scip.addVar(vtype="I", lb=tasks.ready[j], ub=BIG // 2)
-        for a, b, lag in self.problem.precedences:
+        for a, b, lag, _ in self.problem.precedences:
             if b == j:
                 self.require(release >= self.finish[a] + 1 + lag)
         self.require(finish >= release)

@@ -1,5 +1,8 @@
+from datetime import date
+
 import pytest
 
+from lpdc.calendar import Calendar
 from lpdc.wording import DASH, MINUS, Wording, listing, percent
 
 
@@ -41,3 +44,22 @@ def test_periods_are_weeks_only_where_they_have_dates(workshop):
     assert Wording().span(1, 2) == f"periods 1{DASH}2"
     assert workshop.say.span(1, 2) == f"weeks 1{DASH}2 (4{DASH}15 Jan)"
     assert workshop.say.span(4, 5) == f"weeks 4{DASH}5 (25 Jan {DASH} 5 Feb)"
+
+
+@pytest.mark.parametrize(
+    ("slots", "first", "last", "text", "length"),
+    [
+        (1, 2, 2, "week 2 (11\N{EN DASH}15 Jan)", "1 week"),
+        (5, 7, 7, "Tue 12 Jan", "1 day"),
+        (5, 5, 7, "Fri 8 Jan \N{EN DASH} Tue 12 Jan", "3 days"),
+        (10, 13, 13, "Tue 12 Jan, morning", "4 hours"),
+        (10, 14, 14, "Tue 12 Jan, afternoon", "4 hours"),
+        (10, 13, 14, "Tue 12 Jan", "1 day"),
+        (10, 14, 16, "Tue 12 Jan, afternoon \N{EN DASH} Wed 13 Jan", "1.5 days"),
+        (40, 50, 52, "Tue 12 Jan, 10:00 \N{EN DASH} 13:00", "3 hours"),
+        (40, 56, 56, "Tue 12 Jan, 16:00 \N{EN DASH} end of day", "1 hour"),
+    ],
+)
+def test_steps_read_as_days_and_times(slots, first, last, text, length):
+    say = Wording(calendar=Calendar(4, 40, start=date(2027, 1, 4), slots=slots))
+    assert (say.between(first, last), say.length(last - first + 1)) == (text, length)

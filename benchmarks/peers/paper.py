@@ -173,7 +173,7 @@ class PaperModel:
         return [(1, self.delta[j, t])] if (j, t) in self.delta else []
 
     def _precedences(self) -> None:
-        for a, b, lag in self.problem.precedences:
+        for a, b, lag, _ in self.problem.precedences:
             for t in range(self.r[b], min(self.d[b], self.d[a] + lag) + 1):
                 free = _scaled(-1, self._finished_by(a, t - 1 - lag))
                 for cell in self._cells(b, t):

@@ -116,7 +116,7 @@ def _plan(problem: Problem, grids: Mapping[str, Grid], findings: Findings) -> Pl
     else:
         _refuse_double_bookings(schedule, worker, period)
         implied = apply_grid(problem, grid).plan
-        worker, period, task, work = implied.worker, implied.period, implied.task, implied.work
+        worker, period, task, work = implied.worker, implied.step, implied.task, implied.work
     share, finish = outcomes or (implied.outsourced_share, implied.finish)
     hired = implied.contracts if contracts is None else contracts
     return Plan(worker, period, task, work, share, finish, hired)

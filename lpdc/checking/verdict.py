@@ -75,7 +75,7 @@ def breach_table(problem: Problem, breaches: Sequence[Breach]) -> pl.DataFrame:
             "worker": [name(problem.workers.names, breach.worker) for breach in breaches],
             "task": [name(problem.tasks.names, breach.task) for breach in breaches],
             "skill": [name(problem.skills.names, breach.skill) for breach in breaches],
-            "period": [breach.period for breach in breaches],
+            "period": [breach.step for breach in breaches],
         }
     )
 

@@ -1,4 +1,4 @@
-"""When tasks are released, start and finish (rule 6).
+"""When tasks are released, start and finish, in steps (rules 6 and 17).
 
 `push_forward` and `pull_back` walk the links. A caller says only how long a task takes.
 """
@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lpdc.domain.arrays import TOLERANCE, Floats, Ints
+from lpdc.domain.arrays import Floats, Ints
 from lpdc.domain.plan import Plan
-from lpdc.domain.problem import Precedence, Problem
+from lpdc.domain.problem import LinkKind, Precedence, Problem, whole_steps
 
 Times = Any  # an integer, or an array with one value for each replay of a plan
+
+ANY_TIME = -(2**40)  # as an earliest step: no limit
 
 
 class Timing(NamedTuple):
@@ -24,14 +26,15 @@ class Timing(NamedTuple):
 
 
 def supplier_time(problem: Problem, share: Floats) -> Ints:
-    """By task: the periods from its release to the delivery of this share, both counted."""
-    periods = np.ceil(share * problem.tasks.outsource_periods - TOLERANCE)
-    return np.maximum(periods, 1).astype(np.int64)
+    """By task: the steps from its release to the delivery of this share, both counted."""
+    return np.maximum(whole_steps(share * problem.supplier_steps), 1)
 
 
 def allowed_by(link: Precedence, start: Times, finish: Times) -> tuple[Times, Times]:
     """The successor's earliest release and finish, given when the predecessor starts and ends."""
-    release = finish + 1 + link.lag
+    if link.kind == LinkKind.FF:
+        return ANY_TIME, finish + link.lag
+    release = link.lag + (start if link.kind == LinkKind.SS else finish + 1)
     return release, release
 
 
@@ -65,15 +68,21 @@ def pull_back(
     """
     start, finish = deadline.copy(), deadline.copy()
     for task in reversed(problem.task_order):
+        start_by = finish[task]
         for link in problem.links_from[task]:
-            finish[task] = min(finish[task], start[link.successor] - 1 - link.lag)
-        start[task] = latest_release(task, int(finish[task]))
+            if link.kind == LinkKind.SS:
+                start_by = min(start_by, start[link.successor] - link.lag)
+            elif link.kind == LinkKind.FF:
+                finish[task] = min(finish[task], finish[link.successor] - link.lag)
+            else:
+                finish[task] = min(finish[task], start[link.successor] - 1 - link.lag)
+        start[task] = min(start_by, latest_release(task, int(finish[task])))
     return start, finish
 
 
-def earliest_timing(problem: Problem, task: Ints, period: Ints, share: Floats) -> Timing:
+def earliest_timing(problem: Problem, task: Ints, step: Ints, share: Floats) -> Timing:
     """Each task ends as soon as these rows of a schedule and its supplier allow."""
-    first, last = _work_spans(problem, task, period)
+    first, last = _work_spans(problem, task, step)
     delivery = supplier_time(problem, share) - 1
 
     def place(task: int, release: int, soonest: int) -> tuple[int, int]:
@@ -85,7 +94,7 @@ def earliest_timing(problem: Problem, task: Ints, period: Ints, share: Floats) -
 
 def plan_timing(problem: Problem, plan: Plan) -> Timing:
     """With the finishes that the plan states, even where it breaks a rule."""
-    first, last = _work_spans(problem, plan.task, plan.period)
+    first, last = _work_spans(problem, plan.task, plan.step)
 
     def place(task: int, release: int, _: int) -> tuple[int, int]:
         bought = plan.outsourced_share[task] > 0 or not last[task]
@@ -94,10 +103,10 @@ def plan_timing(problem: Problem, plan: Plan) -> Timing:
     return push_forward(problem, place)
 
 
-def _work_spans(problem: Problem, task: Ints, period: Ints) -> tuple[Ints, Ints]:
-    """By task: the first and the last period of work. The last is 0 where there is none."""
+def _work_spans(problem: Problem, task: Ints, step: Ints) -> tuple[Ints, Ints]:
+    """By task: the first and the last step of work. The last is 0 where there is none."""
     first = np.full(len(problem.tasks), np.iinfo(np.int64).max)
     last = np.zeros_like(first)
-    np.minimum.at(first, task, period)
-    np.maximum.at(last, task, period)
+    np.minimum.at(first, task, step)
+    np.maximum.at(last, task, step)
     return first, last

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lpdc.calendar import WEEKDAYS, Calendar
-from lpdc.domain import Outsourcing, Precedence, Problem
+from lpdc.domain import Outsourcing, Problem
 from lpdc.ingest import toml
 from lpdc.schemas.inputs import NOBODY
 from lpdc.schemas.settings import Settings
@@ -72,14 +72,8 @@ def _tables(problem: Problem) -> dict[str, Table]:
             outsourcing=[Outsourcing(kind).name.lower() for kind in problem.tasks.outsourcing],
         ),
         "precedence": (
-            " ".join(Precedence._fields),
-            [
-                (
-                    link._asdict()
-                    | {"predecessor": task[link.predecessor], "successor": task[link.successor]}
-                ).values()
-                for link in problem.precedences
-            ],
+            "predecessor successor lag",
+            [(task[a], task[b], lag) for a, b, lag, _ in problem.precedences],
         ),
         "curves": (
             "skill experience efficiency",
@@ -126,7 +120,16 @@ def _tables(problem: Problem) -> dict[str, Table]:
 
 def _columns(arrays: object, **named: Sequence[str]) -> Table:
     """The arrays of Workers and Tasks bear the names of the input columns."""
-    others = {name: array for name, array in vars(arrays).items() if name not in ("names", *named)}
+    unread = [
+        "hourly_cost",
+        "overtime_hours",
+        "overtime_cost",
+        "min_workers",
+        "max_workers",
+        "handover",
+    ]
+    skipped = ("names", *named, *unread)
+    others = {name: array for name, array in vars(arrays).items() if name not in skipped}
     columns = named | others
     return " ".join(columns), zip(*columns.values(), strict=True)
 

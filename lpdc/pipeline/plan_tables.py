@@ -56,16 +56,16 @@ def _schedule(problem: Problem, plan: Plan, dates: _Dates) -> pl.DataFrame:
     rows = pl.DataFrame(
         {
             "worker": _named(problem.workers.names, plan.worker),
-            "period": plan.period,
+            "period": plan.step,
             "task": _named(problem.tasks.names, plan.task),
             "work": plan.work,
             "efficiency": efficiency,
             "skill": _named(problem.skills.names, problem.tasks.skill[plan.task]),
             "hours": plan.work / efficiency,
-            "hours_available": problem.hours[plan.worker, plan.period - 1],
+            "hours_available": problem.hours[plan.worker, plan.step - 1],
         }
     )
-    return rows[np.lexsort((plan.period, plan.worker))].with_columns(
+    return rows[np.lexsort((plan.step, plan.worker))].with_columns(
         start_date=dates.of("period", "start_date"), end_date=dates.of("period", "end_date")
     )
 

@@ -37,8 +37,8 @@ def period_reached(problem: Problem, plan: Plan | None, goal: Goal) -> int | Non
         return 0
     if plan is not None:
         rows = np.flatnonzero(plan.worker == goal.worker)
-        for row in rows[np.argsort(plan.period[rows], kind="stable")]:
+        for row in rows[np.argsort(plan.step[rows], kind="stable")]:
             experience.gain(goal.worker, problem.tasks.skill[plan.task[row]], plan.work[row])
             if is_met():
-                return int(plan.period[row])
+                return int(plan.step[row])
     return None

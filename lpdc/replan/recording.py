@@ -91,7 +91,7 @@ def _open_tasks(
     tasks, ledger = situation.whole.tasks, situation.ledger
     finish = dict(zip(problem.tasks.names, plan.finish.tolist(), strict=True))
     begun = ledger.logged + ledger.sent > 0
-    first_tasks = {problem.tasks.names[task] for task in plan.task[plan.period == 1]}
+    first_tasks = {problem.tasks.names[task] for task in plan.task[plan.step == 1]}
     first_tasks |= {order.task for order in orders if order.sent == 1}
     dated = is_dated(tasks.due)
     return {
@@ -111,13 +111,13 @@ def _assignments(problem: Problem, plan: Plan) -> list[Assignment]:
     return [
         Assignment(
             problem.workers.names[plan.worker[row]],
-            int(plan.period[row]),
+            int(plan.step[row]),
             problem.tasks.names[plan.task[row]],
             problem.skills.names[problem.tasks.skill[plan.task[row]]],
             float(plan.work[row]),
             float(efficiency[row]),
         )
-        for row in np.argsort(plan.period, kind="stable")
+        for row in np.argsort(plan.step, kind="stable")
     ]
 
 

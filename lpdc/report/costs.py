@@ -17,7 +17,7 @@ _COST_KINDS = {
 def cost_columns(cost: Cost | None) -> dict[str, float | None]:
     """The cost by kind, as the summary names it."""
     columns = ("outsourcing_cost", "hiring_cost", "wage_cost", "late_cost", "change_cost")
-    return dict(zip(columns, cost, strict=True)) if cost else dict.fromkeys(columns)
+    return dict(zip(columns, cost, strict=False)) if cost else dict.fromkeys(columns)
 
 
 def costs_in_words(costs: Mapping[str, Any], say: Wording) -> str:

@@ -42,7 +42,7 @@ def plan(rows=ROWS, shares=(0, 0, 1), finish=(1, 4, 2), contracts=((TEMP, 4, 4),
 
 def test_a_plan_with_every_rule_in_play_is_accepted_and_priced():
     assert check_plan(problem(), plan()) == []
-    assert plan().cost(problem()) == (1000, 7, 10, 100, 0)
+    assert plan().cost(problem()) == (1000, 7, 10, 100, 0, 0, 0)
 
 
 BREACHES = {
@@ -71,6 +71,82 @@ BREACHES = {
 }
 
 
+def shop(frame=(), **changes):
+    """Two periods of two slots. Ann and the apprentice Bob weld, while Cy paints beside them."""
+    given = {
+        "slots": 2,
+        "curves": {"weld": LEARNING, "paint": FLAT},
+        "experience": {("ann", "weld"): 40},
+        "supervised": [("bob", "weld")],
+        "pace": {("cy", "paint"): 1.25},
+        "half_lives": {"weld": 1},
+        "equipment": {"crane": 2},
+        "precedences": [("frame", "coat", 1, "SS"), ("frame", "coat", 1, "FF")],
+        "team_goals": [("weld", 0.625, 2, 1)],
+    }
+    workers = {
+        "ann": {"hourly_cost": 2},
+        "bob": {},
+        "cy": {"overtime_hours": 8, "overtime_cost": 5},
+    }
+    tasks = {
+        "frame": {"volume": 62.5, "max_workers": 2, "handover": False, "needs": {"crane": 1}},
+        "coat": {"volume": 55, "skill": "paint", "needs": {"crane": 1}, "due": 2, "late_cost": 9},
+    }
+    tasks["frame"] |= dict(frame)
+    return make_problem(2, workers, tasks, **given | changes)
+
+
+# worker, step, task, work, overtime. Bob's 22.5 hours are halved as period 1 ends: 0.64.
+SHOP_ROWS = [(0, 1, 0, 20, 0), (1, 1, 0, 10, 0), (0, 2, 0, 20, 0), (1, 2, 0, 12.5, 0)]
+SHOP_ROWS += [(2, 2, 1, 30, 4), (2, 3, 1, 25, 0)]
+
+
+def shop_plan(rows=SHOP_ROWS, finish=(2, 3)):
+    worker, step, task, work, overtime = map(np.array, zip(*rows, strict=True))
+    return Plan(worker, step, task, work, np.zeros(2), np.array(finish), (), overtime)
+
+
+def test_a_plan_with_every_optional_rule_is_accepted_and_priced():
+    assert check_plan(shop(), shop_plan()) == []
+    cost = shop_plan().cost(shop())
+    assert (cost.lateness, cost.hourly_pay, cost.overtime, cost.total) == (9, 80, 20, 109)
+
+
+SHOP_BREACHES = {
+    "can do only 20": (4, shop(pace={}), shop_plan()),
+    "slot 2 but is released in period 2": (
+        6,
+        shop(precedences=[("frame", "coat", 2, "SS")]),
+        shop_plan(),
+    ),
+    "2 workers in period 1, slot 1 but needs 3": (
+        13,
+        shop({"min_workers": 3, "max_workers": 3}),
+        shop_plan(),
+    ),
+    "has room for 2": (13, shop(), shop_plan([*SHOP_ROWS, (2, 1, 0, 1, 0)])),
+    "3 people work on it": (14, shop(), shop_plan([*SHOP_ROWS, (2, 4, 0, 1, 0)])),
+    "2 of crane are needed": (15, shop(equipment={"crane": 1}), shop_plan()),
+    "without a supervisor": (16, shop(), shop_plan(SHOP_ROWS[1:])),
+    "must wait for frame": (17, shop(), shop_plan(finish=(3, 3))),
+    "may work 4 or none": (18, shop(), shop_plan([*SHOP_ROWS[:5], (2, 3, 1, 25, 2)])),
+    "1 of the staff reach 0.625": (21, shop(team_goals=[("weld", 0.625, 2)]), shop_plan()),
+}
+
+
+@pytest.mark.parametrize("words", SHOP_BREACHES)
+def test_a_breach_of_an_optional_rule_is_named(words):
+    rule, given, faulty = SHOP_BREACHES[words]
+    assert [b.rule for b in check_plan(given, faulty) if words in b.message] == [rule]
+
+
+def test_with_slots_a_pin_passes_over_time_off():
+    pinned = {"pins": [("cy", "coat", 1, 4)]}
+    assert [breach.step for breach in check_plan(shop(**pinned), shop_plan())] == [1]
+    assert check_plan(shop(**pinned, absences=[("cy", 1, 1)]), shop_plan()) == []
+
+
 @pytest.mark.parametrize("words", BREACHES)
 def test_a_breach_is_named(words):
     rule, faulty = BREACHES[words]
@@ -80,7 +156,9 @@ def test_a_breach_is_named(words):
 @pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule.__name__)
 def test_every_rule_has_a_breach_that_tests_it(rule, monkeypatch):
     monkeypatch.setattr("lpdc.domain.checker.RULES", (rule,))
-    assert any(check_plan(problem(), faulty) for _, faulty in BREACHES.values())
+    cases = [(problem(), faulty) for _, faulty in BREACHES.values()]
+    cases += [(given, faulty) for _, given, faulty in SHOP_BREACHES.values()]
+    assert any(check_plan(*case) for case in cases)
 
 
 def test_transfer_counts_only_up_to_its_cap():

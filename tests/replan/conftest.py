@@ -66,7 +66,7 @@ class Seen:
             self.finish = dict(zip(names, plan.finish.tolist(), strict=True))
             self.schedule = {
                 (workers[worker], period): names[task]
-                for worker, period, task in zip(plan.worker, plan.period, plan.task, strict=True)
+                for worker, period, task in zip(plan.worker, plan.step, plan.task, strict=True)
             }
             self.progress = self.tables["progress"].rows_by_key("task", named=True, unique=True)
             self.changes = self.tables["changes"]["message"].to_list()

@@ -211,9 +211,9 @@ def _misses(problem: Problem, plan: Plan, say: Wording) -> Iterator[dict[str, An
     for breach in check_plan(problem, plan):
         missed: Constraint
         level: Level
-        if breach.rule == 7 and breach.task is not None and breach.period is not None:
-            missed, level = DueDate(breach.task), breach.period
-            instead = f"finishes in {say.period(breach.period)}"
+        if breach.rule == 7 and breach.task is not None and breach.step is not None:
+            missed, level = DueDate(breach.task), breach.step
+            instead = f"finishes in {say.period(breach.step)}"
         elif breach.rule == 9 and breach.worker is not None and breach.skill is not None:
             missed = SkillGoal(goals[breach.worker, breach.skill])
             level = int(100 * reached[missed.index]) / 100

@@ -53,7 +53,7 @@ class FeasibilityCheck:
         result = self._solves.solve(problem, seconds, next(fitting, None))
         if result.plan is None:
             return Feasibility(infeasible=result.status == Status.INFEASIBLE)
-        contracts = shortest_contracts(problem, result.plan.worker, result.plan.period)
+        contracts = shortest_contracts(problem, result.plan.worker, result.plan.step)
         self._plans.append(replace(result.plan, contracts=contracts))
         return Feasibility(self._plans[-1])
 

@@ -66,7 +66,7 @@ class _Instructions:
 
     def __init__(self, problem: Problem, plan: Plan) -> None:
         shape = (len(problem.tasks), problem.periods)
-        cell = (plan.task, plan.period - 1)
+        cell = (plan.task, plan.step - 1)
         work = np.zeros(shape)
         work[cell] = plan.work
         self.volume = work.sum(axis=1)
@@ -78,7 +78,7 @@ class _Instructions:
         # Whoever is planned below capacity leaves the rest on purpose, and does not run ahead.
         self.to_leave = self.volume[:, None] - work.cumsum(axis=1)
         full = plan.work >= row_capacities(problem, plan) * (1 - 1e-3)
-        self.to_leave[plan.task[full], plan.period[full] - 1] = 0.0
+        self.to_leave[plan.task[full], plan.step[full] - 1] = 0.0
         self.paused = (work == 0) & (self.to_leave > TOLERANCE * self.volume[:, None])
         for contract in plan.contracts:
             ended = np.arange(problem.periods) >= contract.last

@@ -82,7 +82,7 @@ def carry_over(plan: Plan, source: Problem, target: Problem) -> Plan:
     share[tasks[shared]], finish[tasks[shared]] = plan.outsourced_share[shared], plan.finish[shared]
     return Plan(
         workers[plan.worker[rows]],
-        plan.period[rows],
+        plan.step[rows],
         tasks[plan.task[rows]],
         plan.work[rows],
         share,

@@ -62,15 +62,15 @@ def without_empty_assignments(problem: Problem, plan: Plan) -> Plan:
     volume = problem.tasks.volume[plan.task]
     stays = (plan.work > NOTHING * volume) | repeats_previous(problem, plan)
     pinned = is_pinned(problem, plan)
-    timing = earliest_timing(problem, plan.task[stays], plan.period[stays], plan.outsourced_share)
-    stays |= pinned & (plan.period <= timing.finish[plan.task])
+    timing = earliest_timing(problem, plan.task[stays], plan.step[stays], plan.outsourced_share)
+    stays |= pinned & (plan.step <= timing.finish[plan.task])
     rows = np.flatnonzero(stays)
-    rows = rows[np.lexsort((plan.period[rows], plan.worker[rows]))]
-    worker, period = plan.worker[rows], plan.period[rows]
+    rows = rows[np.lexsort((plan.step[rows], plan.worker[rows]))]
+    worker, period = plan.worker[rows], plan.step[rows]
     return replace(
         plan,
         worker=worker,
-        period=period,
+        step=period,
         task=plan.task[rows],
         work=np.maximum(plan.work, NOTHING * volume / 10)[rows],
         finish=timing.finish,
@@ -85,11 +85,11 @@ def is_pinned(problem: Problem, plan: Plan) -> Bools:
     for worker, task, first, last in problem.pins:
         cells = (worker, slice(max(first - 1, 0), max(last, 0)))
         pinned[cells][grid[cells] == task] = task
-    return pinned[plan.worker, plan.period - 1] == plan.task
+    return pinned[plan.worker, plan.step - 1] == plan.task
 
 
 def repeats_previous(problem: Problem, plan: Plan) -> Bools:
     """By row of the schedule: dropping it would be paid for as a change."""
     if problem.previous is None or problem.change_cost == 0:
         return np.zeros(len(plan.task), dtype=bool)
-    return problem.previous[plan.worker, plan.period - 1] == plan.task
+    return problem.previous[plan.worker, plan.step - 1] == plan.task

@@ -110,7 +110,7 @@ def successors_finish_later(model: Model) -> Iterator[cp.Constraint]:
     staff = windows.staff_span[after]
     task, too_soon = _finishes_within(model, staff, whole & (staff > shortest))
     yield too_soon <= model.share_of(task)
-    lead = tasks.outsource_periods[after]
+    lead = tasks.outsource_periods[after].astype(np.int64)
     task, too_soon = _finishes_within(model, lead, whole & (lead > shortest))
     yield too_soon <= 1 - model.share_of(task)
 

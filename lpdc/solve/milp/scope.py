@@ -57,12 +57,12 @@ def neighbourhood_scope(problem: Problem, plan: Plan, free: Bools) -> Scope:
     Other tasks keep their finish, and workers without a free period their amounts of work.
     """
     windows = time_windows(problem)
-    released = free[plan.worker, plan.period - 1]
+    released = free[plan.worker, plan.step - 1]
     movable = plan.outsourced_share > 0
     movable[plan.task[released]] = True
     is_open = open_periods(problem, windows.release, windows.latest_finish)
     on_offer = is_open & movable[:, None]
-    on_offer[plan.task[~released], plan.period[~released] - 1] = False
+    on_offer[plan.task[~released], plan.step[~released] - 1] = False
     new, old = (
         _open_candidates(problem, is_open, free, on_offer),
         _plan_candidates(problem, plan, ~released),
@@ -100,7 +100,7 @@ def _open_candidates(problem: Problem, is_open: Bools, free: Bools, on_offer: Bo
 
 def _plan_candidates(problem: Problem, plan: Plan, rows: Bools) -> Candidates:
     ceiling = CurveTable(problem).ceiling[problem.tasks.skill[plan.task[rows]]]
-    return Candidates(plan.worker[rows], plan.task[rows], plan.period[rows], ceiling)
+    return Candidates(plan.worker[rows], plan.task[rows], plan.step[rows], ceiling)
 
 
 def _late_if_free(problem: Problem, windows: Windows) -> Windows:

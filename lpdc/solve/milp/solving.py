@@ -105,7 +105,7 @@ def optimise_amounts(
         high[share] = np.clip(cheapest[share], program.low[share], high[share])
         program = replace(program, high=high)
     reward = np.zeros_like(program.cost)
-    reward[program.columns(model.work)] = problem.periods + 1 - plan.period
+    reward[program.columns(model.work)] = problem.periods + 1 - plan.step
     reward[program.columns(part)] = 2 * problem.periods
     if (values := solve_program(replace(program, cost=-reward), "HIGHS", job).values) is None:
         return None

@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from lpdc.domain import IDLE, Plan, Problem, shortest_contracts
+from lpdc.domain import IDLE, Plan, Problem
 from lpdc.domain.arrays import Floats, Ints
+from lpdc.domain.plan import shortest_contracts
 from lpdc.solve.budget import Budget
 from lpdc.solve.search.annealing import ANNEAL, FRONT_LOAD, LOAD, run
 from lpdc.solve.search.encoding import encode, hour_value

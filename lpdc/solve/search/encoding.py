@@ -63,7 +63,7 @@ def _encode_tasks(problem: Problem) -> tuple[Records, Records, Records]:
     tasks["due"] = np.minimum(given.due, periods) - 1
     tasks["deadline"] = problem.deadline - 1
 
-    lagged = [(a, b, min(lag, periods)) for a, b, lag in problem.precedences]
+    lagged = [(a, b, min(lag, periods)) for a, b, lag, _ in problem.precedences]
     before = _grouped(count, [(b, (a, lag)) for a, b, lag in lagged])
     after = _grouped(count, [(a, (b, lag)) for a, b, lag in lagged])
     links = _flatten(tasks, "before", before)
