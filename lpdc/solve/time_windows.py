@@ -162,7 +162,7 @@ def _quickest_finishes(problem: Problem, task: int, staff: Ints, output: Floats)
     """As `_staff_finishes`, with the supplier's help."""
     tasks = problem.tasks
     releases = np.arange(1, problem.periods + 1)
-    lead = max(tasks.outsource_periods[task], 1)
+    lead = max(int(tasks.outsource_periods[task]), 1)
     if tasks.must_outsource[task]:
         return releases + lead - 1
     if tasks.outsourcing[task] == Outsourcing.NO:

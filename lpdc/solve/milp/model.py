@@ -32,7 +32,7 @@ class Model:
         self.problem, self.scope = problem, scope
         self.candidates, self.windows = candidates, windows = scope.candidates, scope.windows
         tasks, workers, horizon = problem.tasks, problem.workers, problem.periods
-        self.links = Links(*np.array(problem.precedences, dtype=np.int64).reshape(-1, 3).T)
+        self.links = Links(*np.array(problem.precedences, dtype=np.int64).reshape(-1, 4).T[:3])
         self.temps = np.flatnonzero(workers.temporary)
         self.whole = np.flatnonzero(tasks.outsourcing == Outsourcing.WHOLE)
         self.hours = problem.hours[candidates.worker, candidates.period - 1]
