@@ -1,11 +1,15 @@
-"""Seeded tiny Problems with every rule in play. Many have no plan at all."""
+"""Seeded tiny Problems. Many have no plan at all.
 
+Rules 1 to 11 are always in play. `rules` adds any of `OPTIONAL_RULES`, which are rules 12 to 21.
+"""
+
+import math
 import random
 from dataclasses import replace
 
 import numpy as np
 
-from lpdc.domain import IDLE, UNPLANNED
+from lpdc.domain import IDLE, UNPLANNED, Equipment, LinkKind, Need, Precedence, TeamGoal
 from tests.problems import make_problem
 
 CURVES = (
@@ -47,8 +51,7 @@ def _task(rng, periods, skills, volumes):
     return row
 
 
-def random_problem(seed, *, workers=2, tasks=3, periods=4, skills=2):
-    """The same seed and sizes always give the same Problem."""
+def _basic_problem(seed, workers, tasks, periods, skills):
     rng = random.Random(seed)
     curves = {f"skill{k}": rng.choice(CURVES) for k in range(skills)}
     trades = list(curves)
@@ -91,3 +94,136 @@ def random_problem(seed, *, workers=2, tasks=3, periods=4, skills=2):
         previous = np.array([[rng.choice(choices) for _ in range(periods)] for _ in people])
         return replace(problem, previous=previous, change_cost=rng.choice((5.0, 60.0)))
     return problem
+
+
+def _draw(rng, shape, choices):
+    return np.array(rng.choices(choices, k=int(np.prod(shape)))).reshape(shape)
+
+
+def _with(problem, part, **columns):
+    return replace(problem, **{part: replace(getattr(problem, part), **columns)})
+
+
+def _slots(problem, rng):
+    """Each period becomes a slot, so the number of steps hardly changes."""
+    slots = 3 if problem.periods % 3 == 0 and rng.random() < 0.5 else 2
+    periods, previous = math.ceil(problem.periods / slots), problem.previous
+    if previous is not None:
+        added = periods * slots - problem.periods
+        previous = np.pad(previous, ((0, 0), (0, added)), constant_values=UNPLANNED)
+    supplier = problem.tasks.outsource_periods * _draw(rng, len(problem.tasks), (1, 1, 0.7)) / slots
+    problem = _with(problem, "tasks", outsource_periods=supplier)
+    problem = _with(problem, "workers", hours_per_period=problem.workers.hours_per_period * slots)
+    return replace(
+        problem,
+        slots=slots,
+        periods=periods,
+        hours_per_period=problem.hours_per_period * slots,
+        absences=tuple(row._replace(hours=row.hours * slots) for row in problem.absences),
+        goals=tuple(g._replace(due=g.due and math.ceil(g.due / slots)) for g in problem.goals),
+        previous=previous,
+    )
+
+
+def _crews(problem, rng):
+    sizes = rng.choices(((1, 1), (1, 2), (1, 2), (1, 3), (2, 2), (2, 3)), k=len(problem.tasks))
+    fewest, most = np.array(sizes).T.copy()
+    return _with(problem, "tasks", min_workers=fewest, max_workers=most)
+
+
+def _handover(problem, rng):
+    return _with(problem, "tasks", handover=_draw(rng, len(problem.tasks), (False, False, True)))
+
+
+def _equipment(problem, rng):
+    equipment = Equipment(("booth", "crane"), np.array([1, rng.choice((1, 2, 3))]))
+    needs = [
+        Need(task, kind, rng.choice((1, 1 + kind)))
+        for task in range(len(problem.tasks))
+        for kind, chance in enumerate((0.6, 0.4))
+        if rng.random() < chance
+    ]
+    return replace(problem, equipment=equipment, needs=tuple(needs))
+
+
+def _supervision(problem, rng):
+    supervised = _draw(rng, problem.qualified.shape, (False, False, True))
+    return replace(problem, supervised=supervised & problem.qualified)
+
+
+def _links(problem, rng):
+    count = len(problem.tasks)
+    links = [
+        Precedence(a, b, rng.choice((-2, -1, 0, 0, 1, 1, 2)), kind)
+        for b in range(count)
+        for a in range(b)
+        for kind, chance in zip(LinkKind, (0.4, 1.0, 0.7), strict=True)
+        if rng.random() < chance / count
+    ]
+    return replace(problem, precedences=tuple(links))
+
+
+def _pay(problem, rng):
+    count = len(problem.workers)
+    return _with(
+        problem,
+        "workers",
+        hourly_cost=_draw(rng, count, (0.0, 0.0, 2.0, 9.0)),
+        overtime_hours=_draw(rng, count, (0.0, 8.0, 20.0)) * problem.slots,
+        overtime_cost=_draw(rng, count, (0.0, 4.0, 12.0)),
+    )
+
+
+def _pace(problem, rng):
+    return replace(problem, pace=_draw(rng, problem.pace.shape, (0.7, 1.0, 1.2, 1.6)))
+
+
+def _forgetting(problem, rng):
+    half_life = _draw(rng, len(problem.skills), (math.inf, 1.0, 2.5, 8.0))
+    return _with(problem, "skills", half_life=half_life)
+
+
+def _team_goals(problem, rng):
+    goals = [
+        TeamGoal(
+            rng.randrange(len(problem.skills)),
+            rng.choice((0.45, 0.55, 0.7, 0.85)),
+            rng.randint(1, max(1, np.count_nonzero(~problem.workers.temporary))),
+            rng.choice((None, rng.randint(1, problem.periods))),
+        )
+        for _ in range(rng.choice((1, 1, 2)))
+    ]
+    return replace(problem, team_goals=tuple(goals))
+
+
+_ADD_RULE = {
+    "slots": _slots,
+    "crews": _crews,
+    "handover": _handover,
+    "equipment": _equipment,
+    "supervision": _supervision,
+    "links": _links,
+    "pay": _pay,
+    "pace": _pace,
+    "forgetting": _forgetting,
+    "team_goals": _team_goals,
+}
+OPTIONAL_RULES = tuple(_ADD_RULE)
+
+
+def random_problem(seed, *, workers=2, tasks=3, periods=4, skills=2, rules=()):
+    """The same arguments always give the same Problem. With slots, `periods` counts steps."""
+    problem = _basic_problem(seed, workers, tasks, periods, skills)
+    for rule in sorted(rules, key=OPTIONAL_RULES.index):
+        problem = _ADD_RULE[rule](problem, random.Random(f"{rule} {seed}"))
+    return problem
+
+
+def rules_for(seed):
+    """In turn: each optional rule alone, all together, and five random halves of them."""
+    turn = seed % (len(OPTIONAL_RULES) + 6)
+    if turn < len(OPTIONAL_RULES):
+        return (OPTIONAL_RULES[turn],)
+    if turn == len(OPTIONAL_RULES):
+        return OPTIONAL_RULES
+    return tuple(random.Random(f"rules {seed}").sample(OPTIONAL_RULES, 5))

@@ -12,7 +12,7 @@ from lpdc.domain.arrays import Floats
 from lpdc.domain.curve import effective_experience
 from lpdc.solve.bounds.best_bound import BestBound
 from lpdc.solve.budget import Budget
-from lpdc.solve.time_windows import SLACK, CurveTable, open_periods, staff_volume, transfer_shares
+from lpdc.solve.time_windows import SLACK, CurveTable, open_steps, staff_volume, transfer_shares
 
 ROUNDS = 300
 SLICES = 24  # of the work whose hours are added up
@@ -23,7 +23,7 @@ class _Lagrangian:
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.tasks, workers = problem.tasks, problem.workers
-        has_work = open_periods(problem, self.tasks.ready, problem.deadline).any(axis=0)
+        has_work = open_steps(problem, self.tasks.ready, problem.deadline).any(axis=0)
         hours = (problem.hours * has_work).sum(axis=1)
         self.output = _best_average_efficiency(problem, hours, budget) * hours[:, None]
         # A part of these hours costs at least that part of these wages.

@@ -55,7 +55,7 @@ def no_work_beyond_the_volume(model: Model) -> Iterator[cp.Constraint]:
 def tasks_take_whole_periods(model: Model) -> Iterator[cp.Constraint]:
     """Implied by rules 4 and 5, but not for fractions of an assignment: the paper's m."""
     task = np.flatnonzero(model.problem.tasks.outsourcing != Outsourcing.PARTIAL)
-    needed = model.windows.staff_periods[task]
+    needed = model.windows.assignments[task]
     yield (
         totals(model.candidates.task, task) @ model.assigned + model.share_of(task, needed)
         >= needed

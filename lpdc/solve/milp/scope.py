@@ -11,7 +11,8 @@ from lpdc.solve.time_windows import (
     CurveTable,
     Windows,
     best_efficiencies,
-    open_periods,
+    open_steps,
+    skills_with_work,
     time_windows,
 )
 
@@ -42,9 +43,9 @@ def model_size(problem: Problem) -> int:
 
 def whole_scope(problem: Problem) -> Scope:
     windows = time_windows(problem)
-    is_open = open_periods(problem, windows.release, windows.latest_finish)
+    is_open = open_steps(problem, windows.release, windows.latest_finish)
     everyone = np.ones(problem.hours.shape, dtype=bool)
-    candidates = _open_candidates(problem, is_open, everyone, is_open)
+    candidates = _open_candidates(problem, windows, everyone, is_open)
     count = len(candidates.task)
     return Scope(
         candidates, _late_if_free(problem, windows), np.zeros(count, bool), np.full(count, np.nan)
@@ -60,11 +61,11 @@ def neighbourhood_scope(problem: Problem, plan: Plan, free: Bools) -> Scope:
     released = free[plan.worker, plan.step - 1]
     movable = plan.outsourced_share > 0
     movable[plan.task[released]] = True
-    is_open = open_periods(problem, windows.release, windows.latest_finish)
+    is_open = open_steps(problem, windows.release, windows.latest_finish)
     on_offer = is_open & movable[:, None]
     on_offer[plan.task[~released], plan.step[~released] - 1] = False
     new, old = (
-        _open_candidates(problem, is_open, free, on_offer),
+        _open_candidates(problem, windows, free, on_offer),
         _plan_candidates(problem, plan, ~released),
     )
     work = np.where(free[plan.worker].any(axis=1), np.nan, plan.work)[~released]
@@ -85,12 +86,15 @@ def amounts_scope(problem: Problem, plan: Plan) -> Scope:
     return Scope(_plan_candidates(problem, plan, kept), windows, kept, np.full(len(kept), np.nan))
 
 
-def _open_candidates(problem: Problem, is_open: Bools, free: Bools, on_offer: Bools) -> Candidates:
+def _open_candidates(
+    problem: Problem, windows: Windows, free: Bools, on_offer: Bools
+) -> Candidates:
     workers, skill = np.flatnonzero(free.any(axis=1)), problem.tasks.skill
     present = (free & (problem.hours > 0))[workers]
     qualified = problem.qualified[workers][:, skill]
     parts = []
-    efficiencies = best_efficiencies(problem, is_open, workers)
+    has_work = skills_with_work(problem, windows.release, windows.latest_finish)
+    efficiencies = best_efficiencies(problem, has_work, workers)
     for column, efficiency in zip(range(problem.periods), efficiencies, strict=False):
         row, task = np.nonzero(qualified & present[:, column, None] & on_offer[:, column])
         period = np.full(len(task), column + 1)
