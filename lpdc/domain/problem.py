@@ -85,6 +85,13 @@ class Need(NamedTuple):
     units: int = 1
 
 
+class Owner(NamedTuple):
+    """Worked on the task before the plan begins, and so is one of rule 14's people."""
+
+    worker: int
+    task: int
+
+
 def _optional() -> Any:
     return field(default_factory=lambda: np.zeros(0))
 
@@ -190,6 +197,7 @@ class Problem:
     team_goals: tuple[TeamGoal, ...] = ()
     supervised: Bools = _optional()  # worker x skill
     pace: Floats = _optional()  # worker x skill
+    owners: tuple[Owner, ...] = ()  # only of tasks without hand-over; at most `max_workers` each
 
     def __post_init__(self) -> None:
         _fill(self, self.experience.shape, supervised=False, pace=1.0)

@@ -89,9 +89,11 @@ def due_dates_are_met(walk: Walkthrough) -> Iterator[Breach]:
 
 def no_handover(walk: Walkthrough) -> Iterator[Breach]:
     """Rule 14."""
-    tasks = walk.problem.tasks
+    tasks, owners = walk.problem.tasks, defaultdict(set)
+    for owner in walk.problem.owners:
+        owners[owner.task].add(owner.worker)
     for task, name in enumerate(tasks.names):
-        people = len({row.worker for row in walk.rows_by_task[task]})
+        people = len({row.worker for row in walk.rows_by_task[task]} | owners[task])
         if not tasks.handover[task] and people > tasks.max_workers[task]:
             message = f"{name} may not be handed over, but {people} people work on it"
             yield Breach(14, message, task=task)
