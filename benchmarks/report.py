@@ -46,7 +46,7 @@ def published(
     problem: Problem, plan: Plan, start: date | None = None, **tables: pl.DataFrame
 ) -> Run:
     """The run that would publish this plan, with a bound at 90% of its cost."""
-    calendar = Calendar(problem.periods, problem.hours_per_period, start=start)
+    calendar = Calendar(problem.periods, problem.hours_per_period, start=start, slots=problem.slots)
     cost = plan.cost(problem).total
     result = Result(plan, cost, 0.9 * cost)
     planned = Planned(result.status, problem, calendar, result, plan, tables)

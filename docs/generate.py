@@ -93,7 +93,7 @@ def _tables_page() -> Iterator[str]:
         rows = (
             (
                 f"`{column}`",
-                f"{spec.dtype}{', nullable' if spec.nullable else ''}",
+                spec.dtype.type.base_type().__name__ + (", nullable" if spec.nullable else ""),
                 spec.description,
             )
             for column, spec in model.to_schema().columns.items()

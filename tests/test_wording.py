@@ -40,10 +40,11 @@ def test_a_long_list_is_cut_short():
     ]
 
 
-def test_periods_are_weeks_only_where_they_have_dates(workshop):
+def test_periods_are_weeks_only_where_they_have_dates():
+    say = Wording(calendar=Calendar(4, 40, start=date(2027, 1, 4)))
     assert Wording().span(1, 2) == f"periods 1{DASH}2"
-    assert workshop.say.span(1, 2) == f"weeks 1{DASH}2 (4{DASH}15 Jan)"
-    assert workshop.say.span(4, 5) == f"weeks 4{DASH}5 (25 Jan {DASH} 5 Feb)"
+    assert say.span(1, 2) == f"weeks 1{DASH}2 (4{DASH}15 Jan)"
+    assert say.span(4, 5) == f"weeks 4{DASH}5 (25 Jan {DASH} 5 Feb)"
 
 
 @pytest.mark.parametrize(

@@ -68,6 +68,7 @@ def breach_table(problem: Problem, breaches: Sequence[Breach]) -> pl.DataFrame:
     def name(names: Sequence[str], index: int | None) -> str | None:
         return None if index is None else names[index]
 
+    steps = [breach.step for breach in breaches]
     return pl.DataFrame(
         {
             "rule": [breach.rule for breach in breaches],
@@ -75,7 +76,9 @@ def breach_table(problem: Problem, breaches: Sequence[Breach]) -> pl.DataFrame:
             "worker": [name(problem.workers.names, breach.worker) for breach in breaches],
             "task": [name(problem.tasks.names, breach.task) for breach in breaches],
             "skill": [name(problem.skills.names, breach.skill) for breach in breaches],
-            "period": [breach.step for breach in breaches],
+            "period": [None if step is None else problem.period_of(step) for step in steps],
+            "slot": [None if step is None else problem.slot_of(step) for step in steps],
+            "equipment": [name(problem.equipment.names, breach.equipment) for breach in breaches],
         }
     )
 

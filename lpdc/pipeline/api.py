@@ -67,7 +67,7 @@ def plan(
     )
     case = _loaded(case)
     planned = make_plan(case, options, Hooks())
-    tables = run_tables(planned, options, time.monotonic() - started, interrupted=False)
+    tables = run_tables(planned, options, time.monotonic() - started, False, case.settings.report)
     status, cost, bound = tables["summary"].select("status", "cost", "lower_bound").row(0)
     defects: list[Fault] = []
     text = summary.of_plan(planned, tables, case.settings.report, defects)

@@ -44,7 +44,9 @@ def run_plan(request: Request, hooks: Hooks | None = None) -> Outcome:
         planned = make_plan(case, request, hooks, run.previous_plan)
 
         def publish() -> Outcome:
-            tables = run_tables(planned, request, job.seconds(), hooks.stop.is_set())
+            tables = run_tables(
+                planned, request, job.seconds(), hooks.stop.is_set(), case.settings.report
+            )
             problem = planned.relaxed or planned.problem
             documents = report.Run(
                 job.name, run.run_id, problem, tables, planned.calendar, case.settings.report

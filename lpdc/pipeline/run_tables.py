@@ -16,16 +16,21 @@ from lpdc.pipeline.planning import Planned
 from lpdc.pipeline.request import Options
 from lpdc.report.costs import cost_columns
 from lpdc.schemas.outputs import checked_tables, conform
+from lpdc.schemas.settings.report import ReportSettings
 from lpdc.solve.result import Status
 
 _LIBRARIES = ("numba", "cvxpy", "pyscipopt", "highspy", "numpy", "polars")
 
 
 def run_tables(
-    planned: Planned, options: Options, seconds: float, interrupted: bool
+    planned: Planned,
+    options: Options,
+    seconds: float,
+    interrupted: bool,
+    settings: ReportSettings | None = None,
 ) -> dict[str, pl.DataFrame]:
     problem = planned.relaxed or planned.problem
-    calendar = replace(planned.calendar, periods=problem.periods)
+    calendar = replace(planned.calendar, periods=problem.periods, slots=problem.slots)
     periods = calendar.frame().rename({"first_day": "start_date", "last_day": "end_date"})
     costs = cost_columns(planned.plan.cost(problem) if planned.plan else None)
     facts = {
@@ -43,7 +48,7 @@ def run_tables(
         "warnings": warning_table(planned.warnings),
     }
     if planned.plan is not None:
-        frames |= plan_tables(problem, planned.plan, periods, original=planned.problem)
+        frames |= plan_tables(problem, planned.plan, calendar, settings, original=planned.problem)
     return checked_tables("plan", frames)
 
 
@@ -79,6 +84,7 @@ def _result_columns(planned: Planned) -> dict[str, object]:
         "tasks": len(problem.tasks),
         "workers": len(problem.workers),
         "periods": problem.periods,
+        "slots": problem.slots,
         "solve_seconds": planned.result.seconds,
     }
 

@@ -176,6 +176,8 @@ def _write_value(sheet: Worksheet, row: int, column: int, value: Any, look: Form
 def _number_format(series: pl.Series) -> str:
     if series.dtype == pl.Date:
         return "yyyy-mm-dd"
+    if series.dtype == pl.Datetime:
+        return "yyyy-mm-dd hh:mm"
     if series.dtype.is_float():
         return "0.0%" if any(word in series.name.split("_") for word in _SHARES) else "#,##0.00"
     return "@" if series.dtype == pl.String else "General"
