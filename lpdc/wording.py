@@ -72,7 +72,7 @@ def weekday(when: date) -> str:
 class Wording:
     """The wording that depends on the case: its currency and its calendar.
 
-    `at`, `by`, `between` and `length` take steps, and the other methods take periods.
+    `at` and the methods after it take steps, and those before it take periods.
     """
 
     currency: str = ""
@@ -158,6 +158,27 @@ class Wording:
         if end_time or (begin_time and not self._opens_a_day(self.calendar, first)):
             return f"{begin} {DASH} {end_time or 'end of day'}"
         return first_day
+
+    def beginning(self, step: int) -> str:
+        """`at` with its preposition: 'in week 2 (11-15 Jan)', 'on Tue 12 Jan, morning'."""
+        return f"{self._preposition} {self.at(step)}"
+
+    def ending(self, step: int) -> str:
+        """'in week 2 (11-15 Jan)', or 'on Tue 12 Jan, 11:00'."""
+        if not self.calendar or self.calendar.slots == 1:
+            return f"in {self.period(step)}"
+        return f"{self._preposition} {self.by(step)}"
+
+    def throughout(self, first: int, last: int) -> str:
+        """`between` with its preposition."""
+        if not self.calendar or self.calendar.slots == 1:
+            return self.during(first, last)
+        begin, _, end = self.between(first, last).partition(f" {DASH} ")
+        return f"from {begin} to {end}" if end else f"{self._preposition} {begin}"
+
+    @property
+    def _preposition(self) -> str:
+        return "on" if self.calendar and self.calendar.start and self.calendar.slots > 1 else "in"
 
     def length(self, steps: int) -> str:
         """A length of time in the largest unit that measures it whole."""

@@ -4,6 +4,23 @@ import pandera.polars as pa
 
 _STATUSES = ["optimal", "feasible", "infeasible", "unknown"]
 _CERTAINTIES = ["proven", "estimate", "not_reached"]
+_CONFLICT_KINDS = [
+    "due_date",
+    "goal",
+    "team_goal",
+    "pin",
+    "absence",
+    "nobody_qualified",
+    "nobody_available",
+    "qualification",
+    "supervision",
+    "min_workers",
+    "max_workers",
+    "handover",
+    "equipment",
+    "horizon",
+    "other",
+]
 
 
 class _Constraint(pa.DataFrameModel):
@@ -77,20 +94,7 @@ class Conflicts(pa.DataFrameModel):
     """Why a case has no plan: the members of each clash, or what the nearest plan misses."""
 
     conflict: int = pa.Field(ge=1, description="Rows with the same number clash with each other.")
-    kind: str = pa.Field(
-        isin=[
-            "due_date",
-            "goal",
-            "pin",
-            "absence",
-            "nobody_qualified",
-            "nobody_available",
-            "horizon",
-            "other",
-        ],
-        description="due_date, goal, pin, absence, nobody_qualified, nobody_available, horizon "
-        "or other.",
-    )
+    kind: str = pa.Field(isin=_CONFLICT_KINDS, description=f"One of {', '.join(_CONFLICT_KINDS)}.")
     task: str = pa.Field(nullable=True, description="The task concerned.")
     worker: str = pa.Field(nullable=True, description="The worker concerned.")
     skill: str = pa.Field(nullable=True, description="The skill concerned.")
@@ -101,13 +105,15 @@ class Conflicts(pa.DataFrameModel):
         description="The least change to this member that was found to allow a plan.",
     )
     relaxed_to: float = pa.Field(
-        nullable=True, description="The relaxed due date or goal as a number."
+        nullable=True, description="The relaxed due period, goal, crew or count, as a number."
     )
     applied: bool = pa.Field(description="Whether the plan beside this table uses this relaxation.")
     proven: bool = pa.Field(description="Whether the clash is proven. False for a nearest plan.")
     minimal: bool = pa.Field(
         description="Whether a plan was found for the set less each one of its members."
     )
+    equipment: str = pa.Field(nullable=True, description="The equipment concerned.")
+    relaxed_slot: int = pa.Field(nullable=True, description="The slot of a relaxed due date.")
 
 
 class Scenarios(pa.DataFrameModel):

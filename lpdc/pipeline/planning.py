@@ -164,7 +164,7 @@ def explain_plan(
         result,
         plan,
         tables=tables | record.tables,
-        warnings=record.warnings,
+        warnings=(*record.warnings, *explain.crew_hints(problem, plan, say)),
         defects=(*missing, *bound_warnings(result)),
         record=record,
     )

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lpdc.domain import Plan, Problem
-from lpdc.explain.conflicts.causes import Cause, plain_causes
+from lpdc.explain.conflicts.causes import plain_causes
+from lpdc.explain.conflicts.evidence import Cause
 from lpdc.explain.conflicts.feasibility import Feasibility, FeasibilityCheck
 from lpdc.explain.constraints import (
     Constraint,
@@ -13,8 +14,10 @@ from lpdc.explain.constraints import (
     Pinning,
     Qualification,
     SkillGoal,
+    TeamTarget,
     ease,
     leaves,
+    staffing_rules,
 )
 from lpdc.wording import Wording
 
@@ -63,12 +66,13 @@ class ClashSearch:
             causes = self._causes_left()
 
     def _causes_left(self) -> list[Cause]:
-        """Lifting renumbers goals, pins and absences, so only tasks' due dates carry over."""
+        """Lifting renumbers goals, pins and absences, so their causes do not carry over."""
         causes = plain_causes(ease(self.check.problem, self.lifted), self.say)
+        still_held = set(self._all()).difference(self.lifted)
         return [
             cause
             for cause in causes
-            if all(isinstance(s, DueDate) and s not in self.lifted for s in cause.suspects)
+            if all(s.keeps_index and s in still_held for s in cause.suspects)
         ]
 
     def _make_room(self) -> bool:
@@ -81,12 +85,14 @@ class ClashSearch:
 
     def _all(self) -> list[Constraint]:
         """Those that come first are the first to be cleared of blame."""
-        problem = self.problem
+        problem, end = self.problem, self.problem.last_step(self.horizon)
         return [
             *leaves(problem),
-            *(pin for n in range(len(problem.pins)) if (pin := Pinning(n)).periods(problem)),
+            *(pin for n in range(len(problem.pins)) if (pin := Pinning(n)).steps(problem)),
             *map(SkillGoal, range(len(problem.goals))),
-            *(DueDate(n) for n, last in enumerate(problem.deadline) if last < self.horizon),
+            *map(TeamTarget, range(len(problem.team_goals))),
+            *staffing_rules(problem),
+            *(DueDate(n) for n, last in enumerate(problem.deadline) if last < end),
             *self._closed_skills,
         ]
 

@@ -9,8 +9,9 @@ import numpy as np
 import polars as pl
 
 from lpdc.domain import Breach, Plan, Problem, check_plan
-from lpdc.explain.conflicts.causes import Cause, plain_causes
+from lpdc.explain.conflicts.causes import plain_causes
 from lpdc.explain.conflicts.clashes import Clash, ClashSearch
+from lpdc.explain.conflicts.evidence import Cause
 from lpdc.explain.conflicts.feasibility import FeasibilityCheck
 from lpdc.explain.conflicts.relaxation import Relaxation, Relaxer
 from lpdc.explain.constraints import (
@@ -19,8 +20,10 @@ from lpdc.explain.constraints import (
     Easing,
     Level,
     SkillGoal,
+    TeamTarget,
     ease,
     goal_levels,
+    team_levels,
 )
 from lpdc.explain.solving import Solves
 from lpdc.schemas.explain_outputs import Conflicts
@@ -34,6 +37,7 @@ _PRICING_SHARE = 0.15
 _PRICING_SECONDS_A_TASK = 0.03
 _NEAREST_SHARE = 0.2
 _CONFLICTS_SHOWN = 10
+_KINDS_OF_RULES = {10: "pin", 13: "min_workers", 14: "handover", 15: "equipment", 16: "supervision"}
 _NOTHING_PROVEN = "No plan was found in the time allowed, and it is not proven that none exists."
 
 
@@ -96,7 +100,8 @@ def _levels(relaxer: Relaxer, clash: Clash, applied: Easing) -> Easing:
         else relaxer.alternative(applied, clash, member)
         for member in clash.members
     }
-    return {member: level for member, level in levels.items() if level is not None}
+    found = {member: level for member, level in levels.items() if level is not None}
+    return found | relaxer.larger_crew(applied, clash)
 
 
 def _cheapen(problem: Problem, plan: Plan, solves: Solves) -> Plan | None:
@@ -119,7 +124,7 @@ def _rows(
     }
     rows: list[dict[str, Any]] = [
         shared | _member(problem, member, levels, say) | {"applied": member in applied}
-        for member in clash.members
+        for member in dict.fromkeys((*clash.members, *levels))
     ]
     if rows and not (cause and cause.nobody_available):
         return rows
@@ -138,7 +143,7 @@ def _message(cause: Cause | None, statements: Sequence[str]) -> str:
     if cause:
         return cause.message
     if not statements:
-        return "No plan exists, whichever due dates, goals, pins and absences are given up."
+        return "No plan exists, whichever dates, goals, pins, absences and crews are given up."
     if len(statements) == 1:
         return f"No plan can keep to this and do all the work: {statements[0]}."
     return f"No plan can keep to all of these: {'; '.join(statements)}."
@@ -150,8 +155,10 @@ def _member(problem: Problem, member: Constraint, levels: Easing, say: Wording) 
         **member.columns(problem),
         "constraint": member.statement(problem, say),
         "relaxation": None if level is None else member.remedy(problem, level, say),
-        "relaxed_to": level if isinstance(member, DueDate | SkillGoal) else None,
+        "relaxed_to": level if type(level) in (int, float) else None,
     }
+    if isinstance(member, DueDate) and level is not None:
+        row |= {"relaxed_to": problem.period_of(level), "relaxed_slot": problem.slot_of(level)}
     if isinstance(member, DueDate) and member.is_horizon(problem):
         row["kind"] = "horizon"
     return row
@@ -175,19 +182,21 @@ def _summary(conflicts: pl.DataFrame) -> str:
 
 def _nearest(problem: Problem, attempt: Plan | None, solves: Solves) -> Plan | None:
     """Prefer a plan that does all the work and misses only dates, or failing that goals too."""
-    if attempt and all(breach.rule in (7, 9) for breach in check_plan(problem, attempt)):
+    if attempt and all(breach.rule in (7, 9, 21) for breach in check_plan(problem, attempt)):
         return attempt
     tasks, workers = problem.tasks, problem.workers
-    dearest = max(
+    highest_price = max(
         tasks.outsource_cost.max(initial=1),
         (workers.hire_cost + workers.period_cost).max(initial=1),
+        problem.hours_per_period * (workers.hourly_cost + workers.overtime_cost).max(initial=0),
     )
-    late_cost = np.where(np.isinf(tasks.late_cost), dearest, tasks.late_cost)
+    late_cost = np.where(np.isinf(tasks.late_cost), highest_price, tasks.late_cost)
     soft = replace(problem, tasks=replace(tasks, late_cost=late_cost))
-    share = 0.5 if problem.goals else 1.0
-    plan = solves.solve(soft, share * solves.budget.left, attempt).plan
-    if plan is None and problem.goals:
-        plan = solves.solve(replace(soft, goals=()), solves.budget.left, attempt).plan
+    has_goals = problem.goals or problem.team_goals
+    plan = solves.solve(soft, (0.5 if has_goals else 1.0) * solves.budget.left, attempt).plan
+    if plan is None and has_goals:
+        aimless = replace(soft, goals=(), team_goals=())
+        plan = solves.solve(aimless, solves.budget.left, attempt).plan
     return plan or attempt
 
 
@@ -208,16 +217,24 @@ def _unproven(problem: Problem, plan: Plan | None, say: Wording) -> Diagnosis:
 def _misses(problem: Problem, plan: Plan, say: Wording) -> Iterator[dict[str, Any]]:
     goals = {(goal.worker, goal.skill): n for n, goal in enumerate(problem.goals)}
     reached = goal_levels(problem, plan)
-    for breach in check_plan(problem, plan):
+    short_teams = (
+        (TeamTarget(n), there)
+        for n, there in enumerate(team_levels(problem, plan))
+        if there < problem.team_goals[n].workers
+    )
+    for breach in check_plan(problem, plan, say.at):
         missed: Constraint
         level: Level
         if breach.rule == 7 and breach.task is not None and breach.step is not None:
             missed, level = DueDate(breach.task), breach.step
-            instead = f"finishes in {say.period(breach.step)}"
+            instead = f"finishes {say.ending(breach.step)}"
         elif breach.rule == 9 and breach.worker is not None and breach.skill is not None:
             missed = SkillGoal(goals[breach.worker, breach.skill])
             level = int(100 * reached[missed.index]) / 100
             instead = f"reaches {efficiency(reached[missed.index])}"
+        elif breach.rule == 21:
+            missed, level = next(short_teams)
+            instead = f"{level} {'does' if level == 1 else 'do'}"
         else:
             yield _other_miss(problem, breach)
             continue
@@ -227,7 +244,7 @@ def _misses(problem: Problem, plan: Plan, say: Wording) -> Iterator[dict[str, An
 
 def _other_miss(problem: Problem, breach: Breach) -> dict[str, Any]:
     return {
-        "kind": "pin" if breach.rule == 10 else "other",
+        "kind": _KINDS_OF_RULES.get(breach.rule, "other"),
         "task": None if breach.task is None else problem.tasks.names[breach.task],
         "worker": None if breach.worker is None else problem.workers.names[breach.worker],
         "constraint": breach.message,

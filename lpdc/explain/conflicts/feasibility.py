@@ -1,7 +1,7 @@
 """Whether an eased problem has any plan at all."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from lpdc.solve import Status
 _SHARE = 0.15  # of the remaining time, for one question
 _LEAST_SECONDS = 0.5
 _PLANS_TRIED = 6
+_WAGES = ("hire_cost", "period_cost", "hourly_cost", "overtime_cost")
 
 
 class Feasibility(NamedTuple):
@@ -49,7 +50,7 @@ class FeasibilityCheck:
         return self.solve(problem, max(share * self.budget.left, _LEAST_SECONDS))
 
     def solve(self, problem: Problem, seconds: float) -> Feasibility:
-        fitting = (plan for plan in reversed(self._plans) if (plan.finish <= problem.periods).all())
+        fitting = (plan for plan in reversed(self._plans) if (plan.finish <= problem.steps).all())
         result = self._solves.solve(problem, seconds, next(fitting, None))
         if result.plan is None:
             return Feasibility(infeasible=result.status == Status.INFEASIBLE)
@@ -61,6 +62,7 @@ class FeasibilityCheck:
 def _without_prices(problem: Problem) -> Problem:
     """Any plan of this problem is optimal, so a solve ends at the first that it finds."""
     free_tasks, free_workers = np.zeros(len(problem.tasks)), np.zeros(len(problem.workers))
+    wages: dict[str, Any] = dict.fromkeys(_WAGES, free_workers)
     return replace(
         problem,
         tasks=replace(
@@ -69,7 +71,7 @@ def _without_prices(problem: Problem) -> Problem:
             late_cost=np.full(len(problem.tasks), np.inf),
             outsource_cost=free_tasks,
         ),
-        workers=replace(problem.workers, hire_cost=free_workers, period_cost=free_workers),
+        workers=replace(problem.workers, **wages),
         previous=None,
         change_cost=0.0,
     )

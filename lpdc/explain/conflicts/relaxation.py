@@ -11,6 +11,7 @@ from lpdc.explain.conflicts.clashes import Clash
 from lpdc.explain.conflicts.feasibility import FeasibilityCheck
 from lpdc.explain.constraints import (
     Constraint,
+    CrewLimit,
     DueDate,
     Easing,
     Level,
@@ -47,6 +48,14 @@ class Relaxer:
         plan = self.check.ask(easing).plan
         return self._tighten(Relaxation(easing, plan), member).easing.get(member) if plan else None
 
+    def larger_crew(self, chosen: Easing, clash: Clash) -> dict[Constraint, Level]:
+        """The least `max_workers` for the clash's task that works in place of any other change."""
+        if not (clash.cause and clash.cause.larger_crew_helps) or clash.cause.task is None:
+            return {}
+        limit = CrewLimit(clash.cause.task)
+        level = self.alternative(chosen, clash, limit)
+        return {} if level is None else {limit: level}
+
     def _least_late(self, current: Relaxation, dates: Sequence[DueDate]) -> Relaxation:
         """One solve that prices each period of delay at 1 tightens all the dates together."""
         free, moved = self.check.problem, [date.index for date in dates]
@@ -76,8 +85,8 @@ class Relaxer:
                 if easing[member] <= problem.deadline[member.index]:
                     del easing[member]
             elif isinstance(member, SkillGoal):
-                (ladder,) = member.ladders(problem, self.horizon)
-                easing[member] = next((x for x in ladder if x <= reached[member.index]), 0.0)
+                (levels,) = member.easier_levels(problem, self.horizon)
+                easing[member] = next((x for x in levels if x <= reached[member.index]), 0.0)
         return current._replace(easing=easing)
 
     def _tighten(self, current: Relaxation, member: Constraint) -> Relaxation:
@@ -86,13 +95,13 @@ class Relaxer:
             return Relaxation(others, plan)
         best, level = current, current.easing[member]
         fewest_steps = None
-        for ladder in member.ladders(self.problem, self.horizon):
+        for levels in member.easier_levels(self.problem, self.horizon):
             low = 0
-            high = ladder.index(level) if level in ladder else len(ladder)
+            high = levels.index(level) if level in levels else len(levels)
             high = high if fewest_steps is None else min(high, fewest_steps)
             while low < high:
                 middle = (low + high) // 2
-                easing = others | {member: ladder[middle]}
+                easing = others | {member: levels[middle]}
                 if plan := self.check.ask(easing).plan:
                     best, high, fewest_steps = Relaxation(easing, plan), middle, middle
                 else:

@@ -7,7 +7,7 @@ import numpy as np
 from lpdc.domain import Plan, Problem
 from lpdc.domain.arrays import Ints
 from lpdc.domain.timing import pull_back
-from lpdc.explain.conflicts.causes import undated_windows
+from lpdc.explain.conflicts.evidence import undated_windows
 from lpdc.explain.constraints import (
     Constraint,
     DueDate,
@@ -65,10 +65,10 @@ def _why_dates_are_free(problem: Problem, say: Wording) -> list[str]:
     reasons = []
     needed = _needed_by_successors(problem).tolist()
     for name, due, latest in zip(problem.tasks.names, problem.tasks.due, needed, strict=True):
-        if due >= problem.periods:
+        if due >= problem.steps:
             reasons.append(f"{name} is not due before the end of the horizon")
         elif latest <= due:
-            reasons.append(f"the tasks that follow need {name} by {say.period(latest)} anyway")
+            reasons.append(f"the tasks that follow need {name} by {say.by(latest)} anyway")
         else:
             reasons.append("")
     return reasons
@@ -81,7 +81,7 @@ def _needed_by_successors(problem: Problem) -> Ints:
     def latest_release(task: int, finish: int) -> int:
         return int(min(finish, problem.deadline[task]) - shortest[task] + 1)
 
-    return pull_back(problem, np.full(len(problem.tasks), problem.periods), latest_release)[1]
+    return pull_back(problem, np.full(len(problem.tasks), problem.steps), latest_release)[1]
 
 
 def _why_goals_are_free(problem: Problem) -> list[str]:

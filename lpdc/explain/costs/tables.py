@@ -128,7 +128,7 @@ class _Rows:
         reached = goal_levels(problem, witness)
         if isinstance(constraint, DueDate):
             finish = int(witness.finish[constraint.index])
-            return f"{question.columns['task']} ends in {self._say.period(finish)}"
+            return f"{question.columns['task']} ends {self._say.ending(finish)}"
         if isinstance(constraint, SkillGoal):
             worker, skill = question.columns["worker"], question.columns["skill"]
             return f"{worker} reaches {efficiency(reached[constraint.index])} in {skill}"
