@@ -274,7 +274,7 @@ def generate(family: str, size: str | Size, seed: int) -> Synthetic:
         workers=workers,
         tasks=None,  # these four follow from the jobs, which follow from the hours available
         skills=None,
-        experience=None,
+        experience=np.zeros((0, 0)),
         qualified=None,
         absences=draw.absences(),
     )

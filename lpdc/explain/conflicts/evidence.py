@@ -44,7 +44,8 @@ class Evidence:
         self.able: Bools = problem.qualified & (problem.workers.hours_per_period > 0)[:, None]
         self.in_house: Bools = (tasks.outsourcing == Outsourcing.NO) & ~tasks.must_outsource
         self.release: Ints = np.maximum(self.windows.release, 1)
-        self._best_after = {0: problem.efficiency(problem.experience)}
+        self._has_leads = any(link.lag < 0 for link in problem.precedences)
+        self._best_after: dict[int, Floats] = {}
 
     @cached_property
     def finish_with_all_present(self) -> Ints:
@@ -54,6 +55,8 @@ class Evidence:
         return time_windows(ease(self._loose, dict.fromkeys(self.leaves, range(0)))).earliest_finish
 
     def leaves_until(self, last: int, workers: Container[int] | None = None) -> list[Leave]:
+        """The absences that can matter by this step. Through a lead, a later one can too."""
+        last = self.problem.steps if self._has_leads else last
         rows = ((leave, leave.row(self.problem)) for leave in self.leaves)
         return [
             leave
@@ -64,8 +67,7 @@ class Evidence:
     def best_efficiency_after(self, period: int) -> Floats:
         """Worker x skill: no plan has more when the period has ended."""
         if period not in self._best_after:
-            shorter = replace(self._loose, periods=period, previous=None)
-            self._best_after[period] = best_final_efficiency(shorter)
+            self._best_after[period] = best_final_efficiency(self._loose, period)
         return self._best_after[period]
 
     @cached_property

@@ -19,13 +19,10 @@ def late_tasks(facts: Evidence) -> Iterator[Cause]:
         if not blameless and (unattended := _nobody_available(facts, task)):
             yield unattended
             continue
-        # Through a lead, a predecessor's work may come after the deadline.
-        leads = any(link.lag < 0 for link in facts.problem.precedences)
-        away = facts.leaves_until(facts.problem.steps if leads else deadline[task])
         message, crew = _too_long(facts, task), crew_that_fits(facts, task)
         if crew:
             message += f" It takes at least {crew} people at once: see max_workers."
-        suspects = (DueDate(task), *([] if blameless else away))
+        suspects = (DueDate(task), *([] if blameless else facts.leaves_until(deadline[task])))
         yield Cause(message, suspects, task, larger_crew_helps=bool(crew))
 
 

@@ -93,7 +93,8 @@ def _shortest_overload(
 
 def _demand(facts: Evidence, found: _Overload, what: str) -> str:
     names = listing(facts.problem.tasks.names[task] for task in found.tasks)
+    when = facts.say.throughout(found.first, found.last)
     return (
         f"{names} may not be outsourced and {'need' if len(found.tasks) > 1 else 'needs'} at least "
-        f"{facts.say.length(found.needed)} of {what} {facts.say.throughout(found.first, found.last)}"
+        f"{facts.say.length(found.needed)} of {what} {when}"
     )

@@ -198,7 +198,7 @@ def test_two_tasks_in_one_booth(booths, fits):
 def test_an_early_goal_is_judged_before_the_skill_fades():
     def causes(due):
         more = {"experience": {("W1", "weld"): 80}, "half_lives": {"weld": 1}}
-        tasks, goals = {"A": {"volume": 1}}, [("W1", "weld", 1.0, due)]
+        tasks, goals = {"A": {"volume": 1, "ready": 4}}, [("W1", "weld", 1.0, due)]
         return plain_causes(
             make_problem(4, ONE, tasks, curves={"weld": LEARNING}, goals=goals, **more)
         )
