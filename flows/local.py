@@ -10,6 +10,7 @@ from prefect.logging.configuration import setup_logging
 from prefect.settings import get_current_settings
 
 from lpdc.flows.errors import ServiceError
+from lpdc.flows.password import server_password
 from lpdc.flows.server import check_configured_api, own_server
 from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.outcome import Outcome
@@ -50,7 +51,10 @@ def _api(hooks: Hooks) -> Iterator[None]:
             yield
         return
     hooks.on_note("Starting a temporary Prefect server (--no-prefect does without).")
-    with own_server("127.0.0.1", 0, _TEMPORARY_SERVER) as server, _quiet_console():
+    with (
+        own_server("127.0.0.1", 0, server_password(), _TEMPORARY_SERVER) as server,
+        _quiet_console(),
+    ):
         import_module("lpdc.flows.jobs")  # takes seconds, as does the server
         server.wait_until_ready()
         try:

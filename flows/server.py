@@ -18,6 +18,7 @@ import httpx
 from prefect.settings import get_current_settings, temporary_settings
 
 from lpdc.flows.errors import ServiceError
+from lpdc.flows.password import SETTING, export_command, password_file
 
 _START_SECONDS = 600
 _EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -38,11 +39,14 @@ def check_configured_api() -> None:
             client.read_flows(limit=1)  # unlike the health check, this needs the password
     except httpx.HTTPError as error:
         url = httpx.URL(get_current_settings().api.url or "").copy_with(userinfo=b"")
-        reason = error.response.reason_phrase if isinstance(error, httpx.HTTPStatusError) else error
-        raise ServiceError(
-            f"The Prefect API at {url} cannot be used: {reason}. Start that server and set its "
-            "PREFECT_API_AUTH_STRING if it has one, or unset PREFECT_API_URL."
-        ) from None
+        response = error.response if isinstance(error, httpx.HTTPStatusError) else None
+        remedy = "Start that server, or unset PREFECT_API_URL."
+        if response and response.status_code == httpx.codes.UNAUTHORIZED:
+            remedy = "Set PREFECT_API_AUTH_STRING to its user:password."
+            if password_file().exists():
+                remedy += f" If `lpdc serve` started it, run: {export_command()}"
+        reason = response.reason_phrase if response else error
+        raise ServiceError(f"The Prefect API at {url} cannot be used: {reason}. {remedy}") from None
 
 
 @dataclass(frozen=True)
@@ -61,11 +65,16 @@ class Server:
 
 
 @contextmanager
-def own_server(host: str, port: int, settings: Mapping[str, str]) -> Iterator[Server]:
+def own_server(
+    host: str, port: int, password: str | None, settings: Mapping[str, str]
+) -> Iterator[Server]:
     """Starts a server and makes it the current API. The user's own settings win over `settings`."""
     users = get_current_settings().to_environment_variables(exclude_unset=True)
-    # Any web page could otherwise call a server on loopback that has no password.
+    # By default any web page may read the answers of a server without a password.
     defaults = {"PREFECT_SERVER_CORS_ALLOWED_ORIGINS": "http://127.0.0.1", **settings}
+    environment = {**defaults, **os.environ, **users, SETTING: password or ""}
+    if not password:
+        del environment[SETTING]  # an empty one would refuse every request
     with (
         tempfile.TemporaryFile("w+", errors="replace") as log,
         subprocess.Popen(
@@ -74,7 +83,7 @@ def own_server(host: str, port: int, settings: Mapping[str, str]) -> Iterator[Se
             stdout=subprocess.PIPE,
             stderr=log,
             text=True,
-            env={**defaults, **os.environ, **users},
+            env=environment,
             start_new_session=True,  # out of reach of the terminal's Ctrl-C
         ) as process,
     ):
@@ -84,7 +93,6 @@ def own_server(host: str, port: int, settings: Mapping[str, str]) -> Iterator[Se
         host = _EVERY_ADDRESS.get(host, host)
         _bypass_proxy(host)
         address = str(httpx.URL(scheme="http", host=host, port=int(bound_port)))
-        password = get_current_settings().server.api.auth_string
         with temporary_settings({"api.url": f"{address}/api", "api.auth_string": password}):
             yield Server(process, log, address)
 

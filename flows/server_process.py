@@ -30,6 +30,7 @@ def main(host: str, port: int) -> None:
     import uvicorn
     from prefect.server.api.server import create_app
 
+    _keep_database_private()
     _create_database()
     config = uvicorn.Config(create_app(final=True), log_level="error", lifespan="on")
     uvicorn.Server(config).run([listener])
@@ -40,6 +41,16 @@ def _end_with_parent() -> None:
     signal.raise_signal(signal.SIGTERM)
     threading.Event().wait(_SHUTDOWN_SECONDS)
     os._exit(1)
+
+
+def _keep_database_private() -> None:
+    """Its file holds the Secret blocks and their key, so it is a way past the password."""
+    from prefect.settings import get_current_settings
+
+    os.umask(0o077)
+    for path in get_current_settings().home.glob("prefect.db*"):
+        with suppress(OSError):
+            path.chmod(0o600)
 
 
 def _create_database() -> None:

@@ -19,6 +19,13 @@ from lpdc.domain.faults import Fault, InputError
 from lpdc.flows.errors import ServiceError
 from lpdc.flows.jobs import parameters_of, plan
 from lpdc.flows.notifying import load_notifier
+from lpdc.flows.password import (
+    SETTING,
+    configured_password,
+    export_command,
+    password_file,
+    server_password,
+)
 from lpdc.flows.server import Server, check_configured_api, is_loopback, own_server
 from lpdc.ingest import read_settings
 from lpdc.pipeline.request import Request
@@ -33,6 +40,7 @@ class Service:
     port: int
     dask: str | None = None
     notify: str | None = None
+    no_password: bool = False
 
 
 def serve(service: Service, request: Request, say: Callable[[str], None]) -> None:
@@ -57,6 +65,8 @@ def serve(service: Service, request: Request, say: Callable[[str], None]) -> Non
         say(f"Serving the deployment {plan.name}/{runner.name}. Ctrl-C stops it.")
         say(f"Next run: {first_run:%a %Y-%m-%d %H:%M} ({service.timezone})")
         say(f"Prefect UI: {ui}")
+        if server:
+            say(_how_to_log_in(service, server))
         asyncio.run(_poll(runner, server))
 
 
@@ -74,13 +84,11 @@ def _api(service: Service, say: Callable[[str], None]) -> Iterator[Server | None
     settings = get_current_settings()
     if settings.api.url:
         check_configured_api()
+        if service.no_password:
+            say("Warning: --no-password has no effect on the server that PREFECT_API_URL names.")
         yield None
         return
-    password = settings.server.api.auth_string
-    if not is_loopback(service.host) and not password:
-        message = f"On {service.host}, anyone on the network could read plans and run code."
-        remedy = "Set PREFECT_SERVER_API_AUTH_STRING to user:password, or leave --host out."
-        raise InputError([Fault(message, remedy)])
+    password = _password(service, say)
     say("Starting a Prefect server.")
     full_server = {
         "PREFECT_SERVER_UI_API_URL": "/api",
@@ -91,9 +99,36 @@ def _api(service: Service, say: Callable[[str], None]) -> Iterator[Server | None
             "prefect.server.concurrency.lease_storage.filesystem"
         ),
     }
-    with own_server(service.host, service.port, full_server) as server:
+    with own_server(service.host, service.port, password, full_server) as server:
         server.wait_until_ready()
         yield server
+
+
+def _password(service: Service, say: Callable[[str], None]) -> str | None:
+    host = service.host or "every address"
+    if not service.no_password:
+        if not is_loopback(service.host):
+            say(f"Warning: on {host} the password travels as plain HTTP. Put a TLS proxy in front.")
+        return server_password()
+    if not is_loopback(service.host):
+        message = f"With --no-password on {host}, anyone on the network could run code here."
+        raise InputError([Fault(message, "Leave out --no-password or --host.")])
+    if configured_password():
+        message = f"--no-password is given, but {SETTING} sets a password."
+        raise InputError([Fault(message, "Leave out one of the two.")])
+    say(
+        "Warning: the server has no password. Any user of this machine, and any web page "
+        "opened on it, can run code as you. Those users can also read your Secret blocks."
+    )
+    return None
+
+
+def _how_to_log_in(service: Service, server: Server) -> str:
+    command = f"To use the `prefect` command:\n  export PREFECT_API_URL={server.address}/api"
+    if service.no_password:
+        return command
+    place = f"the value of {SETTING}" if configured_password() else f"the line in {password_file()}"
+    return f"Log in with {place}\n{command}\n  {export_command()}"
 
 
 def _leave_ctrl_c_to_the_runner(flow: object, flow_run: object, state: object) -> None:

@@ -30,11 +30,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--host",
         default="127.0.0.1",
-        help="where the server listens; beyond loopback it needs PREFECT_SERVER_API_AUTH_STRING "
-        "(default: %(default)s)",
+        help="where the server listens (default: %(default)s)",
     )
     group.add_argument(
         "--port", type=_port, default=4200, help="0 picks a free one (default: %(default)s)"
+    )
+    group.add_argument(
+        "--no-password",
+        action="store_true",
+        help="let every user of this machine, and any web page, use the server; only on loopback",
     )
 
 
@@ -49,6 +53,7 @@ def run(args: argparse.Namespace, request: "Request") -> int:
         port=args.port,
         dask=getattr(args, "dask", None),
         notify=args.notify,
+        no_password=args.no_password,
     )
     serve(service, request, say=lambda line: print(line, flush=True))
     return 0

@@ -8,7 +8,6 @@ import pytest
 from tests.flows.prefect_api import CASES, LPDC, Api, environment, printed, started
 from tests.servers import wait_for
 
-PASSWORD = "planner:letmein"
 EVERY_SECOND = "* * * * * *"
 
 
@@ -19,7 +18,7 @@ def served(tmp_path_factory):
     case = shutil.copytree(CASES / "cost_of_due_dates", folder / "Shop Floor")
     env = environment(
         folder / "home",
-        PREFECT_SERVER_API_AUTH_STRING=PASSWORD,
+        PREFECT_API_AUTH_STRING="left:over",  # from another server, so runs must not use it
         PREFECT_RUNNER_POLL_FREQUENCY="1",
         PREFECT_SERVER_SERVICES_SCHEDULER_MAX_RUNS="1",
         PREFECT_SERVER_SERVICES_SCHEDULER_MIN_RUNS="1",
@@ -27,14 +26,14 @@ def served(tmp_path_factory):
     command = [*LPDC, "serve", case.name, "--out", "out", "--port", "0", "--threads", "1"]
     command += ["--cron", EVERY_SECOND, "--timezone", "Pacific/Auckland"]
     with started(command, folder / "log", env, cwd=folder) as process:
-        address = printed(process, folder / "log", r"UI: (\S+)\n")[1]
-        api = Api(address, PASSWORD)
+        address = printed(process, folder / "log", r"PREFECT_API_URL=(\S+)/api\n")[1]
+        api = Api(address, (folder / "home/lpdc-password").read_text().strip())
         (run, *_) = wait_for(lambda: api.runs(state={"type": {"not_any_": ["SCHEDULED"]}}))
         deployment = f"/deployments/{run['deployment_id']}"
         (schedule,) = api.call(f"{deployment}/schedules", "GET")
         api.call(f"{deployment}/schedules/{schedule['id']}", "PATCH", active=False)
         yield SimpleNamespace(
-            api=api, address=address, deployment=deployment, run=run, out=folder / "out"
+            api=api, address=address, deployment=deployment, run=run, folder=folder
         )
     assert process.returncode == 0, (folder / "log").read_text()
     assert "Traceback" not in (folder / "log").read_text()
@@ -45,6 +44,6 @@ def api(served):
     """Flows that the test runs in its own process report to the shared server."""
     from prefect.settings import temporary_settings
 
-    settings = {"PREFECT_API_URL": served.api.url, "PREFECT_API_AUTH_STRING": PASSWORD}
+    settings = {"PREFECT_API_URL": served.api.url, "PREFECT_API_AUTH_STRING": served.api.password}
     with temporary_settings(settings):
         yield served.api

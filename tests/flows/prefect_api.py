@@ -51,9 +51,9 @@ def printed(process, log, pattern):
 
 
 class Api:
-    def __init__(self, address, password=None):
-        self.url = f"{address}/api"
-        self._auth = tuple(password.split(":")) if password else None
+    def __init__(self, address, password):
+        self.url, self.password = f"{address}/api", password
+        self._auth = tuple(password.split(":"))
 
     def call(self, path, method="POST", **body):
         def answer():

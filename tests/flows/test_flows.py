@@ -2,8 +2,10 @@
 
 import base64
 import json
+import re
 import shutil
 import signal
+import subprocess
 import sys
 import threading
 from dataclasses import replace
@@ -15,8 +17,10 @@ import polars as pl
 import pytest
 from prefect.blocks.notifications import CustomWebhookNotificationBlock
 from prefect.blocks.system import Secret
+from prefect.settings import temporary_settings
 
 from lpdc.domain import Fault, InputError
+from lpdc.flows.errors import ServiceError
 from lpdc.flows.jobs import plan
 from lpdc.flows.local import run_flow
 from lpdc.flows.stages import read_secret
@@ -52,7 +56,7 @@ def test_a_scheduled_run_completes_and_shows_its_stages_and_artifacts(served):
     assert "The plan costs 300" in artifacts["Summary"]
     assert r"| 300.00 | due\_date | A |" in artifacts["Dearest constraints"]
     assert base64.b64decode(artifacts["Schedule"].partition(",")[2]).startswith(b"\x89PNG")
-    assert pl.read_parquet(served.out / "latest/summary.parquet")["cost"].item() == 300
+    assert pl.read_parquet(served.folder / "out/latest/summary.parquet")["cost"].item() == 300
 
 
 def test_the_deployment_has_a_time_zone_typed_parameters_and_one_run_at_a_time(served):
@@ -66,6 +70,31 @@ def test_the_deployment_has_a_time_zone_typed_parameters_and_one_run_at_a_time(s
 def test_the_ui_is_served_and_the_api_wants_the_password(served):
     assert "<title>Prefect" in httpx.get(served.address, follow_redirects=True).text
     assert httpx.post(f"{served.api.url}/flow_runs/filter").status_code == 401
+    # What any web page can send: a foreign origin, and no content type.
+    page = {"content": b'{"name": "foreign"}', "headers": {"Origin": "https://example.com"}}
+    assert httpx.post(f"{served.api.url}/flows/", **page).status_code == 401
+
+
+def test_the_password_and_the_secret_blocks_are_for_their_owner_only(served):
+    files = [served.folder / "home/lpdc-password", *served.folder.glob("home/prefect.db*")]
+    assert {file.stat().st_mode & 0o777 for file in files} == {0o600}
+    assert served.api.password not in (served.folder / "log").read_text()
+
+
+def test_the_printed_commands_give_a_shell_the_api(served):
+    exports = re.findall("export .*", (served.folder / "log").read_text())
+    script = "; ".join([*exports, "printenv PREFECT_API_URL PREFECT_API_AUTH_STRING"])
+    shown = subprocess.check_output(script, shell=True, text=True)
+    assert shown.split() == [served.api.url, served.api.password]
+
+
+def test_a_run_by_hand_without_the_password_is_told_where_it_is(served, tmp_path):
+    settings = {"PREFECT_API_URL": served.api.url, "PREFECT_HOME": served.folder / "home"}
+    with (
+        temporary_settings(settings),
+        pytest.raises(ServiceError, match=r"Unauthorized.*cat \S+/lpdc-password"),
+    ):
+        run_flow("plan", copy_of("cost_of_due_dates", tmp_path), Hooks())
 
 
 def test_cancelling_stops_the_solve_and_publishes_nothing(served, tmp_path):

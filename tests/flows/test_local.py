@@ -4,6 +4,7 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+import httpx
 import polars as pl
 import psutil
 import pytest
@@ -37,6 +38,15 @@ def test_a_killed_run_leaves_no_server_and_ctrl_c_publishes_the_next(tmp_path):
 
     with started(PLAN, log, environment(home), cwd=tmp_path) as interrupted:
         printed(interrupted, log, r"best \d")
+        (port,) = {
+            connection.laddr.port
+            for child in psutil.Process(interrupted.pid).children()
+            for connection in child.net_connections()
+            if connection.status == psutil.CONN_LISTEN
+        }
+        assert (
+            httpx.post(f"http://127.0.0.1:{port}/api/flows/filter", timeout=120).status_code == 401
+        )
         os.killpg(interrupted.pid, signal.SIGINT)
         assert interrupted.wait(600) == 0, log.read_text()
     assert pl.read_parquet(tmp_path / "out/latest/summary.parquet")["interrupted"].item()
