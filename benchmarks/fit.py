@@ -42,7 +42,7 @@ def compare(found: Fit, truth: Truth) -> dict[str, list[float]]:
         measures["worst"].append(np.abs(best - true).max())
         measures["mean"].append(np.abs(best - true).mean())
         measures["held"].append(np.mean((low <= true) & (true <= high)))
-    shares = {(source, target): share for source, target, share in found.transfer.rows()}
+    shares = {(source, target): share for source, target, share, *_ in found.transfer.rows()}
     for (a, b), share in np.ndenumerate(truth.shares):
         fitted = shares.get((truth.skills[a], truth.skills[b]), 0.0)
         if share:

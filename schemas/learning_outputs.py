@@ -15,11 +15,31 @@ class Curves(pa.DataFrameModel):
 
 
 class Experience(pa.DataFrameModel):
-    """Each worker's own experience at the plan's start. A pair that is not listed has none."""
+    """Own experience and pace at the plan's start. A pair not listed has none, and pace 1."""
 
     worker: str = pa.Field(description="The worker.")
     skill: str = pa.Field(description="The skill.")
     experience: float = pa.Field(ge=0, description="Standard hours, without transfer.")
+    pace: float = pa.Field(
+        gt=0, description="Multiplies the curve for this worker. 1 where no difference shows."
+    )
+    pace_source: str = pa.Field(
+        isin=["given", "fitted", "assumed"],
+        description="given in experience, fitted from the history, or assumed to be 1.",
+    )
+    pace_low: float = pa.Field(
+        nullable=True, description="Of a fitted pace: the truth is below this one time in ten."
+    )
+    pace_high: float = pa.Field(
+        nullable=True, description="Of a fitted pace: the truth is above this one time in ten."
+    )
+    pace_error: float = pa.Field(
+        nullable=True, description="Of a fitted pace: its standard deviation."
+    )
+    pace_differs: bool = pa.Field(
+        description="The pace is fitted and its range excludes 1, or it is given and is not 1."
+    )
+    records: int = pa.Field(ge=0, description="The worker's records of this skill in the history.")
 
 
 class Transfer(pa.DataFrameModel):
@@ -28,14 +48,23 @@ class Transfer(pa.DataFrameModel):
     from_skill: str = pa.Field(description="The skill in which the experience was gained.")
     to_skill: str = pa.Field(description="The skill that it helps.")
     share: float = pa.Field(ge=0, description="Hours that count for each hour gained.")
+    share_low: float = pa.Field(
+        nullable=True, description="Of a fitted share: the truth is below this one time in ten."
+    )
+    share_high: float = pa.Field(
+        nullable=True, description="Of a fitted share: the truth is above this one time in ten."
+    )
 
 
 class Skills(pa.DataFrameModel):
-    """Each skill's limit on transfer, given or fitted."""
+    """Each skill's limit on transfer, given or fitted, and how fast it fades."""
 
     skill: str = pa.Field(description="The skill.")
     transfer_cap: float = pa.Field(
         ge=0, nullable=True, description="The most hours that other skills can add; empty: any."
+    )
+    half_life: float = pa.Field(
+        gt=0, nullable=True, description="Periods in which experience halves; empty: it stays."
     )
 
 

@@ -55,7 +55,8 @@ def _rows(known: Known, fitted: Fitted) -> dict[str, Iterable[Row]]:
             for hours, efficiency in zip(curve.experience, curve.efficiency, strict=True)
         ),
         "experience": (
-            {"worker": worker, "skill": skill, "experience": hours}
+            {"worker": worker, "skill": skill, "experience": hours, "records": 0}
+            | _given_pace(known.paces.get((worker, skill)))
             for (worker, skill), hours in _experience(known, fitted, best, shares, caps).items()
         ),
         "transfer": (
@@ -63,11 +64,24 @@ def _rows(known: Known, fitted: Fitted) -> dict[str, Iterable[Row]]:
             for target, sources in shares.items()
             for source, share in sources.items()
         ),
-        "skills": ({"skill": skill, "transfer_cap": caps.get(skill)} for skill in curves),
+        "skills": (
+            {
+                "skill": skill,
+                "transfer_cap": caps.get(skill),
+                "half_life": known.half_lives.get(skill),
+            }
+            for skill in curves
+        ),
         "fit_diagnostics": (diagnose(skill, best[skill], known, fitted) for skill in curves),
         "curve_bands": fitted.bands,
         "curve_points": fitted.points,
     }
+
+
+def _given_pace(pace: float | None) -> dict[str, object]:
+    if pace is None:
+        return {"pace": 1.0, "pace_source": "assumed", "pace_differs": False}
+    return {"pace": pace, "pace_source": "given", "pace_differs": pace != 1}
 
 
 def _experience(
@@ -78,7 +92,7 @@ def _experience(
     caps: dict[str, float],
 ) -> dict[Pair, float]:
     """Own experience at the plan's start."""
-    own = dict(known.starts)
+    own = dict.fromkeys(known.paces, 0.0) | known.starts
     for pair, hours in fitted.experience.items():
         own[pair] = own.get(pair, 0.0) + hours
 
@@ -95,7 +109,9 @@ def _experience(
     }
     for (worker, skill), efficiency in known.levels.items():
         if curve := curves.get(skill):
-            levels[worker, skill] = curve.experience_for(min(efficiency, curve.ceiling))
+            levels[worker, skill] = curve.experience_for(
+                min(efficiency / known.paces.get((worker, skill), 1.0), curve.ceiling)
+            )
     for _ in range(FIXED_POINT_ROUNDS if shares else 1):
         for pair, level in levels.items():
             own[pair] = max(level - effective(0.0, *pair), 0.0)

@@ -1,7 +1,9 @@
 """What the user supplies about learning. It wins over anything that is fitted."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
 
 import polars as pl
 
@@ -21,6 +23,9 @@ class Known:
     levels: dict[Pair, float]  # worker, skill: efficiency at the plan's start
     shares: dict[str, dict[str, float]]  # to skill, from skill
     caps: dict[str, float]
+    paces: dict[Pair, float] = field(default_factory=dict)
+    half_lives: dict[str, float] = field(default_factory=dict)  # periods
+    last_used: dict[Pair, date] = field(default_factory=dict)
 
     @classmethod
     def gather(
@@ -45,11 +50,18 @@ class Known:
         return cls(
             curves=given,
             linearisation_errors=errors,
-            starts={(w, k): v for w, k, v in _rows(experience, "worker", "skill", "experience")},
-            levels={(w, k): v for w, k, v in _rows(experience, "worker", "skill", "efficiency")},
+            starts=_by_pair(experience, "experience"),
+            levels=_by_pair(experience, "efficiency"),
             shares=shares,
             caps=dict(_rows(skills, "skill", "transfer_cap")),
+            paces=_by_pair(experience, "pace"),
+            half_lives=dict(_rows(skills, "skill", "half_life")),
+            last_used=_by_pair(experience, "last_used"),
         )
+
+
+def _by_pair(experience: pl.DataFrame | None, column: str) -> dict[Pair, Any]:
+    return {(w, k): value for w, k, value in _rows(experience, "worker", "skill", column)}
 
 
 def _rows(table: pl.DataFrame | None, *columns: str) -> list[tuple]:

@@ -29,6 +29,13 @@ class Uncertainty:
         low, high = self.draws[draw, below], self.draws[draw, below + 1]
         return low + (place - below) * (high - low)
 
+    def draw_worker(
+        self, worker: str, draw: Ints, rng: np.random.Generator
+    ) -> tuple[Floats, Floats]:
+        """For each drawn curve: hours to add to the experience, and a factor on the pace."""
+        hours = self.experience_error.get(worker, 0.0) * rng.standard_normal(len(draw))
+        return hours, np.ones(len(draw))
+
     def noise_over(self, hours: float) -> float:
         """The relative deviation of the output of so many clock hours."""
         averaged = self.noise**2 * min(1.0, self.record_hours / hours)

@@ -87,6 +87,11 @@ class LearningSettings(Section):
     fit_transfer: bool = Field(
         default=True, description="Whether to look for transfer between skills in the history."
     )
+    pace: bool = Field(
+        default=True,
+        description="Whether to fit each worker's pace from the history. A pace given in "
+        "experience holds either way.",
+    )
     quantile: float = Field(
         default=0.5,
         ge=0.01,

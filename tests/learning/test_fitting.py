@@ -23,9 +23,9 @@ def test_given_tables_pass_through():
     skills = pl.DataFrame({"skill": ["cut"], "transfer_cap": [10.0]})
     found = fit(None, CURVES, experience, transfer, skills, needed=["cut"])
     assert found.curves.rows() == [("cut", 0, 0.5), ("cut", 40, 1), ("weld", 0, 0.8)]
-    assert found.experience.equals(experience)
-    assert found.transfer.equals(transfer)
-    assert found.skills.rows() == [("cut", 10), ("weld", None)]
+    assert found.experience.select(experience.columns).equals(experience)
+    assert found.transfer.select(transfer.columns).equals(transfer)
+    assert found.skills.rows() == [("cut", 10, None), ("weld", None, None)]
     assert found.diagnostics.select("source", "finding").rows() == [
         ("given", "learning"),
         ("given", "none"),

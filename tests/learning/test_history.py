@@ -71,13 +71,13 @@ def test_curves_are_recovered_with_few_concave_pieces(found, skill):
 
 
 def test_only_the_true_transfer_is_reported(found):
-    assert found.transfer.rows() == [("cut", "weld", pytest.approx(0.4, abs=0.1))]
+    assert found.transfer[:, :3].rows() == [("cut", "weld", pytest.approx(0.4, abs=0.1))]
 
 
 def test_starting_experience_is_recovered(shop, found):
     history, truth = shop
     logged = dict(history.filter(skill="cut").group_by("worker").agg(pl.sum("output")).rows())
-    now = dict(found.experience.filter(skill="cut").drop("skill").rows())
+    now = dict(found.experience.filter(skill="cut").select("worker", "experience").rows())
     starts = np.array([now[worker] - logged[worker] for worker in truth.workers])
     assert np.abs(CURVE.at(starts) - CURVE.at(truth.starts[:, 0])).mean() < 0.03
 
@@ -105,8 +105,8 @@ def test_what_is_given_wins(shop):
     logged = history.filter(worker="W1", skill="weld")["output"].sum()
     assert found.experience.filter(worker="W1", skill="weld")[0, 2] == pytest.approx(3 + logged)
     assert curve_of(found, "cut") == Curve((0, 99), (0.5, 0.9))
-    assert ("cut", "weld", 0.25) in found.transfer.rows()
-    assert ("weld", 500) in found.skills.rows()
+    assert ("cut", "weld", 0.25) in found.transfer[:, :3].rows()
+    assert ("weld", 500) in found.skills[:, :2].rows()
 
 
 def test_a_cautious_curve_follows_the_low_edge_of_the_band(shop, found):
@@ -155,7 +155,7 @@ def test_lasting_differences_in_pace_are_carried_by_experience():
     rng, tops = np.random.default_rng(0), np.linspace(0.6, 1, 12)
     progress = 1 - 0.5 * np.exp(-np.arange(80) / 12)
     found = fit(history_of([top * progress * rng.normal(1, 0.04, 80) for top in tops]))
-    now = dict(found.experience.drop("skill").rows())
+    now = dict(found.experience.select("worker", "experience").rows())
     levels = curve_of(found, "cut").at([now[f"W{w}"] for w in range(12)])
     assert levels == pytest.approx(tops, abs=0.04)
 
