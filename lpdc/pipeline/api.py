@@ -70,7 +70,7 @@ def plan(
     tables = run_tables(planned, options, time.monotonic() - started, False, case.settings.report)
     status, cost, bound = tables["summary"].select("status", "cost", "lower_bound").row(0)
     defects: list[Fault] = []
-    text = summary.of_plan(planned, tables, case.settings.report, defects)
+    text = summary.of_plan(planned, tables, case.settings, defects)
     warnings = (*defects, *planned.warnings)
     return Solution(status, cost, bound, with_defects(tables, defects), text, warnings)
 

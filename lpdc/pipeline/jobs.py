@@ -63,7 +63,7 @@ def run_plan(request: Request, hooks: Hooks | None = None) -> Outcome:
                 ),
                 **dict.fromkeys(report.document_names(documents), write_document),
             }
-            text = summary.of_plan(planned, tables, case.settings.report, job.defects)
+            text = summary.of_plan(planned, tables, case.settings, job.defects)
             outcome = job.publish(
                 planned.status, tables, text, planned.warnings, files, planned.record
             )

@@ -6,12 +6,14 @@ from typing import Any
 
 import polars as pl
 
-from lpdc.domain import Fault
+from lpdc.domain import Fault, Problem
 from lpdc.pipeline.defects import dispensable
+from lpdc.pipeline.grain import grain_note, waste_note
 from lpdc.pipeline.planning import Planned
 from lpdc.report.costs import costs_in_words
+from lpdc.schemas.settings import Settings
 from lpdc.schemas.settings.report import ReportSettings
-from lpdc.wording import Wording, count, listing, percent
+from lpdc.wording import Wording, count, hours, listing, percent
 
 Tables = Mapping[str, pl.DataFrame]
 Row = dict[str, Any]
@@ -24,24 +26,33 @@ _ASSUMPTIONS = {
 }
 
 
-def of_plan(
-    planned: Planned, tables: Tables, settings: ReportSettings, defects: list[Fault]
-) -> str:
+def of_plan(planned: Planned, tables: Tables, settings: Settings, defects: list[Fault]) -> str:
+    say = Wording(settings.report.currency, planned.calendar)
+    picked = settings.horizon.slots == "auto"
+    waste = "" if picked else waste_note(planned.problem, tables["worker_load"], say)
     if not planned.succeeded:
-        return planned.diagnosis
+        return _paragraphs(planned.diagnosis, textwrap.fill(waste, _WIDTH))
     with dispensable("its summary", defects):
-        return _of_good_plan(planned, tables, settings)
-    return f"The plan costs {Wording(settings.currency).money(tables['summary']['cost'][0])}."
+        grain = grain_note(planned.problem, say, picked)
+        return _paragraphs(
+            _overview(tables["summary"].row(0, named=True), grain, say),
+            textwrap.fill(waste, _WIDTH),
+            _details(planned, tables, settings.report, say),
+        )
+    return f"The plan costs {say.money(tables['summary']['cost'][0])}."
 
 
-def _of_good_plan(planned: Planned, tables: Tables, settings: ReportSettings) -> str:
-    say, outcomes = Wording(settings.currency, planned.calendar), tables["task_outcomes"]
+def _details(planned: Planned, tables: Tables, settings: ReportSettings, say: Wording) -> str:
+    outcomes = tables["task_outcomes"]
     return _paragraphs(
-        _overview(tables["summary"].row(0, named=True), say),
         _section("Hire", _hires(tables["contracts"], say)),
         _section("Outsource", _orders(outcomes, say)),
-        _section("Late", _late_tasks(outcomes, say)),
+        _section("Overtime", _overtime(tables["worker_load"], say)),
+        _section("Hourly pay", _hourly_pay(tables["worker_load"], say)),
+        _section("Late", _late_tasks(planned.problem, outcomes, say)),
         _section("Train", _goals(tables["skill_growth"])),
+        _section("Team goals", _team_goals(tables["team_goal_outcomes"], say)),
+        _section("Skills that fade", _fading(tables["fading_skills"], say)),
         _section("What due dates and goals cost", _prices(tables["constraint_costs"], say)),
         _section("What learning is worth", _worth(tables["learning_worth"], say)),
         _section("At risk", _risks(tables, settings.at_risk_below)),
@@ -92,7 +103,7 @@ def of_comparison(tables: Tables, say: Wording) -> str:
     )
 
 
-def _overview(summary: Row, say: Wording) -> str:
+def _overview(summary: Row, grain: str, say: Wording) -> str:
     cost, bound = summary["cost"], summary["lower_bound"]
     if summary["status"] == "optimal":
         quality = ", which is proven to be the least possible"
@@ -107,7 +118,9 @@ def _overview(summary: Row, say: Wording) -> str:
         f"over {say.span(1, summary['periods'])}.",
     ]
     if parts := costs_in_words(summary, say):
-        lines.append(f"The money goes to {parts}.")
+        lines.append(textwrap.fill(f"The money goes to {parts}.", _WIDTH))
+    if grain:
+        lines.append(grain)
     if summary["interrupted"]:
         lines.append("The run was stopped early; this is the best plan that it had found.")
     return "\n".join(lines)
@@ -137,13 +150,49 @@ def _orders(outcomes: pl.DataFrame, say: Wording) -> list[list[str]]:
     ]
 
 
-def _late_tasks(outcomes: pl.DataFrame, say: Wording) -> list[list[str]]:
+def _overtime(load: pl.DataFrame, say: Wording) -> list[list[str]]:
+    people = _by_worker(load.filter(pl.col("overtime_hours") > 0), "overtime_pay")
+    return [
+        [
+            row["worker"],
+            f"{hours(row['overtime_hours'])} h",
+            say.span(row["first"], row["last"]),
+            say.money(row["overtime_pay"]),
+        ]
+        for row in people
+    ]
+
+
+def _hourly_pay(load: pl.DataFrame, say: Wording) -> list[list[str]]:
+    return [
+        [
+            row["worker"],
+            f"{hours(row['busy_hours'] + row['leftover_hours'])} h",
+            say.money(row["hourly_pay"]),
+        ]
+        for row in _by_worker(load.filter(pl.col("hourly_pay") > 0), "hourly_pay")
+    ]
+
+
+def _by_worker(load: pl.DataFrame, pay: str) -> list[Row]:
+    totals = load.group_by("worker", maintain_order=True).agg(
+        pl.col(pay, "busy_hours", "leftover_hours", "overtime_hours").sum(),
+        first=pl.col("period").min(),
+        last=pl.col("period").max(),
+    )
+    return totals.sort(pay, descending=True, maintain_order=True).to_dicts()
+
+
+def _late_tasks(problem: Problem, outcomes: pl.DataFrame, say: Wording) -> list[list[str]]:
+    def step(row: Row, moment: str) -> int:
+        return int(problem.first_step(row[f"{moment}_period"]) + row[f"{moment}_slot"] - 1)
+
     late = outcomes.filter(pl.col("periods_late") > 0)
     return [
         [
             row["task"],
-            f"{say.duration(row['periods_late'])} late",
-            f"ends in {say.end_of(row['finish_period'])}",
+            f"{say.length(step(row, 'finish') - step(row, 'due'))} late",
+            f"ends {'in' if problem.slots == 1 else 'by'} {say.by(step(row, 'finish'))}",
             say.money(row["late_cost"]),
         ]
         for row in late.sort("late_cost", descending=True, maintain_order=True).to_dicts()
@@ -161,10 +210,36 @@ def _goals(growth: pl.DataFrame) -> list[list[str]]:
     ]
 
 
+def _team_goals(outcomes: pl.DataFrame, say: Wording) -> list[list[str]]:
+    sentences = []
+    goals = outcomes.group_by("skill", "goal", "workers", "due_period", maintain_order=True)
+    for (skill, goal, wanted, due), people in goals:
+        trained = people.filter("trained")["worker"].to_list()
+        able = people.filter("reached", trained=False)["worker"].to_list()
+        parts = [
+            f"train {listing(trained, 8)}" if trained else "",
+            f"{listing(able)} {'need' if len(able) > 1 else 'needs'} no training" if able else "",
+        ]
+        target = f"{wanted} at {percent(goal)} in {skill} by {say.end_of(due)}"
+        sentences.append([f"{target}: {'; '.join(filter(None, parts)) or 'nobody gets there'}."])
+    return sentences
+
+
+def _fading(skills: pl.DataFrame, say: Wording) -> list[list[str]]:
+    return [
+        [
+            f"{row['worker']} in {row['skill']}",
+            f"from {percent(row['start_efficiency'])} to {percent(row['end_efficiency'])}",
+            f"no longer proficient after {say.end_of(row['period'])}",
+        ]
+        for row in skills.sort("period", maintain_order=True).to_dicts()
+    ]
+
+
 def _prices(costs: pl.DataFrame, say: Wording) -> list[list[str]]:
     if costs.is_empty():
         return []
-    dear = costs.filter(pl.col("cost") > 0).sort("cost", descending=True, maintain_order=True)
+    costly = costs.filter(pl.col("cost") > 0).sort("cost", descending=True, maintain_order=True)
     rows = [
         [
             _constraint_name(row),
@@ -173,7 +248,7 @@ def _prices(costs: pl.DataFrame, say: Wording) -> list[list[str]]:
             if row["status"] == "proven"
             else f"estimate; from {say.money(row['cost_low'])} to {say.money(row['cost_high'])}",
         ]
-        for row in dear.to_dicts()
+        for row in costly.to_dicts()
     ]
     if unpriced := costs["cost"].null_count():
         return [[f"{unpriced} of {len(costs)} were not priced; constraint_costs says why."], *rows]
@@ -187,6 +262,7 @@ def _constraint_name(row: Row) -> str:
     return {
         "due_date": f"The due date of {row['task']}",
         "goal": f"{row['worker']}'s goal in {row['skill']}",
+        "team_goal": f"The team goal in {row['skill']}",
         "all_due_dates": "All due dates together",
         "all_goals": "All goals together",
     }[row["kind"]]
