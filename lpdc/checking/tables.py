@@ -19,11 +19,11 @@ from lpdc.ingest.files.grid import EXACT, Grid, read_parquet, typed_grid
 from lpdc.ingest.files.header import with_headings
 from lpdc.ingest.findings import Findings
 from lpdc.names import did_you_mean, heading_key, name_key
-from lpdc.wording import quoted
+from lpdc.wording import count, quoted
 
 _COLUMNS = {
-    "schedule": ("worker", "period", "task", "work"),
-    "task_outcomes": ("task", "outsourced_share", "finish_period"),
+    "schedule": ("worker", "period", "slot", "task", "work", "overtime"),
+    "task_outcomes": ("task", "outsourced_share", "finish_period", "finish_slot"),
     "contracts": ("worker", "first_period", "last_period"),
 }
 _HEADINGS = {heading_key(column) for columns in _COLUMNS.values() for column in columns}
@@ -66,8 +66,9 @@ class _Table:
             return pl.repeat(None, len(self.rows), dtype=pl.String, eager=True)
         return self.grid.cells[position]
 
-    def read(self, column: str, reader: Reader) -> list[Any]:
-        if self.rows and heading_key(column) not in self._positions:
+    def read(self, column: str, reader: Reader, default: float | None = None) -> list[Any]:
+        """With a `default`, the column and its cells may be left out."""
+        if self.rows and heading_key(column) not in self._positions and default is None:
             self.fault(f"There is no column {column}.", "Add it.")
             return []
         text, values = self.text(column), []
@@ -75,6 +76,9 @@ class _Table:
         decimal = marks.pop() if len(marks) == 1 else None
         style = replace(_STYLE, decimal=decimal, point_is_decimal=self.grid.point_is_decimal)
         for row, cell in zip(self.rows, text, strict=True):
+            if cell is None and default is not None:
+                values.append(default)
+                continue
             if cell is None:
                 self.fault(f"There is no {column}.", "Fill it in.", row, column)
                 continue
@@ -100,6 +104,9 @@ def _plan(problem: Problem, grids: Mapping[str, Grid], findings: Findings) -> Pl
     workers, tasks = _names(problem.workers.names, "worker"), _names(problem.tasks.names, "task")
     worker = np.array(schedule.read("worker", workers), dtype=np.int64)
     period = np.array(schedule.read("period", _period_within(problem)), dtype=np.int64)
+    only_slot = 1 if problem.slots == 1 else None
+    slot = np.array(schedule.read("slot", _slot_within(problem), only_slot), dtype=np.int64)
+    overtime = np.array(schedule.read("overtime", _hours, default=0), dtype=float)
     task = np.array(schedule.read("task", tasks), dtype=np.int64)
     states_work = schedule.text("work").is_not_null().any() or not schedule.rows
     work = np.array(schedule.read("work", _hours) if states_work else [])
@@ -107,34 +114,39 @@ def _plan(problem: Problem, grids: Mapping[str, Grid], findings: Findings) -> Pl
     contracts = _contracts(tables["contracts"], workers) if "contracts" in tables else None
     findings.raise_errors()
 
-    grid = np.full(problem.hours.shape, IDLE, dtype=np.int64)
-    grid[worker, period - 1] = task
+    step = problem.first_step(period) + slot - 1
+
+    def as_grid(values: Any, empty: float) -> Any:
+        grid = np.full(problem.hours.shape, empty)
+        grid[worker, step - 1] = values
+        return grid
+
     if states_work:
-        amounts = np.zeros(grid.shape)
-        amounts[worker, period - 1] = work
-        implied = complete_plan(problem, grid, amounts)
+        implied = complete_plan(problem, as_grid(task, IDLE), as_grid(work, 0.0))
+        plan = replace(implied, worker=worker, step=step, task=task, work=work, overtime=overtime)
     else:
-        _refuse_double_bookings(schedule, worker, period)
-        implied = apply_grid(problem, grid).plan
-        worker, period, task, work = implied.worker, implied.step, implied.task, implied.work
-    share, finish = outcomes or (implied.outsourced_share, implied.finish)
-    hired = implied.contracts if contracts is None else contracts
-    return Plan(worker, period, task, work, share, finish, hired)
+        _refuse_double_bookings(schedule, worker, step)
+        plan = apply_grid(problem, as_grid(task, IDLE), overtime=as_grid(overtime, 0.0)).plan
+    share, finish = outcomes or (plan.outsourced_share, plan.finish)
+    hired = plan.contracts if contracts is None else contracts
+    return replace(plan, outsourced_share=share, finish=finish, contracts=hired)
 
 
 def _outcomes(problem: Problem, table: _Table) -> tuple[Floats, Ints] | None:
     names = problem.tasks.names
     tasks = table.read("task", _names(names, "task"))
     shares = table.read("outsourced_share", numbers.read_fraction)
-    finishes = table.read("finish_period", _period)
-    if not len(tasks) == len(shares) == len(finishes) == len(table.rows):
+    periods = table.read("finish_period", _period)
+    slots = table.read("finish_slot", _slot_within(problem), default=problem.slots)
+    if not len(tasks) == len(shares) == len(periods) == len(slots) == len(table.rows):
         return None
     counts = np.bincount(np.array(tasks, dtype=np.int64), minlength=len(names))
     for task in np.flatnonzero(counts != 1):
         message = f"{quoted(names[task])} has {counts[task]} rows."
         table.fault(message, "Give each task of the case one row.", column="task")
     order = np.argsort(tasks)
-    return np.array(shares, dtype=float)[order], np.array(finishes, dtype=np.int64)[order]
+    finishes = problem.first_step(np.array(periods, np.int64)) + np.array(slots, np.int64) - 1
+    return np.array(shares, dtype=float)[order], finishes[order]
 
 
 def _contracts(table: _Table, workers: Reader) -> tuple[Contract, ...]:
@@ -142,11 +154,11 @@ def _contracts(table: _Table, workers: Reader) -> tuple[Contract, ...]:
     return tuple(map(Contract, table.read("worker", workers), *spans))
 
 
-def _refuse_double_bookings(schedule: _Table, worker: Ints, period: Ints) -> None:
+def _refuse_double_bookings(schedule: _Table, worker: Ints, step: Ints) -> None:
     first_rows: dict[tuple[int, int], int] = {}
-    for row, cell in zip(schedule.rows, zip(worker, period, strict=True), strict=True):
+    for row, cell in zip(schedule.rows, zip(worker, step, strict=True), strict=True):
         if (first := first_rows.setdefault(cell, row)) != row:
-            message = f"Row {first} has this worker in this period too, against rule 1."
+            message = f"Row {first} has this worker at this time too, against rule 1."
             schedule.fault(message, "Delete one of the two.", row, "period")
     schedule.findings.raise_errors()
 
@@ -174,6 +186,16 @@ def _period(cell: str, style: Style) -> int:
     if abs(period := numbers.read_count(cell, style)) > 10**9:
         raise Unreadable("is no period", "Give a period's number.")
     return period
+
+
+def _slot_within(problem: Problem) -> Reader:
+    def read(cell: str, style: Style) -> int:
+        if not 1 <= (slot := numbers.read_count(cell, style)) <= problem.slots:
+            remedy = f"The case has {count(problem.slots, 'slot')} in a period."
+            raise Unreadable("is no slot", f"{remedy} Check a run against its folder case/.")
+        return slot
+
+    return read
 
 
 def _period_within(problem: Problem) -> Reader:

@@ -1,15 +1,16 @@
 """`lpdc check`: which rules an edited plan breaks, and what it costs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
 from lpdc import replan
+from lpdc.checking.breaches import breach_table, worded_breaches
 from lpdc.checking.tables import plan_from_folder, plan_from_tables
 from lpdc.checking.workbook import read_edited_plan
-from lpdc.domain import Breach, Fault, InputError, Plan, Problem, check_plan
+from lpdc.domain import Fault, InputError, Plan, Problem
 from lpdc.ingest import Case
 from lpdc.ingest.build import Learning
 from lpdc.report.costs import cost_columns, costs_in_words
@@ -36,7 +37,7 @@ class Verdict:
 def check_edited(case: Case, fit: Learning, edited: Path | Tables) -> Verdict:
     """`edited` is a workbook, a folder of plan tables, or those tables."""
     situation = replan.pick_up(case, fit, _previous_run(edited), afresh=True)
-    problem, say = situation.problem, Wording(case.settings.report.currency)
+    problem, say = situation.problem, Wording(case.settings.report.currency, situation.calendar)
     notes: tuple[str, ...] = ()
     if not isinstance(edited, Path):
         plan, published_cost = plan_from_tables(problem, edited), _cost_in(edited.get("summary"))
@@ -50,7 +51,7 @@ def check_edited(case: Case, fit: Learning, edited: Path | Tables) -> Verdict:
         remedy = "Name an edited plan.xlsx, or the folder that holds the plan's tables."
         raise InputError([Fault(message, remedy, str(edited))])
 
-    breaches = check_plan(problem, plan)
+    breaches = worded_breaches(problem, plan, say)
     lines = [
         f"The plan has {count(len(breaches), 'fault')}:"
         if breaches
@@ -62,25 +63,6 @@ def check_edited(case: Case, fit: Learning, edited: Path | Tables) -> Verdict:
     ]
     table = conform("breaches", breach_table(problem, breaches))
     return Verdict(plan.cost(problem).total, table, "\n".join(lines))
-
-
-def breach_table(problem: Problem, breaches: Sequence[Breach]) -> pl.DataFrame:
-    def name(names: Sequence[str], index: int | None) -> str | None:
-        return None if index is None else names[index]
-
-    steps = [breach.step for breach in breaches]
-    return pl.DataFrame(
-        {
-            "rule": [breach.rule for breach in breaches],
-            "message": [breach.message for breach in breaches],
-            "worker": [name(problem.workers.names, breach.worker) for breach in breaches],
-            "task": [name(problem.tasks.names, breach.task) for breach in breaches],
-            "skill": [name(problem.skills.names, breach.skill) for breach in breaches],
-            "period": [None if step is None else problem.period_of(step) for step in steps],
-            "slot": [None if step is None else problem.slot_of(step) for step in steps],
-            "equipment": [name(problem.equipment.names, breach.equipment) for breach in breaches],
-        }
-    )
 
 
 def _price(problem: Problem, plan: Plan, published_cost: float | None, say: Wording) -> list[str]:

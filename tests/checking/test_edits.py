@@ -5,8 +5,10 @@ import pytest
 
 from benchmarks.cases import FAMILIES, generate
 from lpdc.checking.edits import apply_grid, complete_plan
-from lpdc.domain import IDLE, Absence, Contract, check_plan
+from lpdc.domain import IDLE, Absence, Contract, Plan, check_plan
+from lpdc.domain.experience import row_capacities
 from tests.problems import LEARNING, make_problem
+from tests.random_problems import OPTIONAL_RULES, random_problem
 from tests.report.runs import grid_of
 
 TEMP = {"temporary": True, "hire_cost": 100, "period_cost": 10}
@@ -143,3 +145,44 @@ def test_impossible_cells_are_kept_for_the_checker_to_name():
     problem = make_problem(2, workers, tasks, absences=[("Ben", 2, 2)])
     assert 1 in rules(problem, edited(problem, Ana="A", Ben="A"))
     assert rules(problem, edited(problem, Ana="A", Ben="- A")) == [4]
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_an_unedited_grid_gives_back_any_split_of_the_work(seed):
+    problem, rng = random_problem(seed, rules=OPTIONAL_RULES), np.random.default_rng(seed)
+    grid = rng.integers(IDLE, len(problem.tasks), problem.hours.shape)
+    grid[problem.hours == 0] = IDLE
+    overtime = problem.overtime * rng.integers(0, 2, grid.shape) * (grid != IDLE)
+    nothing = np.zeros(len(problem.tasks))
+    plan = Plan.from_grid(grid, np.zeros(grid.shape), nothing, nothing.astype(int), (), overtime)
+    effort = rng.choice([1, 1, 0.3, 0.01], len(plan.work))
+    for _ in range(problem.steps):  # each round settles the capacities of one more step
+        plan = replace(plan, work=effort * row_capacities(problem, plan))
+    volume = np.bincount(plan.task, plan.work, len(problem.tasks))
+    problem = replace(problem, tasks=replace(problem.tasks, volume=np.where(volume, volume, 1)))
+    implied = apply_grid(problem, grid, plan, overtime=overtime).plan
+    assert np.array_equal(implied.work_grid(problem), plan.work_grid(problem))
+    assert np.array_equal(implied.overtime_grid(problem), overtime)
+
+
+def test_a_crew_shares_the_last_of_a_task():
+    workers = {"Ana": {}, "Ben": {"hours_per_period": 20}}
+    problem = make_problem(1, workers, {"A": {"volume": 30, "min_workers": 2}})
+    edit = edited(problem, Ana="A", Ben="A")
+    assert (edit.plan.work.tolist(), rules(problem, edit)) == ([20, 10], [])
+
+
+def test_a_mentor_still_gives_way_when_the_pair_is_moved():
+    problem = make_problem(
+        2,
+        {"Ana": {}, "Ben": {}},
+        {"A": {"volume": 21, "max_workers": 2}},
+        curves={"cut": LEARNING},
+        experience={("Ana", "cut"): 40},
+        supervised=[("Ben", "cut")],
+        goals=[("Ben", "cut", 0.75)],
+    )
+    grid = grid_of(problem, Ana="A", Ben="A")
+    published = complete_plan(problem, grid, np.array([[1.0, 0], [20, 0]]))
+    edit = edited(problem, published, Ana="- A", Ben="- A")
+    assert (edit.plan.work.tolist(), rules(problem, edit)) == ([1, 20], [])

@@ -10,8 +10,10 @@ import pytest
 from benchmarks.cases import generate
 from benchmarks.report import published
 from lpdc.checking import read_edited_plan
+from lpdc.checking.breaches import worded_breaches
 from lpdc.domain import InputError, check_plan
 from lpdc.report.workbook import write_workbook
+from tests.report.runs import paint_shop
 
 # Ana, Ben and Tom are in rows 6 to 8, and period 1 is column B.
 
@@ -108,3 +110,49 @@ def test_a_file_that_is_no_workbook_is_refused(tmp_path, workshop):
     (tmp_path / "plan.xlsx").write_text("worker,1,2")
     (fault,) = faults_of(read_edited_plan, tmp_path / "plan.xlsx", workshop.problem)
     assert "cannot be opened as a workbook" in fault
+
+
+class TestSlotsCrewsAndOvertime:
+    """Ana, Ben and Cy are in rows 6 to 8. Columns B and C are Monday, and K is Friday afternoon."""
+
+    run = paint_shop()
+
+    def faults(self, edit):
+        return [b.message for b in worded_breaches(self.run.problem, edit.plan, self.run.say)]
+
+    def test_come_back_unedited(self, read_back):
+        edit = read_back(run=self.run)
+        assert (self.faults(edit), edit.notes) == ([], ())
+        assert edit.plan.cost(self.run.problem).total == edit.published_cost == 30
+
+    def test_another_slot_saves_the_overtime(self, read_back):
+        edit = read_back(run=self.run, C6="Gate", D6="Gate", D7="Gate")
+        assert (self.faults(edit), edit.plan.cost(self.run.problem).total) == ([], 0)
+        assert edit.notes == ("Gate finishes by Tue 5 Jan, morning, not by Mon 4 Jan",)
+
+    @pytest.mark.parametrize("cell", ["Gate +OT", "gate+ot", "Gate + overtime", "Gate+"])
+    def test_overtime_is_marked_after_the_task(self, read_back, cell):
+        assert read_back(run=self.run, B6=cell).plan.cost(self.run.problem).total == 60
+
+    def test_overtime_that_is_not_allowed_is_named(self, read_back):
+        (fault,) = faults_of(read_back, run=self.run, C7="Gate +OT")
+        assert 'row 7, column C: "Ben" may work no overtime.' in fault
+
+    def test_a_fault_is_told_once_and_in_days(self, read_back):
+        edit = read_back(run=self.run, B7=None, C7=None, D6="Gate", F6="Gate", F7="Gate")
+        assert self.faults(edit) == [
+            "Gate has 1 worker from Mon 4 Jan, morning to Tue 5 Jan, morning but needs 2",
+            "Gate finishes by Wed 6 Jan, morning but is due by Tue 5 Jan",
+            "2 of booth are needed on Wed 6 Jan, morning, but the count is 1",
+        ]
+
+
+def test_a_workbook_from_before_slots_still_checks(read_back):
+    def drop_newer_columns(book):
+        for sheet in (book["schedule"], book["task_outcomes"]):
+            for cell in reversed(sheet[1]):
+                if cell.value.endswith(("slot", "overtime")):
+                    sheet.delete_cols(cell.column)
+
+    edit = read_back(drop_newer_columns)
+    assert (len(edit.plan.task), edit.published_cost, edit.notes) == (6, 1550, ())

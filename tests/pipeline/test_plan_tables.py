@@ -165,3 +165,10 @@ def test_a_skill_that_is_not_used_fades(shop):
     # Cy's 40 hours are 28 after one week (85%), and 20 after two (75%).
     columns = "worker", "skill", "end_efficiency", "period"
     assert shop["fading_skills"].select(columns).rows() == [("Cy", "weld", pytest.approx(0.75), 2)]
+
+
+@pytest.mark.parametrize("left_out", [(), ("work",)])
+def test_the_tables_give_slots_and_overtime_back(shop, left_out):
+    plan = plan_from_tables(SHOP, shop | {"schedule": shop["schedule"].drop(left_out)})
+    assert (plan.step.tolist(), plan.finish.tolist()) == ([2, 5, 2, 5], [5])
+    assert plan.cost(SHOP) == SHOP_PLAN.cost(SHOP)

@@ -29,8 +29,8 @@ ODD_NAMES = [
 
 
 def grid_of(problem, **rows):
-    """Ana="A A -" puts Ana on task A in periods 1 and 2."""
-    grid = np.full((len(problem.workers), problem.periods), IDLE)
+    """Ana="A A -" puts Ana on task A in steps 1 and 2."""
+    grid = np.full(problem.hours.shape, IDLE)
     for worker, cells in rows.items():
         for column, task in enumerate(cells.split()):
             if task != "-":
@@ -72,6 +72,27 @@ def workshop():
     plan = apply_grid(problem, grid).plan
     assert check_plan(problem, plan) == []
     return replace(published(problem, plan, MONDAY), settings=ReportSettings(currency="€"))
+
+
+def paint_shop():
+    """Half-days. Ana and Ben paint the Gate on Monday, Ana with an hour of overtime for 30."""
+    problem = make_problem(
+        1,
+        {"Ana": {"overtime_hours": 10, "overtime_cost": 30}, "Ben": {}, "Cy": {}},
+        {
+            "Gate": {"volume": 17, "min_workers": 2, "due": 4, "needs": {"booth": 1}},
+            "C++": {"volume": 12, "needs": {"booth": 1}},
+        },
+        slots=10,
+        equipment={"booth": 1},
+        absences=[("Cy", 7, 8)],
+    )
+    grid = grid_of(problem, Ana="Gate Gate", Ben="Gate Gate", Cy="- - - - C++ C++ - - C++")
+    overtime = np.zeros(grid.shape)
+    overtime[0, 1] = 1
+    plan = apply_grid(problem, grid, overtime=overtime).plan
+    assert check_plan(problem, plan) == []
+    return published(problem, plan, MONDAY)
 
 
 def oddly_named():

@@ -3,8 +3,8 @@
 import polars as pl
 
 from lpdc.calendar import Calendar
-from lpdc.checking.verdict import breach_table
-from lpdc.domain import Plan, Problem, check_plan
+from lpdc.checking.breaches import breach_table, worded_breaches
+from lpdc.domain import Plan, Problem
 from lpdc.domain.experience import row_efficiencies
 from lpdc.pipeline.plan_tables import load, skills, work
 from lpdc.pipeline.plan_tables.labels import Dates
@@ -23,10 +23,11 @@ def plan_tables(
     """Where `problem` is a relaxed one, the breaches are those of the `original`."""
     dates, efficiency = Dates(calendar), row_efficiencies(problem, plan)
     proficiency = (settings or ReportSettings()).proficiency
+    say = Wording(calendar=calendar)
     rows = work.schedule(problem, plan, efficiency, dates)
     tables = {
         "schedule": rows,
-        "assignments": work.assignments(rows, dates, Wording(calendar=calendar)),
+        "assignments": work.assignments(rows, dates, say),
         "task_outcomes": work.task_outcomes(problem, plan, dates),
         "contracts": load.contracts(problem, plan, dates),
         "worker_load": load.worker_load(problem, plan, efficiency, dates),
@@ -34,6 +35,6 @@ def plan_tables(
         "skill_growth": skills.skill_growth(problem, plan),
         "team_goal_outcomes": skills.team_goal_outcomes(problem, plan, dates),
         "fading_skills": skills.fading_skills(problem, plan, proficiency, dates),
-        "breaches": breach_table(problem, check_plan(original or problem, plan)),
+        "breaches": breach_table(problem, worded_breaches(original or problem, plan, say)),
     }
     return {name: conform(name, frame) for name, frame in tables.items()}
