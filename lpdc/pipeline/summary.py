@@ -28,7 +28,7 @@ _ASSUMPTIONS = {
 
 def of_plan(planned: Planned, tables: Tables, settings: Settings, defects: list[Fault]) -> str:
     say = Wording(settings.report.currency, planned.calendar)
-    picked = settings.horizon.slots == "auto"
+    picked = getattr(settings.horizon, "slots", 1) == "auto"
     waste = "" if picked else waste_note(planned.problem, tables["worker_load"], say)
     if not planned.succeeded:
         return _paragraphs(planned.diagnosis, textwrap.fill(waste, _WIDTH))
