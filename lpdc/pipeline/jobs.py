@@ -49,7 +49,13 @@ def run_plan(request: Request, hooks: Hooks | None = None) -> Outcome:
             )
             problem = planned.relaxed or planned.problem
             documents = report.Run(
-                job.name, run.run_id, problem, tables, planned.calendar, case.settings.report
+                job.name,
+                run.run_id,
+                problem,
+                tables,
+                planned.calendar,
+                case.settings.report,
+                run.previous_plan,
             )
 
             def write_document(path: Path) -> None:

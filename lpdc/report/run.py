@@ -1,8 +1,10 @@
 """What the documents of a run are made from."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -25,6 +27,8 @@ class Run:
     tables: Mapping[str, pl.DataFrame]
     calendar: Calendar
     settings: ReportSettings = field(default_factory=ReportSettings)
+    previous: Path | None = None  # the folder of the run before
+    days_off: Mapping[str, Container[date]] = field(default_factory=dict)  # each worker's own
 
     def rows(self, table: str) -> list[Row]:
         frame = self.tables.get(table)
