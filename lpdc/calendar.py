@@ -1,7 +1,7 @@
 """Maps periods and steps to dates and times, and back."""
 
 import math
-from collections.abc import Container
+from collections.abc import Collection, Container
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from functools import cache
@@ -16,6 +16,7 @@ from lpdc.schemas.settings.horizon import HorizonSettings, Weekday
 WEEKDAYS: tuple[str, ...] = get_args(Weekday)
 USUAL_HOURS_A_DAY = 8.0
 _ROUNDING = 1e-9  # days
+_A_MONDAY = date(2001, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Calendar:
 
     @classmethod
     def of(cls, horizon: HorizonSettings) -> "Calendar":
-        """The calendar as lpdc.toml states it; it has no start yet if that is "today"."""
+        """The calendar as lpdc.toml states it, before "today" and "auto" are settled."""
         weekdays = frozenset(map(WEEKDAYS.index, horizon.working_days))
         days = len(weekdays) if horizon.period == "week" else 1
         return cls(
@@ -51,6 +52,8 @@ class Calendar:
             weekdays=weekdays,
             region=horizon.holidays,
             days_off=frozenset(horizon.days_off),
+            slots=1 if horizon.slots == "auto" else horizon.slots,
+            day_starts=horizon.day_starts,
         )
 
     def rolled_to(self, as_of: date) -> tuple["Calendar", int]:
@@ -93,9 +96,7 @@ class Calendar:
 
     def working_days(self, period: int) -> list[date]:
         """The days of the period on which work can be planned."""
-        return [
-            day for day in self._days(period) if not self._is_off(day) and not self._is_gone(day)
-        ]
+        return [day for day in self._days(period) if self._is_open(day, self.weekdays)]
 
     def period_of(self, day: date) -> int:
         """The last period to begin on or before the day; a weekend goes with the days before."""
@@ -107,23 +108,76 @@ class Calendar:
 
     def ready_period(self, day: date) -> int:
         """The first period that begins on or after the day."""
-        period = self.period_from(day)
-        begun = self.first_day(period) < day and not self._is_gone(day - timedelta(1))
-        return period + 1 if begun else period
+        return replace(self, slots=1).ready_step(day)
 
     def due_period(self, day: date) -> int:
         """The last period whose working days end on or before the day."""
-        period = self.period_of(day)
-        goes_on = any(other > day and not self._is_off(other) for other in self._days(period))
-        return period - 1 if goes_on else period
+        return replace(self, slots=1).due_step(day)
 
-    def shares_off(self) -> dict[int, float]:
-        """For each period that loses days to holidays or to the past, the share that it loses."""
+    def position(self, day: date, clock: time | None = None, *, end: bool = False) -> float:
+        """The working days from the start to a time, or else to the day's beginning or `end`."""
+        before, after = self._days_before(day), self._days_before(day + timedelta(1))
+        if clock is None:
+            return after if end else before
+        since = datetime.combine(day, clock) - datetime.combine(day, self.day_starts)
+        return min(max(before + since / timedelta(hours=self.hours_a_day), before), after)
+
+    def step_from(self, position: float) -> int:
+        """The first step to end after the position."""
+        return math.floor(position / self.days_a_step + _ROUNDING) + 1
+
+    def step_until(self, position: float) -> int:
+        """The last step to begin before the position."""
+        return math.ceil(position / self.days_a_step - _ROUNDING)
+
+    def ready_step(self, day: date, clock: time | None = None) -> int:
+        """The first step that begins on or after the day or time."""
+        position = self.position(day, clock)
+        if clock is None and self._is_gone(day - timedelta(1)):
+            return self.step_from(position)
+        return self.step_until(position) + 1
+
+    def due_step(self, day: date, clock: time | None = None) -> int:
+        """The last step whose working time ends on or before the day or time."""
+        position = self.position(day, clock, end=True)
+        step = self.step_until(position)
+        rest = _day_numbers(position, step * self.days_a_step)
+        return step if all(self._is_off(self._day(index)) for index in rest) else step - 1
+
+    def open_shares(
+        self, begin: float, end: float, weekdays: Collection[int] | None = None
+    ) -> dict[int, float]:
+        """For each step between two positions, the share of it that can be worked between them."""
+        days = self.days_a_step
+        is_open = {
+            index: self._is_open(self._day(index), weekdays or self.weekdays)
+            for index in _day_numbers(begin, end)
+        }
+        shares = {}
+        for step in range(self.step_from(begin), self.step_until(end) + 1):
+            low, high = max(begin, (step - 1) * days), min(end, step * days)
+            kept = sum(
+                min(high, i + 1) - max(low, i) for i in _day_numbers(low, high) if is_open[i]
+            )
+            shares[step] = round(kept / days, 12)
+        return shares
+
+    def shares_off(self, weekdays: Collection[int] | None = None) -> dict[int, float]:
+        """The share that steps lose to holidays, to the past, and to days outside `weekdays`."""
         if self.start is None:
-            return {}
-        kept = {period: len(self.working_days(period)) for period in range(1, self.periods + 1)}
-        days = self.days_per_period
-        return {period: (days - left) / days for period, left in kept.items() if left < days}
+            return {} if weekdays is None else self._from_a_monday().shares_off(weekdays)
+        shares = self.open_shares(0, self.periods * self.days_per_period, weekdays)
+        return {step: round(1 - kept, 12) for step, kept in shares.items() if kept < 1 - _ROUNDING}
+
+    def slots_worked(self, weekdays: Collection[int]) -> int:
+        """In how many slots of a period without holidays someone works who has these days."""
+        if self.period == "day":
+            return self.slots
+        usual = replace(self, periods=1, region=None, days_off=frozenset(), as_of=None)
+        return self.slots - sum(share == 1 for share in usual.shares_off(weekdays).values())
+
+    def _from_a_monday(self) -> "Calendar":
+        return replace(self, start=self._week_of(_A_MONDAY))
 
     def frame(self) -> pl.DataFrame:
         """period, first_day and last_day; the dates are null without a start."""
@@ -163,8 +217,18 @@ class Calendar:
     def _is_off(self, day: date) -> bool:
         return day in self.days_off or bool(self.region and day in public_holidays(self.region))
 
+    def _is_open(self, day: date, weekdays: Collection[int]) -> bool:
+        return day.weekday() in weekdays and not self._is_off(day) and not self._is_gone(day)
+
     def _is_gone(self, day: date) -> bool:
         return self.as_of is not None and day < self.as_of
+
+
+def _day_numbers(begin: float, end: float) -> range:
+    """The working days, counted from 0, that lie at least partly between two positions."""
+    if end - begin < _ROUNDING:
+        return range(0)
+    return range(math.floor(begin + _ROUNDING), math.ceil(end - _ROUNDING))
 
 
 @cache

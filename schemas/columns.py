@@ -15,6 +15,7 @@ class Kind(Enum):
     WORKER = auto()
     TASK = auto()
     SKILL = auto()
+    EQUIPMENT = auto()
     TEXT = auto()
     CHOICE = auto()  # one of a few words
     FLAG = auto()  # yes or no
@@ -22,14 +23,16 @@ class Kind(Enum):
     FRACTION = auto()  # 0.8 or 80%
     HOURS = auto()  # 1.25, 1h 15m or 01:15:00
     COUNT = auto()  # a whole number
-    PERIODS = auto()  # a length of time: 2, or "3 days"
+    PERIODS = auto()  # a length of working time: 2, 0.5 or "3 days"
+    ELAPSED = auto()  # a length of time by the calendar: 26 periods, or "6 months"
+    WEEKDAYS = auto()  # "Mon Tue Thu" or "Mon-Thu"
     DATE = auto()
-    READY = auto()  # a period, or a date that rounds to the next period to begin
-    DUE = auto()  # a period, or a date that rounds to the last period to have ended
+    READY = auto()  # a period, or a date that rounds to the next slot to begin
+    DUE = auto()  # a period, or a date that rounds to the last slot to have ended
     WITHIN = auto()  # a period, or a date within it
 
 
-NAMES = (Kind.WORKER, Kind.TASK, Kind.SKILL, Kind.TEXT)
+NAMES = (Kind.WORKER, Kind.TASK, Kind.SKILL, Kind.EQUIPMENT, Kind.TEXT)
 WHENS = (Kind.READY, Kind.DUE, Kind.WITHIN)
 
 

@@ -4,6 +4,7 @@ No two rows of a table may share the columns of its `_key`.
 """
 
 from datetime import date
+from typing import Any
 
 import pandera.polars as pa
 
@@ -12,18 +13,31 @@ from lpdc.schemas.columns import Kind, column
 POSITIVE = {"gt": 0}
 NOT_NEGATIVE = {"ge": 0}
 EFFICIENCY = {"gt": 0, "le": 1}
+GOAL = {"gt": 0, "le": 10}  # a pace can lift an efficiency above 1
 
 NOBODY = "(nobody)"
 
 PERSON = ("employee", "person")
 FIRST = ("from", "start", "start date", "first day", "first period")
 LAST = ("to", "until", "end", "end date", "last day", "last period")
+UNITS = ("units", "quantity")
 
 OUTSOURCING = {
     **dict.fromkeys(("no", "n", "false", "0", "none", "never"), "no"),
     **dict.fromkeys(("whole", "yes", "y", "x", "true", "1", "all", "full"), "whole"),
     **dict.fromkeys(("partial", "part", "partly"), "partial"),
 }
+LINK_KINDS = {
+    **dict.fromkeys(("fs", "finish-to-start", "finish-start", "finishtostart"), "FS"),
+    **dict.fromkeys(("ss", "start-to-start", "start-start", "starttostart"), "SS"),
+    **dict.fromkeys(("ff", "finish-to-finish", "finish-finish", "finishtofinish"), "FF"),
+    **dict.fromkeys(("sf", "start-to-finish", "start-finish", "starttofinish"), "SF"),
+}
+
+
+def slot_in(period: str, default: str) -> Any:
+    description = f"The slot within the period `{period}`. Default: the {default}."
+    return column(Kind.COUNT, description, POSITIVE, rare=True)
 
 
 class Workers(pa.DataFrameModel):
@@ -49,6 +63,29 @@ class Workers(pa.DataFrameModel):
         "A temporary worker's contract is running: if it goes on, it does so from period 1.",
         default=False,
         rare=True,
+    )
+    working_days: str = column(
+        Kind.WEEKDAYS,
+        "The days over which those hours are spread: `Mon Tue Thu` or `Mon-Thu`. Default: the "
+        "horizon's.",
+        synonyms=("work days",),
+    )
+    hourly_cost: float = column(
+        Kind.MONEY,
+        "Paid for each hour on a task. Leave it empty for salaried staff.",
+        NOT_NEGATIVE,
+        default=0.0,
+    )
+    overtime_hours: float = column(
+        Kind.HOURS, "The hours that the worker may add in a period.", NOT_NEGATIVE, default=0.0
+    )
+    overtime_cost: float = column(
+        Kind.MONEY, "Paid for each hour of overtime.", NOT_NEGATIVE, default=0.0
+    )
+    other_names: str = column(
+        Kind.TEXT,
+        "Former names, logins or e-mail addresses, with `;` between them. Any table may use them.",
+        synonyms=("aliases", "alias", "other name"),
     )
 
     _key = ("worker",)
@@ -86,7 +123,7 @@ class Tasks(pa.DataFrameModel):
     outsource_cost: float = column(
         Kind.MONEY, "The supplier's price for the whole task.", NOT_NEGATIVE, default=0.0
     )
-    outsource_periods: int = column(
+    outsource_periods: float = column(
         Kind.PERIODS,
         "The periods that a supplier takes for the whole task. Default: the volume over "
         "`hours_per_period`, rounded up.",
@@ -101,9 +138,33 @@ class Tasks(pa.DataFrameModel):
     earliest_finish: int = column(
         Kind.WITHIN, "It cannot finish before this period or date.", default=1, rare=True
     )
+    ready_slot: int = slot_in("ready", "first")
+    due_slot: int = slot_in("due", "last")
+    earliest_finish_slot: int = slot_in("earliest_finish", "first")
+    min_workers: int = column(
+        Kind.COUNT, "The fewest who can work on it at once. Default: 1.", POSITIVE, default=1
+    )
+    max_workers: int = column(
+        Kind.COUNT, "The most who can work on it at once. Default: `min_workers`.", POSITIVE
+    )
+    handover: bool = column(
+        Kind.FLAG,
+        "`no` keeps it with the same people: at most `max_workers` ever work on it. Default: yes.",
+        default=True,
+    )
+    confidence: float = column(
+        Kind.FRACTION,
+        "The least chance of meeting its due date. Default: `confidence` under `[risk]`.",
+        {"ge": 0, "le": 1},
+    )
+    equipment: str = column(
+        Kind.TEXT,
+        "What it holds while staff work on it: `booth, 2 x crane`. Short for rows of `needs`.",
+        transient=True,
+    )
     predecessors: str = column(
         Kind.TEXT,
-        "Tasks that must finish first, with any lag: `Cut, Drill+2` or `3FS+1 day`.",
+        "The tasks it waits for, with any kind of link and lag: `Cut, Drill+2` or `3SS+1 day`.",
         transient=True,
     )
     link_id: str = column(
@@ -141,12 +202,23 @@ class Tasks(pa.DataFrameModel):
 
 
 class Precedence(pa.DataFrameModel):
-    """Which task must finish before which can start."""
+    """Which task waits for which."""
 
-    predecessor: str = column(Kind.TASK, "The task that finishes first.", required=True)
+    predecessor: str = column(Kind.TASK, "The task that comes first.", required=True)
     successor: str = column(Kind.TASK, "The task that waits for it.", required=True)
-    lag: int = column(
-        Kind.PERIODS, "Whole periods to wait in between. Default: 0.", NOT_NEGATIVE, default=0
+    lag: float = column(
+        Kind.PERIODS,
+        "The periods to wait in between, or a time such as `2 days`. Below 0 the tasks may "
+        "overlap. Default: 0.",
+        default=0.0,
+    )
+    kind: str = column(
+        Kind.CHOICE,
+        "`FS` (default): it starts after the predecessor finishes. `SS`: it starts after the "
+        "predecessor starts. `FF`: it finishes after the predecessor finishes.",
+        default="FS",
+        choices=LINK_KINDS,
+        synonyms=("type", "link type"),
     )
 
 
@@ -183,7 +255,7 @@ class Curves(pa.DataFrameModel):
 
 
 class Experience(pa.DataFrameModel):
-    """What workers knew already. Each row gives an experience or an efficiency."""
+    """What workers knew already. Each row gives an experience, an efficiency or a pace."""
 
     worker: str = column(Kind.WORKER, "The worker.", required=True, synonyms=PERSON)
     skill: str = column(Kind.SKILL, "The skill.", required=True)
@@ -194,6 +266,15 @@ class Experience(pa.DataFrameModel):
         Kind.FRACTION,
         "Instead, the worker's efficiency today, which the skill's curve turns into experience.",
         {"ge": 0, "le": 1},
+    )
+    pace: float = column(
+        Kind.FRACTION,
+        "The worker's speed against others of the same experience: 1.1 is a tenth faster. "
+        "Default: fitted from the history, or 1.",
+        {"gt": 0, "le": 10},
+    )
+    last_used: date = column(
+        Kind.DATE, "When that experience was last used. With a `half_life` it fades from then on."
     )
 
     _key = ("worker", "skill")
@@ -220,6 +301,12 @@ class Skills(pa.DataFrameModel):
         "The most experience that other skills can lend it. Default: no limit.",
         NOT_NEGATIVE,
     )
+    half_life: float = column(
+        Kind.ELAPSED,
+        "The time in which half of the experience is forgotten: periods, or a time such as "
+        "`6 months`. Default: nothing is forgotten.",
+        POSITIVE,
+    )
 
     _key = ("skill",)
 
@@ -229,9 +316,7 @@ class Goals(pa.DataFrameModel):
 
     worker: str = column(Kind.WORKER, "The worker.", required=True, synonyms=PERSON)
     skill: str = column(Kind.SKILL, "The skill.", required=True)
-    efficiency: float = column(
-        Kind.FRACTION, "The least efficiency to reach.", EFFICIENCY, required=True
-    )
+    efficiency: float = column(Kind.FRACTION, "The least efficiency to reach.", GOAL, required=True)
     due: int = column(
         Kind.DUE,
         "The period or date by whose end to reach it. Default: the end of the horizon.",
@@ -240,12 +325,30 @@ class Goals(pa.DataFrameModel):
     _key = ("worker", "skill")
 
 
+class TeamGoals(pa.DataFrameModel):
+    """How many of the regular staff must have learnt a skill. The plan chooses who."""
+
+    skill: str = column(Kind.SKILL, "The skill.", required=True)
+    efficiency: float = column(Kind.FRACTION, "The least efficiency to reach.", GOAL, required=True)
+    workers: int = column(
+        Kind.COUNT, "How many must reach it.", POSITIVE, required=True, synonyms=("people", "count")
+    )
+    due: int = column(
+        Kind.DUE,
+        "The period or date by whose end to reach it. Default: the end of the horizon.",
+    )
+
+
 class Absences(pa.DataFrameModel):
     """Leave, illness and other time away."""
 
     worker: str = column(Kind.WORKER, "Who is away.", required=True, synonyms=(*PERSON, "name"))
-    first: int = column(Kind.WITHIN, "The first period or day away.", required=True, synonyms=FIRST)
-    last: int = column(Kind.WITHIN, "The last period or day away.", required=True, synonyms=LAST)
+    first: int = column(
+        Kind.WITHIN, "The first period, day or time away.", required=True, synonyms=FIRST
+    )
+    last: int = column(
+        Kind.WITHIN, "The last period, day or time away.", required=True, synonyms=LAST
+    )
     hours: float = column(
         Kind.HOURS,
         "The hours lost in each period. Default: all, or with dates those of the working days.",
@@ -254,6 +357,8 @@ class Absences(pa.DataFrameModel):
     holiday: bool = column(
         Kind.FLAG, "Everybody is off, so it is never proposed to move it.", default=False, rare=True
     )
+    first_slot: int = slot_in("first", "first")
+    last_slot: int = slot_in("last", "last")
 
 
 class Qualifications(pa.DataFrameModel):
@@ -263,6 +368,11 @@ class Qualifications(pa.DataFrameModel):
         Kind.WORKER, f"The qualified worker, or `{NOBODY}`.", required=True, synonyms=PERSON
     )
     skill: str = column(Kind.SKILL, "The skill.", required=True)
+    supervised: bool = column(
+        Kind.FLAG,
+        "Works only beside a qualified worker who is not supervised. Default: no.",
+        default=False,
+    )
 
 
 class Pins(pa.DataFrameModel):
@@ -272,6 +382,29 @@ class Pins(pa.DataFrameModel):
     task: str = column(Kind.TASK, "The task.", required=True)
     first: int = column(Kind.WITHIN, "The first period or day.", required=True, synonyms=FIRST)
     last: int = column(Kind.WITHIN, "The last period or day.", required=True, synonyms=LAST)
+    first_slot: int = slot_in("first", "first")
+    last_slot: int = slot_in("last", "last")
+
+
+class Equipment(pa.DataFrameModel):
+    """Machines, rooms and tools that tasks share."""
+
+    equipment: str = column(Kind.EQUIPMENT, "Its name.", required=True, synonyms=("name",))
+    count: int = column(
+        Kind.COUNT, "How many there are.", NOT_NEGATIVE, required=True, synonyms=UNITS
+    )
+
+    _key = ("equipment",)
+
+
+class Needs(pa.DataFrameModel):
+    """The equipment that a task holds while staff work on it."""
+
+    task: str = column(Kind.TASK, "The task.", required=True)
+    equipment: str = column(Kind.EQUIPMENT, "What it holds.", required=True)
+    count: int = column(Kind.COUNT, "How many. Default: 1.", POSITIVE, default=1, synonyms=UNITS)
+
+    _key = ("task", "equipment")
 
 
 class ContractsBegun(pa.DataFrameModel):
@@ -291,6 +424,7 @@ class WorkSent(pa.DataFrameModel):
         Kind.FRACTION, "The part that was sent. Default: all.", {"ge": 0, "le": 1}, default=1.0
     )
     back: int = column(Kind.WITHIN, "The period or date in which it is delivered.")
+    back_slot: int = slot_in("back", "last")
 
     _key = ("task",)
 
@@ -305,9 +439,12 @@ INPUTS: dict[str, type[pa.DataFrameModel]] = {
     "transfer": Transfer,
     "skills": Skills,
     "goals": Goals,
+    "team_goals": TeamGoals,
     "absences": Absences,
     "qualifications": Qualifications,
     "pins": Pins,
+    "equipment": Equipment,
+    "needs": Needs,
     "contracts_begun": ContractsBegun,
     "work_sent": WorkSent,
 }

@@ -17,8 +17,11 @@ CASE_SIZE = {
     ("periods",): MOST_PERIODS,
     ("tasks",): 20_000,
     ("workers",): 2_000,
+    ("periods", "slots"): 20_000,
     ("tasks", "periods"): 5_000_000,
+    ("tasks", "periods", "slots"): 20_000_000,
     ("workers", "periods"): 1_000_000,
+    ("workers", "periods", "slots"): 1_000_000,
     ("workers", "skills"): 20_000_000,
 }
 
@@ -45,5 +48,6 @@ def refuse_large_case(**counts: int) -> None:
         if size > limit:
             found = " x ".join(f"{counts[factor]:,} {factor}" for factor in factors)
             message = f"The case has {found}; the most for {' x '.join(factors)} is {limit:,}."
-            remedy = "Plan fewer or longer periods, or split the case by team."
+            fewer = "fewer periods or slots" if "slots" in factors else "fewer or longer periods"
+            remedy = f"Plan {fewer}, or split the case by team."
             raise InputError([Fault(message, remedy)])

@@ -1,8 +1,8 @@
 """Turns the text of a raw table into typed columns, and checks them against the table's schema.
 
 A parsed frame has every column of its table, and for the checks that follow: `file` and `row`;
-`imported`; `flawed`, where a cell has been reported already; and `<column>_date` beside each
-column that takes a period or a date.
+`imported`; `flawed`, where a cell has been reported already; and `<column>_date` and
+`<column>_time` beside each column that takes a period or a date.
 """
 
 from collections.abc import Callable, Iterable
@@ -51,6 +51,9 @@ def parse_table(source: RawTable, style: Style, findings: Findings) -> pl.DataFr
             _warn_of_placeholders(places.with_columns(source.frame[name]), text, findings)
         reader = _ColumnReader(text, styles[name])
         columns += reader.read(spec)
+        if spec.kind in WHENS:
+            written = _text(source.frame, name, Kind.TEXT)
+            columns.append(dates.times_of_day(written).alias(f"{name}_time"))
         flawed |= reader.report(places, findings)
         if spec.required and name not in source.frame.columns:  # reported for the whole column
             flawed |= True
@@ -85,7 +88,8 @@ def _styles(
 ) -> dict[str, Style]:
     """What one value leaves open, its column may settle, or a setting, or the rest of its file."""
     kinds = {name: spec.kind for name, spec in specs.items()}
-    marks = {n: numbers.decimal_marks(texts[n]) for n, k in kinds.items() if k in DECIMALS}
+    fractional = (*DECIMALS, Kind.PERIODS, Kind.ELAPSED)
+    marks = {n: numbers.decimal_marks(texts[n]) for n, k in kinds.items() if k in fractional}
     orders = {n: dates.date_orders(texts[n]) for n, k in kinds.items() if k in (Kind.DATE, *WHENS)}
     stated = source.spelling
     return {
@@ -139,7 +143,9 @@ class _ColumnReader:
             return [self._spread(periods, pl.Int64), dated]
         readers: dict[Kind, tuple[Callable[[str, Style], object], type[pl.DataType]]] = {
             Kind.COUNT: (numbers.read_count, pl.Int64),
-            Kind.PERIODS: (numbers.read_periods, pl.Int64),
+            Kind.PERIODS: (numbers.read_periods, pl.Float64),
+            Kind.ELAPSED: (numbers.read_elapsed, pl.Float64),
+            Kind.WEEKDAYS: (lambda cell, _: words.read_weekdays(cell), pl.String),
             Kind.DATE: (dates.read_date, pl.Date),
             Kind.FLAG: (lambda cell, _: words.read_flag(cell), pl.Boolean),
             Kind.CHOICE: (lambda cell, _: words.read_choice(cell, spec.choices), pl.String),

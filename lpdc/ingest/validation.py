@@ -12,7 +12,19 @@ from lpdc.ingest.case import Case, RawCase, RawTable, Tables
 from lpdc.ingest.cells.style import Style
 from lpdc.ingest.findings import Findings
 from lpdc.ingest.parse import parse_table
-from lpdc.ingest.tables import history, links, periods, pins, references, skills, tasks
+from lpdc.ingest.tables import (
+    equipment,
+    grain,
+    history,
+    leave,
+    links,
+    periods,
+    pins,
+    references,
+    skills,
+    staffing,
+    tasks,
+)
 from lpdc.ingest.tables.references import names_in
 from lpdc.schemas.columns import Kind, column_specs
 from lpdc.schemas.inputs import INPUTS
@@ -27,8 +39,17 @@ _DEFINE_THE_SKILLS = {"tasks", "curves", "history", "learning"}
 _DECIDE_THE_TABLES = {"imports", "warehouse", "reading"}
 
 
-def validate(raw: RawCase, as_of: date | None = None, purpose: Purpose = "plan") -> Case:
-    """Raises an InputError with all faults. With `as_of`, period 1 is the one that holds it."""
+def validate(
+    raw: RawCase,
+    as_of: date | None = None,
+    purpose: Purpose = "plan",
+    previous_slots: int | None = None,
+) -> Case:
+    """Raises an InputError with all faults.
+
+    With `as_of`, period 1 is the one that holds it. slots = "auto" keeps `previous_slots` for as
+    long as they suit the tasks.
+    """
     findings = Findings(raw.faults, raw.warnings)
     horizon = raw.settings.horizon
     as_of = as_of or (date.today() if horizon.start == "today" else None)
@@ -39,6 +60,7 @@ def validate(raw: RawCase, as_of: date | None = None, purpose: Purpose = "plan")
     with findings.catching():
         limits.refuse_large_case(workers=tables["workers"].height)
         _resolve_tasks(tables, raw, style, doubtful, findings)
+        equipment.resolve_needs(tables, doubtful, findings)
         _resolve_skills(tables, raw, as_of, doubtful, findings)
         if purpose == "plan":
             if not doubtful & _DEFINE_THE_SKILLS:
@@ -46,8 +68,13 @@ def validate(raw: RawCase, as_of: date | None = None, purpose: Purpose = "plan")
                 skills.check_each_skill_has_a_curve(tables, stated, findings)
             links.report_cycles(tables["precedence"], findings)
             tasks.check_prices(tables, findings)
+            equipment.warn_of_shortages(tables, findings)
+            staffing.check_crews(tables, findings)
+            staffing.check_pay(tables["workers"], findings)
             if "horizon" not in doubtful:
-                calendar = _resolve_time(tables, horizon, calendar, passed, findings)
+                calendar = _resolve_time(
+                    tables, horizon, calendar, passed, previous_slots, findings
+                )
     findings.raise_errors()
     if purpose == "fit":
         _fill_defaults(tables, calendar)
@@ -67,16 +94,19 @@ def _calendar(
     if calendar.start is None and (horizon.holidays or horizon.days_off):
         remedy = "Set `start` under [horizon]."
         findings.errors.add("Holidays need a start for the horizon.", remedy, "lpdc.toml")
-    if calendar.hours_per_period > 24 * calendar.days_per_period and calendar.start:
+    if calendar.hours_a_day > staffing.HOURS_IN_A_DAY and _has_days(horizon, calendar):
         message = f"A {calendar.period} does not have {calendar.hours_per_period:g} working hours."
-        findings.warnings.add(message, "Check hours_per_period under [horizon].", "lpdc.toml")
+        findings.errors.add(message, "Check hours_per_period under [horizon].", "lpdc.toml")
     return calendar, passed
 
 
+def _has_days(horizon: HorizonSettings, calendar: Calendar) -> bool:
+    """Whether a period is a week or a day, rather than only a number of any length."""
+    return calendar.start is not None or "period" in horizon.model_fields_set
+
+
 def _style(horizon: HorizonSettings, calendar: Calendar) -> Style:
-    """A day's hours follow from a period's, unless periods are only numbers of any length."""
-    is_dated = calendar.start or "period" in horizon.model_fields_set
-    day = calendar.hours_per_period / calendar.days_per_period if is_dated else USUAL_HOURS_A_DAY
+    day = calendar.hours_a_day if _has_days(horizon, calendar) else USUAL_HOURS_A_DAY
     return Style(day, day * len(calendar.weekdays), calendar.hours_per_period)
 
 
@@ -111,6 +141,7 @@ def _resolve_tasks(
 ) -> None:
     """Settles the names of workers and tasks, the links, and what the history takes from tasks."""
     tables["tasks"] = tasks.name_tasks(tables["tasks"])
+    references.replace_other_names(tables, findings)
     for kind, table, column in ((Kind.WORKER, "workers", "worker"), (Kind.TASK, "tasks", "task")):
         references.unify_spellings(tables, kind)
         if table not in doubtful:
@@ -150,14 +181,32 @@ def _resolve_skills(
         tables["history"] = history.before(tables["history"], as_of, findings)
     skills.check_curves(tables, findings)
     skills.check_experience(tables, findings)
+    skills.check_goals(tables, findings)
+    skills.check_forgetting(tables, findings)
     skills.check_transfer(tables, findings)
 
 
 def _resolve_time(
-    tables: Tables, horizon: HorizonSettings, calendar: Calendar, passed: int, findings: Findings
+    tables: Tables,
+    horizon: HorizonSettings,
+    calendar: Calendar,
+    passed: int,
+    previous_slots: int | None,
+    findings: Findings,
 ) -> Calendar:
     if calendar.start is None and periods.require_start(tables, findings):
         return calendar
+    staffing.check_working_days(tables["workers"], calendar, findings)
+    if _has_days(horizon, calendar):
+        staffing.check_day_lengths(tables["workers"], calendar, findings)
+    periods.check_slot_numbers(tables, horizon.slots, findings)
+    leave.settle_midnights(tables, findings)
+    if horizon.slots == "auto":
+        sized = replace(
+            calendar, periods=horizon.periods or _rough_length(tables, calendar, passed)
+        )
+        slots = grain.choose_slots(tables, sized, passed, previous_slots, findings)
+        calendar = replace(calendar, slots=slots)
     periods.number_periods(tables, calendar, passed, findings)
     _fill_defaults(tables, calendar)
     length = horizon.periods or periods.default_horizon(tables, calendar, findings)
@@ -166,24 +215,35 @@ def _resolve_time(
     calendar = replace(calendar, periods=length)
     limits.refuse_large_case(
         periods=length,
+        slots=calendar.slots,
         tasks=tables["tasks"].height,
         workers=tables["workers"].height,
         skills=tables["tasks"]["skill"].n_unique(),
     )
     periods.warn_outside_horizon(tables, calendar, findings)
-    periods.leave_in_hours(tables, calendar)
+    leave.leave_in_hours(tables, calendar, findings)
     tasks.check_windows(tables["tasks"], calendar, findings)
-    tasks.warn_of_short_tasks(tables["tasks"], calendar, findings)
+    if horizon.slots == 1:
+        grain.warn_of_waste(tables, calendar, findings)
     pins.check_pins(tables, calendar, findings)
     return calendar
 
 
+def _rough_length(tables: Tables, calendar: Calendar, passed: int) -> int:
+    """At least the default horizon, whatever the slots."""
+    numbered, daily = dict(tables), replace(calendar, slots=calendar.days_per_period)
+    periods.number_periods(numbered, daily, passed, Findings())
+    return periods.default_horizon(numbered, daily, Findings()) or 1
+
+
 def _fill_defaults(tables: Tables, calendar: Calendar) -> None:
     hours = calendar.hours_per_period
+    own_hours = hours * staffing.share_of_days(tables["workers"], calendar)
     derived = {
-        "workers": [pl.col("hours_per_period").fill_null(hours)],
+        "workers": [pl.col("hours_per_period").fill_null(own_hours)],
         "tasks": [
-            pl.col("outsource_periods").fill_null((pl.col("volume") / hours).ceil().cast(int))
+            pl.col("outsource_periods").fill_null((pl.col("volume") / hours).ceil()),
+            pl.coalesce("max_workers", "min_workers", pl.lit(1, pl.Int64)),
         ],
     }
     for table, model in INPUTS.items():
@@ -194,4 +254,7 @@ def _fill_defaults(tables: Tables, calendar: Calendar) -> None:
 
 def _published_columns(table: str, frame: pl.DataFrame) -> pl.DataFrame:
     kept = [name for name, spec in column_specs(INPUTS[table]).items() if not spec.transient]
-    return frame.select(*kept, pl.col("^.*_is_number$"))
+    # Callers know lags and suppliers' times as integers, and they stay so unless one is a fraction.
+    lengths = [name for name in ("lag", "outsource_periods") if name in kept]
+    whole = [name for name in lengths if (frame[name] % 1 == 0).all()]
+    return frame.select(*kept, pl.col("^.*_is_number$")).cast(dict.fromkeys(whole, pl.Int64))

@@ -2,14 +2,16 @@
 
 import csv
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from lpdc.calendar import WEEKDAYS, Calendar
-from lpdc.domain import Outsourcing, Problem
+from lpdc.domain import LinkKind, Outsourcing, Problem
+from lpdc.domain.arrays import Ints
 from lpdc.ingest import toml
 from lpdc.schemas.inputs import NOBODY
 from lpdc.schemas.settings import Settings
@@ -41,16 +43,20 @@ def write_case(
     for name, (headings, rows) in _tables(problem).items():
         with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
             writer = csv.writer(file, lineterminator="\n")
-            writer.writerow(headings.split())
-            writer.writerows(map(_cell, row) for row in rows)
+            names = headings.split()
+            kept = [problem.slots > 1 or not name.endswith("_slot") for name in names]
+            writer.writerows(map(_cell, compress(row, kept)) for row in (names, *rows))
 
 
 def _horizon(problem: Problem, calendar: Calendar | None) -> dict[str, object]:
     size = {"periods": int(problem.periods), "hours_per_period": float(problem.hours_per_period)}
+    if problem.slots > 1:
+        size["slots"] = int(problem.slots)
     if not (calendar and calendar.start):
         return {**size}
     days = [WEEKDAYS[day] for day in sorted(calendar.weekdays)]  # holidays are among the absences
-    return {**size, "start": calendar.start, "period": calendar.period, "working_days": days}
+    dates = {"start": calendar.start, "period": calendar.period, "working_days": days}
+    return {**size, **dates, "day_starts": f"{calendar.day_starts:%H:%M}"}
 
 
 def _carried_over(settings: Settings) -> dict[str, Any]:
@@ -63,6 +69,11 @@ def _carried_over(settings: Settings) -> dict[str, Any]:
 
 def _tables(problem: Problem) -> dict[str, Table]:
     worker, task, skill = problem.workers.names, problem.tasks.names, problem.skills.names
+    equipment, slots = problem.equipment.names, problem.slots
+
+    def span(first: int, last: int) -> tuple[int, ...]:
+        return (*map(problem.period_of, (first, last)), *map(problem.slot_of, (first, last)))
+
     return {
         "workers": _columns(problem.workers, worker=worker),
         "tasks": _columns(
@@ -70,10 +81,14 @@ def _tables(problem: Problem) -> dict[str, Table]:
             task=task,
             skill=[skill[s] for s in problem.tasks.skill],
             outsourcing=[Outsourcing(kind).name.lower() for kind in problem.tasks.outsourcing],
+            **_periods_and_slots(problem, "ready", "due", "earliest_finish"),
         ),
         "precedence": (
-            "predecessor successor lag",
-            [(task[a], task[b], lag) for a, b, lag, _ in problem.precedences],
+            "predecessor successor lag kind",
+            [
+                (task[a], task[b], lag / slots, LinkKind(kind).name)
+                for a, b, lag, kind in problem.precedences
+            ],
         ),
         "curves": (
             "skill experience efficiency",
@@ -83,12 +98,15 @@ def _tables(problem: Problem) -> dict[str, Table]:
                 for point in zip(curve.experience, curve.efficiency, strict=True)
             ],
         ),
-        "skills": ("skill transfer_cap", zip(skill, problem.skills.transfer_cap, strict=True)),
+        "skills": (
+            "skill transfer_cap half_life",
+            zip(skill, problem.skills.transfer_cap, problem.skills.half_life, strict=True),
+        ),
         "experience": (
-            "worker skill experience",
+            "worker skill experience pace",
             [
-                (worker[w], skill[s], problem.experience[w, s])
-                for w, s in np.argwhere(problem.experience)
+                (worker[w], skill[s], problem.experience[w, s], problem.pace[w, s])
+                for w, s in np.argwhere((problem.experience != 0) | (problem.pace != 1))
             ],
         ),
         "transfer": (
@@ -99,37 +117,46 @@ def _tables(problem: Problem) -> dict[str, Table]:
             "worker skill efficiency due",
             [(worker[w], skill[s], *rest) for w, s, *rest in problem.goals],
         ),
+        "team_goals": (
+            "skill efficiency workers due",
+            [(skill[s], *rest) for s, *rest in problem.team_goals],
+        ),
         "absences": (
-            "worker first last hours holiday",
-            [(worker[w], *rest) for w, *rest in problem.absences],
+            "worker first last first_slot last_slot hours holiday",
+            [(worker[w], *span(first, last), *rest) for w, first, last, *rest in problem.absences],
         ),
-        "qualifications": (
-            "worker skill",
-            [
-                (name, skill[s])
-                for s in np.flatnonzero(~problem.qualified.all(axis=0))
-                for name in [worker[w] for w in np.flatnonzero(problem.qualified[:, s])] or [NOBODY]
-            ],
-        ),
+        "qualifications": ("worker skill supervised", _qualifications(problem)),
         "pins": (
-            "worker task first last",
-            [(worker[w], task[t], first, last) for w, t, first, last in problem.pins],
+            "worker task first last first_slot last_slot",
+            [(worker[w], task[t], *span(first, last)) for w, t, first, last in problem.pins],
+        ),
+        "equipment": _columns(problem.equipment, equipment=equipment),
+        "needs": (
+            "task equipment count",
+            [(task[t], equipment[e], units) for t, e, units in problem.needs],
         ),
     }
 
 
-def _columns(arrays: object, **named: Sequence[str]) -> Table:
-    """The arrays of Workers and Tasks bear the names of the input columns."""
-    unread = [
-        "hourly_cost",
-        "overtime_hours",
-        "overtime_cost",
-        "min_workers",
-        "max_workers",
-        "handover",
-    ]
-    skipped = ("names", *named, *unread)
-    others = {name: array for name, array in vars(arrays).items() if name not in skipped}
+def _periods_and_slots(problem: Problem, *columns: str) -> dict[str, Ints]:
+    steps = {column: getattr(problem.tasks, column) for column in columns}
+    periods = {column: problem.period_of(step) for column, step in steps.items()}
+    return periods | {f"{column}_slot": problem.slot_of(step) for column, step in steps.items()}
+
+
+def _qualifications(problem: Problem) -> Iterator[tuple[str, str, bool]]:
+    """A skill that everybody may do alone needs no rows."""
+    for s in np.flatnonzero((~problem.qualified | problem.supervised).any(axis=0)):
+        skill = problem.skills.names[s]
+        for w in np.flatnonzero(problem.qualified[:, s]):
+            yield problem.workers.names[w], skill, problem.supervised[w, s]
+        if not problem.qualified[:, s].any():
+            yield NOBODY, skill, False
+
+
+def _columns(arrays: object, **named: Iterable[object]) -> Table:
+    """The arrays of Workers, Tasks and Equipment bear the names of the input columns."""
+    others = {name: array for name, array in vars(arrays).items() if name not in ("names", *named)}
     columns = named | others
     return " ".join(columns), zip(*columns.values(), strict=True)
 

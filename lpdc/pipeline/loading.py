@@ -37,7 +37,13 @@ def load(path: Path, as_of: date | None = None, purpose: Purpose = "plan") -> Ca
 def fit_curves(case: Case, purpose: Purpose = "plan") -> Fit:
     needed = []
     if purpose == "plan":
-        skills = pl.concat([case.tasks.filter(pl.col("volume") > 0)["skill"], case.goals["skill"]])
+        skills = pl.concat(
+            [
+                case.tasks.filter(pl.col("volume") > 0)["skill"],
+                case.goals["skill"],
+                case.team_goals["skill"],
+            ]
+        )
         needed = skills.unique(maintain_order=True).to_list()
     return learning.fit(
         case.history,

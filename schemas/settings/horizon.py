@@ -1,6 +1,6 @@
 """The [horizon] section."""
 
-from datetime import date, datetime
+from datetime import date, datetime, time
 from typing import Literal
 
 from pydantic import Field, field_validator
@@ -10,6 +10,7 @@ from lpdc.schemas.settings.section import Section
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
 MOST_PERIODS = 10_000
+MOST_SLOTS = 1_000  # in a period
 YEARS = range(1900, 2400)
 
 
@@ -34,6 +35,16 @@ class HorizonSettings(Section):
     )
     period: Literal["week", "day"] = Field(
         default="week", description="The length of a period: a week, or one working day."
+    )
+    slots: int | Literal["auto"] = Field(
+        default=1,
+        description="The equal parts into which a period is cut. A worker does one task in each. "
+        '"auto" chooses from the sizes and dates of the tasks.',
+    )
+    day_starts: time = Field(
+        default=time(9),
+        description='When the working day begins, such as "07:30". Its hours run from then '
+        "without a break.",
     )
     working_days: tuple[Weekday, ...] = Field(
         default=("mon", "tue", "wed", "thu", "fri"),
@@ -67,6 +78,24 @@ class HorizonSettings(Section):
         if isinstance(start, date) and start.year not in YEARS:
             raise ValueError(f"the year must be from {YEARS[0]} to {YEARS[-1]}")
         return start
+
+    @field_validator("slots", mode="before")
+    @classmethod
+    def _read_slots(cls, slots: object) -> object:
+        text = str(slots).strip().lower().removesuffix(".0")
+        if text == "auto":
+            return text
+        if text.isdecimal() and 1 <= int(text) <= MOST_SLOTS:
+            return int(text)
+        raise ValueError(f'write a whole number from 1 to {MOST_SLOTS}, or "auto"')
+
+    @field_validator("day_starts", mode="before")
+    @classmethod
+    def _read_time(cls, moment: object) -> object:
+        try:
+            return time.fromisoformat(str(moment).strip().zfill(5)).replace(tzinfo=None)
+        except ValueError:
+            raise ValueError('write a time such as "07:30"') from None
 
     @field_validator("working_days", mode="before")
     @classmethod

@@ -12,8 +12,8 @@ from lpdc.ingest.files.grid import EXACT
 from lpdc.schemas.settings.horizon import MOST_PERIODS, YEARS
 
 _TIME = (
-    r"(?i)(?:T|,?\s+(?:at\s+)?)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?"
-    r"\s*(?:[ap]\.?m\.?)?\s*(?:Z|UTC|GMT)?\s*(?:[+-]\d\d(?::?\d\d)?)?$"
+    r"(?i)(?:T|,?\s+(?:at\s+)?)(\d{1,2}):(\d\d)(?::\d\d(?:[.,]\d+)?)?"
+    r"\s*(?:([ap])\.?m\.?)?\s*(?:Z|UTC|GMT)?\s*(?:[+-]\d\d(?::?\d\d)?)?$"
 )
 # English, German, French, Spanish, Italian, Dutch and Portuguese. Three letters or more will do.
 _MONTHS = (
@@ -41,6 +41,15 @@ _ORDER_REMEDY = 'Set `date_order` to "dmy", "mdy" or "ymd" under [reading] in lp
 def without_times(text: pl.Series) -> pl.Series:
     """The day counts as it is written, whatever the time and the zone."""
     return text.str.replace(_TIME, "")
+
+
+def times_of_day(text: pl.Series) -> pl.Series:
+    """The time that each cell gives beside its date, if any; 24:00 is the day's last minute."""
+    parts = pl.first().str.extract_groups(_TIME).struct
+    hour, minute, half = parts[0].cast(int), parts[1].cast(int), parts[2].str.to_lowercase()
+    hour = pl.when(half.is_null()).then(hour).otherwise(hour % 12 + 12 * (half == "p"))
+    minutes = (60 * hour + minute).clip(upper_bound=24 * 60 - 1)
+    return text.to_frame().select(pl.time(minutes // 60, minutes % 60)).to_series()
 
 
 def date_orders(text: pl.Series) -> set[str]:

@@ -1,6 +1,5 @@
 """Numbers, money, fractions and lengths of time."""
 
-import math
 import re
 import unicodedata
 
@@ -25,6 +24,8 @@ CURRENCY = re.compile(
     r"|inr|cad|aud|nzd|sek|nok|dkk|pln|czk|huf|brl|mxn|zar|rub|krw|sgd|hkd)"
 )
 
+_YEARS = ("y", "yr", "yrs", "year", "years")
+_WEEKS_IN = {"days": 1 / 7, "weeks": 1.0, "months": 52 / 12, "years": 52.0}
 _AMBIGUOUS = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"
 _PLAIN = rf"^{EXACT}?-?[0-9]{{1,11}}([.,][0-9]+)?$"
 _SPACED = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
@@ -100,11 +101,28 @@ def read_count(text: str, style: Style) -> int:
     return int(number)
 
 
-def read_periods(text: str, style: Style) -> int:
-    """A number of periods, or a length of time, which is rounded up to whole periods."""
+def read_periods(text: str, style: Style) -> float:
+    """A number of periods, or a length of working time. Either may be negative."""
     if style.unit is None and not re.search(r"[a-zA-Z]\W*$", text):
-        return read_count(text, style)
-    return math.ceil(read_hours(text, style) / style.hours_per_period - 1e-9)
+        return _number(_tidy(text), _decimal_mark(style, text))
+    tidy = _tidy(text)
+    length = text if tidy[:1] not in "+-" else tidy[1:].strip()
+    periods = round(read_hours(length, style) / style.hours_per_period, 12)
+    return -periods if tidy.startswith("-") else periods
+
+
+def read_elapsed(text: str, style: Style) -> float:
+    """In periods. A week has seven days here, and a year 52 weeks."""
+    match = _AMOUNT_OF_TIME.fullmatch(_tidy(text).lower())
+    number, unit = (match[1].strip(), match[2]) if match else (_tidy(text), style.unit or "periods")
+    unit = "years" if unit in _YEARS else UNITS.get(unit, "")
+    problem, remedy = "is not a length of time", "Write periods as 26, or a time as 6 months."
+    if unit != "periods" and unit not in _WEEKS_IN:
+        raise Unreadable(problem, remedy)
+    amount = _number(number, _decimal_mark(style, text), problem, remedy)
+    if unit == "periods":
+        return amount
+    return round(amount * _WEEKS_IN[unit] * style.hours_per_week / style.hours_per_period, 9)
 
 
 def _hours_in(unit: str, style: Style) -> float:

@@ -101,10 +101,10 @@ def resolve_outline(tables: Tables, findings: Findings) -> None:
 
 def merge_repeated_links(tables: Tables, findings: Findings) -> None:
     """The longest lag holds. Exports give each link from both of its ends, so they may repeat."""
-    pair = ("predecessor", "successor")
-    links = tables["precedence"].drop_nulls(pair)
+    pair = ("predecessor", "successor", "kind")
+    links = tables["precedence"].with_columns(pl.col("kind").fill_null("FS")).drop_nulls(pair)
     without_repeats(links.filter(~pl.col("imported")), pair, findings.warnings)
-    longest = links.with_columns(pl.col("lag").max().over(pair))
+    longest = links.with_columns(pl.col("lag").fill_null(0).max().over(pair))
     tables["precedence"] = longest.unique(pair, keep="first", maintain_order=True)
 
 

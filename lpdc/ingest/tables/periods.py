@@ -1,14 +1,18 @@
-"""Turns the dates in tables into periods, and settles the length of the horizon."""
+"""Turns the dates in tables into periods and slots, and settles the length of the horizon."""
 
 import math
-from collections.abc import Callable, Iterator
-from datetime import date, timedelta
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date, time
+from functools import cache
 
 import polars as pl
 
 from lpdc.calendar import Calendar
 from lpdc.ingest.case import Tables
-from lpdc.ingest.findings import Findings, Row
+from lpdc.ingest.findings import Findings
+from lpdc.ingest.steps import period_and_slot, step
+from lpdc.ingest.tables.leave import MIDNIGHT
 from lpdc.schemas.columns import WHENS, Kind, column_specs
 from lpdc.schemas.inputs import INPUTS
 from lpdc.schemas.settings.horizon import MOST_PERIODS
@@ -37,40 +41,72 @@ def require_start(tables: Tables, findings: Findings) -> bool:
 def number_periods(tables: Tables, calendar: Calendar, passed: int, findings: Findings) -> None:
     """`passed` periods lie between the start that numbers count from and the calendar's."""
     for table, column, kind in when_columns():
-        frame, day = tables[table], pl.col(f"{column}_date")
+        frame, number, slot = tables[table], pl.col(column), f"{column}_slot"
         if column in _LEAST:
             message = f"There is no period {{{column}}}."
-            early = frame.filter(pl.col(column) < _LEAST[column])
+            early = frame.filter(number < _LEAST[column])
             findings.errors.each(early, column, message, "Periods count from 1.")
-        rounding = _rounding(calendar, column, kind)
-        periods = {each: rounding(each) for each in frame[f"{column}_date"].drop_nulls().unique()}
-        dated = (
-            day.replace_strict(periods, default=None, return_dtype=pl.Int64) if periods else None
-        )
+        grid = calendar if slot in frame.columns else replace(calendar, slots=1)
+        steps = pl.lit(dated_steps(frame, table, column, kind, grid))
+        period, dated_slot = period_and_slot(column, steps, grid.slots)
         tables[table] = frame.with_columns(
-            pl.coalesce(pl.col(column) - passed, dated),
-            pl.col(column).is_not_null().alias(f"{column}_is_number"),
+            pl.coalesce(number - passed, period),
+            number.is_not_null().alias(f"{column}_is_number"),
+            *([pl.coalesce(slot, dated_slot)] if slot in frame.columns else []),
         )
     # A milestone that waits for nothing was reached at the start, not anew in each run.
     at_start = pl.when(pl.col("volume") == 0).then(1 - passed)
     tables["tasks"] = tables["tasks"].with_columns(pl.coalesce("ready", at_start))
     for table in ("absences", "pins"):
-        tables[table] = _without_reversed_spans(tables[table], findings)
+        tables[table] = _without_reversed_spans(tables[table], calendar.slots, findings)
 
 
-def _rounding(calendar: Calendar, column: str, kind: Kind) -> Callable[[date], int]:
-    if kind is Kind.WITHIN:
-        return calendar.period_from if column == "first" else calendar.period_of
-    return calendar.ready_period if kind is Kind.READY else calendar.due_period
+def dated_steps(
+    frame: pl.DataFrame, table: str, column: str, kind: Kind, calendar: Calendar
+) -> pl.Series:
+    """The step of each date in the column. Times of day count for leave, and else with slots."""
+    timed = calendar.slots > 1 or table == "absences"
+
+    @cache
+    def step_of(day: date, clock: time | None) -> int:
+        clock = clock if timed and clock != MIDNIGHT else None
+        if kind is not Kind.WITHIN:
+            return (calendar.ready_step if kind is Kind.READY else calendar.due_step)(day, clock)
+        if column == "first":
+            return calendar.step_from(calendar.position(day, clock))
+        return calendar.step_until(calendar.position(day, clock, end=True))
+
+    moments = frame.select(f"{column}_date", f"{column}_time").iter_rows()
+    return pl.Series([day and step_of(day, clock) for day, clock in moments], dtype=pl.Int64)
 
 
-def _without_reversed_spans(spans: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+def check_slot_numbers(tables: Tables, slots: int | str, findings: Findings) -> None:
+    for table, column, _ in when_columns():
+        name = f"{column}_slot"
+        if name not in tables[table].columns:
+            continue
+        rows = tables[table].drop_nulls(name)
+        dated = pl.col(f"{column}_date").is_not_null()
+        message = f"A slot goes with a period's number, but {column} is a date."
+        findings.errors.each(rows.filter(dated), name, message, "Give the date a time instead.")
+        remedy = "Set `slots` under [horizon] to the number that these count in."
+        if slots == "auto":
+            message = 'Slot numbers have no fixed meaning with slots = "auto" ({rows}).'
+            findings.errors.once(rows, name, message, remedy)
+        else:
+            message = f"There is no slot {{{name}}}, since a period has {slots}."
+            findings.errors.each(rows.filter(pl.col(name) > slots), name, message, remedy)
+
+
+def _without_reversed_spans(spans: pl.DataFrame, slots: int, findings: Findings) -> pl.DataFrame:
     spans = spans.drop_nulls(["worker", "first", "last"])
-    no_period = pl.col("first") > pl.col("last")
-    reversed_ = pl.coalesce(pl.col("first_date") > pl.col("last_date"), no_period)
+    no_period = step("first", slots) > step("last", slots)
+    begins = pl.col("first_date").dt.combine(pl.col("first_time").fill_null(MIDNIGHT))
+    clock = pl.when(pl.col("last_time") > MIDNIGHT).then("last_time").otherwise(time.max)
+    reversed_ = pl.coalesce(begins > pl.col("last_date").dt.combine(clock), no_period)
     message = "The last day or period comes before the first."
     findings.errors.each(spans.filter(reversed_), "last", message, "Swap or correct them.")
-    message = "It falls on no working day, and so changes nothing."
+    message = "It falls on no working day or hour, and so changes nothing."
     findings.warnings.each(spans.filter(no_period, ~reversed_), "first", message)
     return spans.filter(~reversed_, ~no_period)
 
@@ -96,49 +132,6 @@ def default_horizon(tables: Tables, calendar: Calendar, findings: Findings) -> i
     volumes = tasks["volume"].fill_null(0).to_list()
     hours = max(*volumes, sum(volumes) / max(1, tables["workers"].height))
     return max(1, *dues, math.ceil(_SLACK * hours / calendar.hours_per_period))
-
-
-def leave_in_hours(tables: Tables, calendar: Calendar) -> None:
-    """Dated leave takes the hours of its working days out of the periods at its two ends."""
-    absences = tables["absences"]
-    dated = pl.col("first_date").is_not_null() | pl.col("last_date").is_not_null()
-    usual = dict(tables["workers"].select("worker", "hours_per_period").iter_rows())
-    pieces = [
-        piece
-        for leave in _merged(absences.filter(dated), calendar)
-        for piece in _pieces(leave, usual.get(leave["worker"], 0.0), calendar)
-    ]
-    tables["absences"] = pl.concat([absences.filter(~dated), pl.DataFrame(pieces, absences.schema)])
-
-
-def _merged(absences: pl.DataFrame, calendar: Calendar) -> list[Row]:
-    """Cuts whole days of leave so that none is counted twice, as with illness during a holiday."""
-    rows = absences.to_dicts()
-    for row in rows:
-        row["first_date"] = row["first_date"] or calendar.first_day(row["first"])
-        row["last_date"] = row["last_date"] or calendar.last_day(row["last"])
-    away_until: dict[str, date] = {}
-    for row in sorted(rows, key=lambda row: row["first_date"]):
-        if row["hours"] is None:
-            until = away_until.get(row["worker"], date.min)
-            row["first_date"] = max(row["first_date"], until + timedelta(1))
-            away_until[row["worker"]] = max(until, row["last_date"])
-    return [row for row in rows if row["first_date"] <= row["last_date"]]
-
-
-def _pieces(leave: Row, usual_hours: float, calendar: Calendar) -> Iterator[Row]:
-    begins, ends = leave["first_date"], leave["last_date"]
-    first, last = calendar.period_from(begins), calendar.period_of(ends)
-    for period in sorted({first, last}):
-        working = calendar.working_days(period)
-        away = sum(begins <= day <= ends for day in working)
-        if away < calendar.days_per_period:
-            first, last = first + (period == first), last - (period == last)
-            lost = min(usual_hours * away / calendar.days_per_period, leave["hours"] or math.inf)
-            if away and leave["hours"] != 0:
-                yield leave | {"first": period, "last": period, "hours": lost}
-    if first <= last:
-        yield leave | {"first": first, "last": last}
 
 
 def warn_outside_horizon(tables: Tables, calendar: Calendar, findings: Findings) -> None:

@@ -13,7 +13,12 @@ from lpdc.schemas.columns import Kind, column_specs, table_key
 from lpdc.schemas.inputs import INPUTS, NOBODY
 from lpdc.wording import quoted
 
-_DEFINED_IN = {Kind.WORKER: "workers", Kind.TASK: "tasks", Kind.SKILL: "skills"}
+_DEFINED_IN = {
+    Kind.WORKER: "workers",
+    Kind.TASK: "tasks",
+    Kind.SKILL: "skills",
+    Kind.EQUIPMENT: "equipment",
+}
 _CORRECTIONS = ("contracts_begun", "work_sent")  # they may outlive what they name
 
 
@@ -49,14 +54,43 @@ def unify_spellings(tables: Tables, kind: Kind, preferred: Collection[str] = ())
             tables[table] = tables[table].with_columns(pl.col(column).replace(changed))
 
 
+def replace_other_names(tables: Tables, findings: Findings) -> None:
+    """Wherever a worker goes by one of their `other_names`, puts their name."""
+    workers = tables["workers"].drop_nulls("worker")
+    owners = {name_key(name): name for name in workers["worker"]}
+    others: dict[str, str] = {}
+    for row in workers.drop_nulls("other_names").iter_rows(named=True):
+        for name in other_names(row["other_names"]):
+            owner = owners.setdefault(name_key(name), row["worker"])
+            others[name_key(name)] = owner
+            if owner != row["worker"]:
+                message = (
+                    f"{quoted(name)} would mean both {quoted(owner)} and {quoted(row['worker'])}."
+                )
+                remedy = "Give each name to one worker."
+                findings.errors.add(message, remedy, row["file"], row["row"], "other_names")
+    for table, column in columns_of(Kind.WORKER) if others else ():
+        used = names_in(tables[table], column) if table != "workers" else []
+        if meant := {name: others[name_key(name)] for name in used if name_key(name) in others}:
+            tables[table] = tables[table].with_columns(pl.col(column).replace(meant))
+
+
+def other_names(cell: str | None) -> list[str]:
+    """A cell with commas may be a list, or one name such as "Ruiz, Ana"; it counts as both."""
+    parts = (cell or "").split(";")
+    if len(parts) == 1 and "," in parts[0]:
+        parts += parts[0].split(",")
+    return [part.strip() for part in parts if part.strip()]
+
+
 def drop_duplicates(tables: Tables, findings: Findings) -> None:
     for table, model in INPUTS.items():
         if key := table_key(model):
             tables[table] = without_repeats(tables[table], key, findings.errors)
     qualifications = tables["qualifications"]
-    tables["qualifications"] = without_repeats(
-        qualifications, ("worker", "skill"), findings.warnings
-    )
+    pair = ("worker", "skill")
+    strictest = qualifications.with_columns(pl.col("supervised").any().over(pair))
+    tables["qualifications"] = without_repeats(strictest, pair, findings.warnings)
 
 
 def without_repeats(frame: pl.DataFrame, key: tuple[str, ...], log: FaultList) -> pl.DataFrame:

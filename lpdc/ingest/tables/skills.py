@@ -12,6 +12,7 @@ from lpdc.names import MISSPELT, closest, did_you_mean
 from lpdc.wording import quoted
 
 _ROUNDING = 1e-6  # of an efficiency
+_FASTEST_FITTED = 2.0
 
 
 def check_curves(tables: Tables, findings: Findings) -> None:
@@ -47,10 +48,32 @@ def check_experience(tables: Tables, findings: Findings) -> None:
     rows = tables["experience"].filter(~pl.col("flawed"))
     has_hours, has_level = pl.col("experience").is_not_null(), pl.col("efficiency").is_not_null()
     message = "There is neither an experience nor an efficiency."
-    findings.errors.each(rows.filter(~has_hours, ~has_level), "experience", message, "Give one.")
+    findings.errors.each(
+        rows.filter(~has_hours, ~has_level, pl.col("pace").is_null()),
+        "experience",
+        message,
+        "Give one.",
+    )
     message = "Where both are given, the experience counts and the efficiency does not: {rows}."
     findings.warnings.once(rows.filter(has_hours, has_level), "efficiency", message)
     tables["experience"] = tables["experience"].with_columns(pl.when(~has_hours).then("efficiency"))
+
+
+def check_goals(tables: Tables, findings: Findings) -> None:
+    """Only a pace lifts an efficiency above 1, and only a history gives one that is not stated."""
+    fastest = max([1.0, *tables["experience"]["pace"].drop_nulls()])
+    ceiling = fastest if tables["history"].is_empty() else max(fastest, _FASTEST_FITTED)
+    message = f"The efficiency is {{efficiency:g}}, but must be at most {ceiling:g}."
+    for table in ("goals", "team_goals"):
+        beyond = tables[table].filter(pl.col("efficiency") > ceiling)
+        findings.errors.each(beyond, "efficiency", message, "Write a share as 0.8 or 80%.")
+
+
+def check_forgetting(tables: Tables, findings: Findings) -> None:
+    fading = tables["skills"].drop_nulls("half_life")["skill"].implode()
+    idle = tables["experience"].drop_nulls("last_used").filter(~pl.col("skill").is_in(fading))
+    message = "last_used changes nothing for {names}, since nothing is forgotten."
+    findings.warnings.once(idle, "skill", message, "Give a half_life in skills.")
 
 
 def check_transfer(tables: Tables, findings: Findings) -> None:
@@ -90,6 +113,7 @@ def check_each_skill_has_a_curve(
     uses = [
         (tables["tasks"].filter(IS_WORK), "skill"),
         (tables["goals"], "skill"),
+        (tables["team_goals"], "skill"),
         (tables["transfer"], "from_skill"),
     ]
     needed: list[str] = []

@@ -4,10 +4,9 @@ import polars as pl
 
 from lpdc.calendar import Calendar
 from lpdc.ingest.case import Tables
-from lpdc.ingest.findings import Findings
-
-SHORT = 0.25  # of a period
-MANY = 0.25  # of the tasks
+from lpdc.ingest.findings import Findings, Row
+from lpdc.ingest.steps import step
+from lpdc.wording import Wording, quoted
 
 IS_WORK = pl.col("volume").fill_null(1) > 0
 
@@ -32,6 +31,7 @@ def keep_open_tasks(tables: Tables, findings: Findings) -> None:
         ("precedence", "predecessor"),
         ("precedence", "successor"),
         ("pins", "task"),
+        ("needs", "task"),
     ):
         tables[table] = tables[table].filter(~pl.col(column).is_in(gone).fill_null(False))
 
@@ -49,7 +49,7 @@ def _with_volumes(tasks: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     message = "These take no work. As milestones they only pass on links and dates: {names}."
     findings.warnings.once(tasks.filter(pl.col("volume") == 0), "task", message)
     return tasks.with_columns(
-        pl.when(~skipped).then(pl.col("due", "due_date")),
+        pl.when(~skipped).then(pl.col("due", "due_date", "due_slot")),
         volume=pl.when(skipped).then(0).otherwise("volume"),
     )
 
@@ -80,19 +80,35 @@ def check_windows(tasks: pl.DataFrame, calendar: Calendar, findings: Findings) -
     """Dates that no plan could keep. A run that picks up deals with these itself."""
     if calendar.as_of:
         return
-    work = tasks.filter(IS_WORK).with_columns(periods=calendar.periods)
+    work = tasks.filter(IS_WORK).with_columns(
+        periods=calendar.periods,
+        begins=step("ready", calendar.slots),
+        ends=step("due", calendar.slots),
+    )
+    words, is_cut = Wording(calendar=calendar), calendar.slots > 1
+
+    def backwards(row: Row) -> str:
+        task = quoted(row["task"])
+        if is_cut:
+            due, ready = words.by(row["ends"]), words.at(row["begins"])
+            return f"{task} is due by {due}, before it is ready, from {ready}."
+        return f"{task} is due in period {row['due']}, before it is ready in period {row['ready']}."
+
     firm = pl.col("late_cost").is_null() & ~pl.col("flawed")
     findings.errors.each(
         work.filter(firm, pl.col("due") < 1),
         "due",
-        "{task} is due before period 1 ends.",
+        f"{{task}} is due before period 1 {'begins' if is_cut else 'ends'}.",
         "Move the due date, give it a late_cost, or plan with --as-of, which allows overdue tasks.",
     )
     findings.errors.each(
-        work.filter(firm, pl.col("due") >= 1, pl.col("due") < pl.col("ready")),
+        work.filter(firm, pl.col("due") >= 1, pl.col("ends") < pl.col("begins")),
         "due",
-        "{task} is due in period {due}, before it is ready in period {ready}.",
-        "Leave it a whole period at least: ready dates round up to one, and due dates down.",
+        backwards,
+        "Correct the dates, or raise `slots` under [horizon]."
+        if is_cut
+        else 'Leave it a whole period at least, or set slots = "auto" under [horizon]: ready dates '
+        "round up to a period, and due dates down.",
     )
     findings.errors.each(
         work.filter(
@@ -103,17 +119,3 @@ def check_windows(tasks: pl.DataFrame, calendar: Calendar, findings: Findings) -
         "{task} is ready in period {ready}, after the last period, {periods}.",
         "Raise `periods` under [horizon] in lpdc.toml, or leave the task out.",
     )
-
-
-def warn_of_short_tasks(tasks: pl.DataFrame, calendar: Calendar, findings: Findings) -> None:
-    work = tasks.filter(pl.col("volume") > 0)
-    short = work.filter(pl.col("volume") < SHORT * calendar.hours_per_period)
-    if short.is_empty() or short.height < MANY * work.height:
-        return
-    message = (
-        f"{short.height:,} of {work.height:,} tasks are much shorter than a period of "
-        f"{calendar.hours_per_period:g} hours, yet each takes a worker for a whole one."
-    )
-    shorter = 'set period = "day" and' if calendar.period == "week" else "set"
-    remedy = f"Merge small tasks, or {shorter} a smaller hours_per_period under [horizon]."
-    findings.warnings.add(message, remedy, short["file"][0], short["row"][0], "volume")
