@@ -35,6 +35,8 @@ _CELLS = {
     Kind.WORKER: "name",
     Kind.TASK: "name",
     Kind.SKILL: "name",
+    Kind.EQUIPMENT: "name",
+    Kind.ELAPSED: "periods",
     Kind.FLAG: "yes or no",
     Kind.COUNT: "whole number",
     Kind.READY: "period or date",

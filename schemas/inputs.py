@@ -386,6 +386,15 @@ class Pins(pa.DataFrameModel):
     last_slot: int = slot_in("last", "last")
 
 
+class Owners(pa.DataFrameModel):
+    """Who has already worked on a task with `handover` = no, and so counts among its people."""
+
+    task: str = column(Kind.TASK, "The task.", required=True)
+    worker: str = column(Kind.WORKER, "The worker.", required=True, synonyms=PERSON)
+
+    _key = ("task", "worker")
+
+
 class Equipment(pa.DataFrameModel):
     """Machines, rooms and tools that tasks share."""
 
@@ -445,6 +454,7 @@ INPUTS: dict[str, type[pa.DataFrameModel]] = {
     "pins": Pins,
     "equipment": Equipment,
     "needs": Needs,
+    "owners": Owners,
     "contracts_begun": ContractsBegun,
     "work_sent": WorkSent,
 }

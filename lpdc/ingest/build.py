@@ -26,6 +26,7 @@ from lpdc.domain import (
     Workers,
 )
 from lpdc.domain.arrays import Bools, Floats
+from lpdc.domain.problem import Owner
 from lpdc.ingest import limits
 from lpdc.ingest.case import Case
 from lpdc.ingest.milestones import without_milestones
@@ -97,6 +98,7 @@ def build_problem(case: Case, fit: Learning | None = None) -> Problem:
         absences=(*_leave(leave, worker), *days_off),
         pins=tuple(_pins(pins, worker, task, days_off if slots == 1 else ())),
         equipment=equipment,
+        owners=tuple(Owner(*row) for row in _rows(case.owners, worker=worker, task=task)),
         needs=tuple(Need(*row) for row in needs),
     )
 

@@ -17,7 +17,12 @@ from lpdc.schemas.settings import Settings
 from lpdc.schemas.settings.horizon import HorizonSettings
 
 _GUIDED_ROWS = 5_000
-_LISTS = {Kind.WORKER: "workers", Kind.TASK: "tasks", Kind.SKILL: "skills"}
+_LISTS = {
+    Kind.WORKER: "workers",
+    Kind.TASK: "tasks",
+    Kind.SKILL: "skills",
+    Kind.EQUIPMENT: "equipment",
+}
 _INTRODUCTION = (
     "Fill in workers, tasks, and history or curves. Every other sheet may stay empty.",
     "Dark headings are required. Point at a heading to read what its column holds.",

@@ -130,6 +130,7 @@ def _tables(problem: Problem) -> dict[str, Table]:
             "worker task first last first_slot last_slot",
             [(worker[w], task[t], *span(first, last)) for w, t, first, last in problem.pins],
         ),
+        "owners": ("task worker", [(task[t], worker[w]) for w, t in problem.owners]),
         "equipment": _columns(problem.equipment, equipment=equipment),
         "needs": (
             "task equipment count",

@@ -33,7 +33,7 @@ def test_jira(tmp_path):
     assert case.history.rows() == MIG_1
     assert problem.tasks.names == ("MIG-2", "MIG-3")
     assert (problem.tasks.volume.tolist(), problem.tasks.due.tolist()) == ([30, 16], [2, 4])
-    assert problem.precedences == ((0, 1, 0),)
+    assert problem.precedences == ((0, 1, 0, 0),)
     assert '"MIG-4" has no estimate' in warned(case)
 
 
@@ -58,7 +58,7 @@ def test_ms_project(tmp_path):
     problem = build_problem(load(tmp_path, exports("msproject_tasks.csv"), toml=toml))
     assert problem.tasks.names == ("Strip down", "Rebuild", "Test run")
     assert problem.tasks.volume.tolist() == [16, 40, 8]
-    assert set(problem.precedences) == {(0, 1, 1), (0, 2, 0), (1, 2, 0)}
+    assert set(problem.precedences) == {(0, 1, 1, 0), (0, 2, 0, 0), (1, 2, 0, 0)}
 
 
 def test_a_link_that_cannot_be_planned_is_named(tmp_path):

@@ -13,7 +13,7 @@ def test_a_chain_of_milestones_passes_on_links_and_dates(tmp_path):
     # A -(1)-> M -(0)-> N -(2)-> B. N is due in 5, so A is in 4; M is ready in 3, so B is in 5.
     rows = "N,,0,,5,,M\nA,cut,40,,,,\nM,,0,3,,,A+1\nB,cut,40,,,,N+2\n"
     problem = build_problem(load(tmp_path, tasks=HEADINGS + rows))
-    assert (problem.tasks.names, problem.precedences) == (("A", "B"), ((0, 1, 3),))
+    assert (problem.tasks.names, problem.precedences) == (("A", "B"), ((0, 1, 3, 0),))
     assert (problem.tasks.ready.tolist(), problem.tasks.due.tolist()) == ([1, 5], [4, 8])
 
 

@@ -114,7 +114,11 @@ def test_one_date_settles_its_column_and_its_file(tmp_path):
 @pytest.mark.parametrize(
     ("table", "text", "words"),
     [
-        ("tasks", "task,skill,volume\nA,cut,2\nB,cut,3\n", 'set period = "day"'),
+        (
+            "tasks",
+            "task,skill,volume\nA,cut,2\nB,cut,3\n",
+            'wastes about 75 hours. Set slots = "auto"',
+        ),
         ("tasks", "task,skill,volume,outsourcing\nA,cut,40,yes\n", "for nothing"),
         ("tasks", "task,skill,volume,outsource_cost\nA,cut,40,9\n", "may not be outsourced"),
         ("tasks", "task,skill,volume,due\nA,cut,40,n/a\n", '"n/a" is read as an empty cell'),

@@ -37,7 +37,7 @@ def check_pins(tables: Tables, calendar: Calendar, findings: Findings) -> None:
         "Remove the pin, or give the task a volume.",
     )
     findings.errors.each(
-        pins.filter(pl.col("first") < pl.col("ready")),
+        pins.filter(pl.col("first") < pl.col("ready"), calendar.as_of is None),
         "first",
         lambda row: f"{_pinned(row)} {row['when']}, before it is ready {row['ready_when']}.",
         "Move the pin or the ready date.",
@@ -56,7 +56,8 @@ def check_pins(tables: Tables, calendar: Calendar, findings: Findings) -> None:
         "first",
         lambda row: (
             f"The pins clash: {quoted(row['worker'])} is pinned to both "
-            f"{quoted(row['task'])} and {quoted(row['other'])} (row {row['other_row']}) {row['when']}."
+            f"{quoted(row['task'])} and {quoted(row['other'])} (row {row['other_row']}) "
+            f"{row['when']}."
         ),
         "A worker does one task at a time; move one of the pins.",
     )
@@ -78,7 +79,8 @@ def check_pins(tables: Tables, calendar: Calendar, findings: Findings) -> None:
         ),
         "Move one of the pins, or raise the task's max_workers.",
     )
-    _check_absences(pins, tables, calendar, findings)
+    if calendar.as_of is None:  # a run that picks up lets such a pin give way
+        _check_absences(pins, tables, calendar, findings)
 
 
 def _pinned(pin: Row) -> str:
@@ -131,25 +133,13 @@ def _check_absences(
     steps = [first_absence(*pin) for pin in pins.select("worker", "first", "last").iter_rows()]
     clashes = pins.with_columns(at=pl.Series(steps, dtype=pl.Int64)).drop_nulls("at")
     clashes = clashes.with_columns(when=_in_words(clashes["at"], calendar))
-    gives_way = calendar.slots > 1 or calendar.as_of is not None
+    gives_way = calendar.slots > 1
     (findings.warnings if gives_way else findings.errors).each(
         clashes,
         "first",
         lambda row: f"{_pinned(row)} {row['when']}, but is absent then.",
-        "The pin gives way to the absence." if gives_way else "Move the pin or the absence.",
+        "The pin passes over the absence." if gives_way else "Move the pin or the absence.",
     )
-    if gives_way and calendar.slots == 1 and not clashes.is_empty():
-        pieces = [piece for pin in tables["pins"].to_dicts() for piece in _around(pin, away)]
-        tables["pins"] = pl.DataFrame(pieces, tables["pins"].schema)
-
-
-def _around(pin: Row, away: dict[str, Bools]) -> Iterator[Row]:
-    first, last = pin["first"], pin["last"]
-    gaps = np.flatnonzero(away.get(pin["worker"], [])).tolist()
-    for gap in [*(gap for gap in gaps if first <= gap <= last), last + 1]:
-        if first < gap:
-            yield pin | {"first": first, "last": gap - 1}
-        first = gap + 1
 
 
 def _steps_on_leave(

@@ -69,10 +69,9 @@ def test_fractions(text):
     assert numbers.read_fraction(text, SEMICOLONS) == 0.875
 
 
-def test_lengths_of_time_round_up_to_periods_but_fractions_of_one_are_refused():
-    assert [numbers.read_periods(t, WEEKLY) for t in ("2.0", "1 day", "2 weeks")] == [2, 1, 2]
-    with pytest.raises(Unreadable, match="whole number"):
-        numbers.read_periods("1.7", WEEKLY)
+def test_lengths_of_time_are_periods_or_fractions_of_them():
+    assert [numbers.read_periods(t, WEEKLY) for t in ("2.0", "1 day", "2 weeks")] == [2, 0.2, 2]
+    assert [numbers.read_periods(t, WEEKLY) for t in ("1.7", "-1", "-2 days")] == [1.7, -1, -0.4]
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ def tasks(predecessors):
         ("a-1, B", [("A-1", 0), ("B", 0)]),
         ("A-1 B", [("A-1", 0), ("B", 0)]),
         ("Cut, drill", [("Cut, drill", 0)]),
-        ("Cut, drill; A-1+2; B FS + 6 days", [("Cut, drill", 0), ("A-1", 2), ("B", 2)]),
+        ("Cut, drill; A-1+2; B FS + 6 days", [("Cut, drill", 0), ("A-1", 2), ("B", 1.2)]),
         ("-", []),
     ],
 )
@@ -46,4 +46,4 @@ def test_the_links_of_a_summary_hold_for_its_tasks(tmp_path):
     )
     problem = build_problem(load(tmp_path, tasks=outline))
     assert problem.tasks.names == ("Make", "Test (3)", "Test (5)")
-    assert set(problem.precedences) == {(0, 2, 0), (1, 2, 0)}
+    assert set(problem.precedences) == {(0, 2, 0, 0), (1, 2, 0, 0)}
