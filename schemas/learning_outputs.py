@@ -1,4 +1,4 @@
-"""The tables about learning: curves, how far to trust them, and the risk to the plan."""
+"""The tables about learning: curves, and how far to trust them."""
 
 import pandera.polars as pa
 
@@ -134,46 +134,6 @@ class CurvePoints(pa.DataFrameModel):
     records: int = pa.Field(ge=1, description="Records in the mean.")
 
 
-class TaskRisk(pa.DataFrameModel):
-    """Each task's chance of meeting its due date, estimated by replaying the plan."""
-
-    task: str = pa.Field(description="The task.")
-    due: int = pa.Field(description="The due period, or the horizon's last if that is earlier.")
-    planned_finish: int = pa.Field(description="The period in which the plan finishes it.")
-    chance: float = pa.Field(ge=0, le=1, description="The share of replays that meet the date.")
-    finish_p90: int = pa.Field(
-        nullable=True,
-        description="Nine replays in ten finish by this period. Empty if that is after the "
-        "horizon.",
-    )
-
-
-class GoalRisk(pa.DataFrameModel):
-    """Each goal's chance of being reached, estimated by replaying the plan."""
-
-    worker: str = pa.Field(description="The worker.")
-    skill: str = pa.Field(description="The skill.")
-    goal: float = pa.Field(description="The least efficiency asked for.")
-    chance: float = pa.Field(ge=0, le=1, description="The share of replays that reach it.")
-    efficiency_p10: float = pa.Field(description="Nine replays in ten end at or above this.")
-
-
-class RiskSummary(pa.DataFrameModel):
-    """The plan's risk in one row, with the price of planning on cautious curves."""
-
-    replays: int = pa.Field(ge=1, description="How often the plan was replayed.")
-    quantile: float = pa.Field(description="The quantile of the curves that the plan used.")
-    expected_late_tasks: float = pa.Field(ge=0, description="Due dates missed in a mean replay.")
-    expected_missed_goals: float = pa.Field(ge=0, description="Goals missed in a mean replay.")
-    price_of_caution: float = pa.Field(
-        ge=0,
-        nullable=True,
-        description="The plan's cost less that of the best plan found on the best-estimate "
-        "curves. Empty unless the quantile is below 0.5.",
-    )
-    message: str = pa.Field(description="All this in words, with what was assumed.")
-
-
 FIT_TABLES: dict[str, type[pa.DataFrameModel]] = {
     "curves": Curves,
     "experience": Experience,
@@ -183,9 +143,3 @@ FIT_TABLES: dict[str, type[pa.DataFrameModel]] = {
     "curve_bands": CurveBands,
     "curve_points": CurvePoints,
 }
-RISK_TABLES: dict[str, type[pa.DataFrameModel]] = {
-    "task_risk": TaskRisk,
-    "goal_risk": GoalRisk,
-    "risk_summary": RiskSummary,
-}
-TABLES = FIT_TABLES | RISK_TABLES

@@ -3,7 +3,13 @@
 import pandera.polars as pa
 import polars as pl
 
-from lpdc.schemas import explain_outputs, learning_outputs, plan_outputs, replan_outputs
+from lpdc.schemas import (
+    explain_outputs,
+    learning_outputs,
+    plan_outputs,
+    replan_outputs,
+    risk_outputs,
+)
 
 Tables = dict[str, type[pa.DataFrameModel]]
 
@@ -12,7 +18,8 @@ TABLES_BY_JOB: dict[str, Tables] = {
     "plan": plan_outputs.TABLES
     | explain_outputs.TABLES
     | replan_outputs.TABLES
-    | learning_outputs.TABLES,
+    | learning_outputs.FIT_TABLES
+    | risk_outputs.TABLES,
     "fit": learning_outputs.FIT_TABLES | _WARNINGS,
     "compare": explain_outputs.COMPARISON_TABLES | _WARNINGS,
 }

@@ -142,7 +142,14 @@ def explain_plan(
         best, plan = costs.result, cheapest
     with dispensable("the chances of due dates and goals", missing):
         risk = assess_risk(
-            problem, plan, fit, case.settings.risk, options.solve_options, say=say, stop=hooks.stop
+            problem,
+            plan,
+            fit,
+            case.settings.risk,
+            options.solve_options,
+            history=case.history,
+            say=say,
+            stop=hooks.stop,
         )
         tables |= _checked(risk)
     record = replan.record(situation, solved, plan)

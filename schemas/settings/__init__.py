@@ -4,10 +4,11 @@ from pydantic import Field
 
 from lpdc.schemas.settings.costs import CostSettings
 from lpdc.schemas.settings.horizon import HorizonSettings
-from lpdc.schemas.settings.learning import LearningSettings, RiskSettings
+from lpdc.schemas.settings.learning import LearningSettings
 from lpdc.schemas.settings.reading import ImportSettings, ReadingSettings
 from lpdc.schemas.settings.replan import ReplanSettings
 from lpdc.schemas.settings.report import ReportSettings
+from lpdc.schemas.settings.risk import RiskSettings
 from lpdc.schemas.settings.scenarios import Scenario
 from lpdc.schemas.settings.section import Section
 from lpdc.schemas.settings.storage import StorageSettings

@@ -1,4 +1,4 @@
-"""The [learning] and [risk] sections."""
+"""The [learning] section."""
 
 from typing import Literal, Self
 
@@ -98,19 +98,4 @@ class LearningSettings(Section):
         le=0.5,
         description="Plan on this quantile of each fitted curve. 0.5 is the best estimate; at "
         "0.1 the true curve is higher nine times in ten.",
-    )
-
-
-class RiskSettings(Section):
-    """The replay that gives each due date and goal its chance."""
-
-    replays: int = Field(
-        default=1000, ge=0, le=20_000, description="How often the plan is replayed; 0 for never."
-    )
-    noise: float = Field(
-        default=0.1,
-        ge=0,
-        le=1,
-        description="For skills with too little history to measure it: the standard deviation "
-        "of a period's output, as a share of the expected output.",
     )

@@ -7,16 +7,17 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from lpdc.domain import Plan, Problem
-from lpdc.domain.arrays import TOLERANCE, Floats
-from lpdc.explain.risk.replay import replay
+from lpdc.domain import Goal, Plan, Problem
+from lpdc.explain.risk.estimates import Measured
+from lpdc.explain.risk.replay import Replays, replay
+from lpdc.explain.risk.variation import Variation, variation_of
 from lpdc.learning import Fit, Uncertainty
 from lpdc.schemas.frames import frame
-from lpdc.schemas.learning_outputs import RISK_TABLES, GoalRisk, RiskSummary, TaskRisk
-from lpdc.schemas.settings.learning import RiskSettings
-from lpdc.solve import SolveOptions, Status, solve
+from lpdc.schemas.risk_outputs import TABLES, GoalRisk, RiskSummary, TaskRisk
+from lpdc.schemas.settings.risk import RiskSettings
+from lpdc.solve import SolveOptions, Status, core_count, solve
 from lpdc.solve.budget import Budget
-from lpdc.wording import PLAIN, Wording
+from lpdc.wording import PLAIN, Wording, count, percent
 
 _CAUTION_SHARE = 0.25  # of the time limit
 
@@ -28,35 +29,32 @@ def assess_risk(
     settings: RiskSettings,
     options: SolveOptions,
     *,
+    history: pl.DataFrame | None = None,
     say: Wording = PLAIN,
     stop: threading.Event | None = None,
 ) -> dict[str, pl.DataFrame]:
     """The tables task_risk, goal_risk and risk_summary. Every figure in them is an estimate."""
     if settings.replays == 0:
-        return {name: frame(model) for name, model in RISK_TABLES.items()}
-    names = problem.skills.names
-    measured = {k: fit.uncertainty[name] for k, name in enumerate(names) if name in fit.uncertainty}
-    replays = replay(problem, plan, measured, settings.noise, settings.replays, options.seed)
-    tasks = _task_risk(problem, plan, replays.finish)
-    goals = _goal_risk(problem, replays.goal_efficiency)
+        return {name: frame(model) for name, model in TABLES.items()}
+    variation = variation_of(problem, fit.uncertainty, settings, history)
+    threads = options.threads or core_count()
+    replays = replay(problem, plan, variation, settings.replays, [options.seed], threads)
+    tasks, goals = _task_risk(replays), _goal_risk(replays)
     late, missed = (float((1 - table["chance"]).sum()) for table in (tasks, goals))
     message = (
         f"In {settings.replays:,} replays, on average {late:.1f} of {len(tasks)} tasks are late"
     )
     message += f" and {missed:.1f} of {len(goals)} goals are missed." if len(goals) else "."
-    if unmeasured := set(problem.tasks.skill[plan.task].tolist()) - set(measured):
-        message += (
-            f" For {len(unmeasured)} of the skills there is too little history, so a period's "
-            f"output is assumed to vary by {settings.noise:.0%}."
-        )
+    message += _assumptions(problem, plan, variation, settings)
     price = None
     if fit.quantile < 0.5:
-        price = _price_of_caution(problem, plan, measured, options, stop)
+        price = _price_of_caution(problem, plan, variation.fitted, options, stop)
         caution = f"on the {fit.quantile:.0%} quantile of the fitted curves"
         if price is None:
             message += f" The run was stopped before it had the price of planning {caution}."
         else:
             message += f" Planning {caution} costs an estimated {say.money(price)}."
+    errors = variation.estimates
     summary = {
         "replays": settings.replays,
         "quantile": fit.quantile,
@@ -64,37 +62,60 @@ def assess_risk(
         "expected_missed_goals": missed,
         "price_of_caution": price,
         "message": message,
+        "expected_cost": replays.expected_cost,
+        "measured_tasks": len(errors.volume) if isinstance(errors, Measured) else 0,
     }
     return {"task_risk": tasks, "goal_risk": goals, "risk_summary": frame(RiskSummary, [summary])}
 
 
-def _task_risk(problem: Problem, plan: Plan, finish: Floats) -> pl.DataFrame:
-    due = np.minimum(problem.tasks.due, problem.periods)
-    chance = (finish <= due[:, None]).mean(axis=1)
-    nearly_sure = np.sort(finish, axis=1)[:, int(np.ceil(0.9 * finish.shape[1])) - 1]
+def _assumptions(problem: Problem, plan: Plan, variation: Variation, settings: RiskSettings) -> str:
+    errors = variation.estimates
+    if isinstance(errors, Measured):
+        low, high = np.quantile(errors.overrun, [0.1, 0.9])
+        return (
+            f" Of {count(len(errors.volume), 'past task')}, four in five took from {low:.0%} to "
+            f"{high:.0%} of the expected hours, and the replays do likewise."
+        )
+    text = f" A task's size is assumed to vary by {percent(errors.deviation)}."
+    if unmeasured := set(problem.tasks.skill[plan.task].tolist()) - set(variation.fitted):
+        text += (
+            f" For {len(unmeasured)} of the skills there is too little history, so the output of "
+            f"40 hours is assumed to vary by {percent(settings.noise)}."
+        )
+    return text
+
+
+def _task_risk(replays: Replays) -> pl.DataFrame:
+    problem, due = replays.problem, replays.due.astype(int)
+    nearly_sure = replays.finish_with(0.9).tolist()
     rows = (
         {
             "task": name,
-            "due": int(due[task]),
-            "planned_finish": int(plan.finish[task]),
-            "chance": chance[task],
-            "finish_p90": int(nearly_sure[task]) if np.isfinite(nearly_sure[task]) else None,
+            "due": problem.period_of(due[task]),
+            "due_slot": problem.slot_of(due[task]),
+            "planned_finish": problem.period_of(replays.plan.finish[task]),
+            "chance": replays.task_chance[task],
+            "finish_p90": problem.period_of(step) if step <= problem.steps else None,
+            "finish_p90_slot": problem.slot_of(step) if step <= problem.steps else None,
+            "expected_late_cost": replays.late_costs[task],
         }
-        for task, name in enumerate(problem.tasks.names)
+        for task, (name, step) in enumerate(zip(problem.tasks.names, nearly_sure, strict=True))
     )
     return frame(TaskRisk, rows)
 
 
-def _goal_risk(problem: Problem, efficiency: Floats) -> pl.DataFrame:
+def _goal_risk(replays: Replays) -> pl.DataFrame:
+    problem, nearly_sure = replays.problem, replays.reached_with(0.9)
     rows = (
         {
-            "worker": problem.workers.names[goal.worker],
+            "worker": problem.workers.names[goal.worker] if isinstance(goal, Goal) else None,
+            "workers": 1 if isinstance(goal, Goal) else goal.workers,
             "skill": problem.skills.names[goal.skill],
             "goal": goal.efficiency,
-            "chance": np.mean(reached >= goal.efficiency - TOLERANCE),
-            "efficiency_p10": np.quantile(reached, 0.1),
+            "chance": replays.goal_chance[number],
+            "efficiency_p10": nearly_sure[number],
         }
-        for goal, reached in zip(problem.goals, efficiency, strict=True)
+        for number, goal in enumerate((*problem.goals, *problem.team_goals))
     )
     return frame(GoalRisk, rows)
 

@@ -1,173 +1,133 @@
-"""A plan played through many times at once, each time with other curves and other luck.
+"""A plan carried out many times, each time with other curves, estimates and luck."""
 
-People keep to the schedule. Work that falls behind stays with whoever last had the task, and
-successors wait for it. Suppliers take their stated time. Arrays have one column for each replay.
-"""
-
-from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
-from lpdc.domain import IDLE, Plan, Problem
-from lpdc.domain.arrays import TOLERANCE, Bools, Floats, Ints
-from lpdc.domain.experience import Experience, row_capacities
-from lpdc.domain.timing import limits, plan_timing, pull_back, supplier_time
-from lpdc.learning import Uncertainty
+from lpdc.domain import Plan, Problem, TeamGoal
+from lpdc.domain.arrays import TOLERANCE, Floats, Ints
+from lpdc.domain.plan import periods_late
+from lpdc.explain.risk.instructions import goal_candidates, instructions, replayed_steps
+from lpdc.explain.risk.layout import Instructions, Luck, Outcomes, Shop
+from lpdc.explain.risk.shop import run_replays
+from lpdc.explain.risk.variation import Variation
+
+_BATCH = 125  # replays whose luck is held at once
+_ROUNDING = 1e-4  # steps
 
 
 @dataclass(frozen=True, eq=False)
 class Replays:
-    finish: Floats  # task x replay; infinite if unfinished at the end of the horizon
-    goal_efficiency: Floats  # goal x replay
+    """One row for each replay. Times are real numbers of steps."""
+
+    problem: Problem
+    plan: Plan
+    finish: Floats  # by task; infinite if it is unfinished well after the horizon
+    reached: Floats  # by goal, then by team goal: the efficiency of the last one who counts
+    last_worked: Floats  # by worker
+
+    @cached_property
+    def finish_step(self) -> Floats:
+        """Work that is never finished counts as ending just after the replay."""
+        steps = np.maximum(np.ceil(self.finish - _ROUNDING), 1)
+        return np.where(np.isinf(steps), replayed_steps(self.problem) + 1, steps)
+
+    @cached_property
+    def due(self) -> Floats:
+        return np.minimum(self.problem.tasks.due, self.problem.steps).astype(float)
+
+    @cached_property
+    def task_chance(self) -> Floats:
+        return np.asarray((self.finish_step <= self.due).mean(axis=0))
+
+    @cached_property
+    def wanted(self) -> Floats:
+        """By goal, then by team goal: the efficiency."""
+        return np.array([g.efficiency for g in (*self.problem.goals, *self.problem.team_goals)])
+
+    @cached_property
+    def goal_chance(self) -> Floats:
+        return np.asarray((self.reached >= self.wanted - TOLERANCE).mean(axis=0))
+
+    def finish_with(self, chance: Floats | float) -> Ints:
+        """By task: the first step by whose end it is finished with this chance."""
+        return _least_with(self.finish_step, chance).astype(np.int64)
+
+    def reached_with(self, chance: Floats | float) -> Floats:
+        """By goal: the highest efficiency that is reached with this chance."""
+        return -_least_with(-self.reached, chance)
+
+    @cached_property
+    def late_costs(self) -> Floats:
+        """By task: the mean over the replays."""
+        price = self.problem.tasks.late_cost
+        late = periods_late(self.problem, self.finish_step).mean(axis=0)
+        return np.asarray(np.where(np.isinf(price), 0.0, price) * late)
+
+    @cached_property
+    def expected_cost(self) -> float:
+        """The plan's cost with late costs, and contracts that must run on, at their means."""
+        problem, cost = self.problem, self.plan.cost(self.problem)
+        total = cost.total - cost.lateness + float(self.late_costs.sum())
+        for worker, _, last in self.plan.contracts:
+            needed = np.ceil((self.last_worked[:, worker] - _ROUNDING) / problem.slots)
+            total += problem.workers.period_cost[worker] * np.maximum(needed - last, 0).mean()
+        return float(total)
 
 
-class _Learners:
-    """Experience as it grows, with each replay's own draw of the curves and starting points."""
-
-    def __init__(
-        self,
-        problem: Problem,
-        plan: Plan,
-        uncertainty: Mapping[int, Uncertainty],
-        replays: int,
-        rng: np.random.Generator,
-    ) -> None:
-        self.problem, self.uncertainty = problem, uncertainty
-        used = np.zeros(problem.experience.shape, dtype=bool)
-        used[plan.worker, problem.tasks.skill[plan.task]] = True
-        for goal in problem.goals:
-            used[goal.worker, goal.skill] = True
-        self.experience, self.pair = Experience(problem), np.cumsum(used).reshape(used.shape) - 1
-        doubt = [
-            uncertainty[k].experience_error.get(problem.workers.names[w], 0.0)
-            if k in uncertainty
-            else 0.0
-            for w, k in np.argwhere(used).tolist()
-        ]
-        self.error = np.array(doubt)[:, None] * rng.standard_normal((len(doubt), replays))
-        self.draw = {k: rng.integers(len(u.draws), size=replays) for k, u in uncertainty.items()}
-
-    def efficiency(self, worker: Ints, skill: Ints) -> Floats:
-        values = self.error[self.pair[worker, skill]]
-        for row, pair in enumerate(zip(worker.tolist(), skill.tolist(), strict=True)):
-            values[row] += self.experience.effective(*pair)
-        for k in np.unique(skill).tolist():
-            rows = skill == k
-            if k in self.uncertainty:
-                values[rows] = self.uncertainty[k].drawn_at(self.draw[k], values[rows])
-            else:
-                values[rows] = self.problem.skills.curves[k].at(values[rows])
-        return values
-
-
-class _Instructions:
-    """What the plan tells people to do, as task x period arrays."""
-
-    def __init__(self, problem: Problem, plan: Plan) -> None:
-        shape = (len(problem.tasks), problem.periods)
-        cell = (plan.task, plan.step - 1)
-        work = np.zeros(shape)
-        work[cell] = plan.work
-        self.volume = work.sum(axis=1)
-        self.owner = np.full(shape, IDLE)
-        self.owner[cell] = plan.worker
-        for column in range(1, problem.periods):
-            gap = self.owner[:, column] == IDLE
-            self.owner[gap, column] = self.owner[gap, column - 1]
-        # Whoever is planned below capacity leaves the rest on purpose, and does not run ahead.
-        self.to_leave = self.volume[:, None] - work.cumsum(axis=1)
-        full = plan.work >= row_capacities(problem, plan) * (1 - 1e-3)
-        self.to_leave[plan.task[full], plan.step[full] - 1] = 0.0
-        self.paused = (work == 0) & (self.to_leave > TOLERANCE * self.volume[:, None])
-        for contract in plan.contracts:
-            ended = np.arange(problem.periods) >= contract.last
-            gone = self.paused & (self.owner == contract.worker) & ended
-            self.owner[gone] = IDLE
-        self.latest_finish = _latest_finishes(problem, plan)
-
-    def by_urgency(self, tasks: Ints, column: int) -> Ints:
-        return tasks[np.lexsort((self.latest_finish[tasks], self.paused[tasks, column]))]
-
-
-def _latest_finishes(problem: Problem, plan: Plan) -> Ints:
-    """Due dates pushed back through the precedences, at the plan's own pace."""
-    length = plan.finish - plan_timing(problem, plan).start
-    due = np.minimum(problem.tasks.due, problem.periods)
-    return pull_back(problem, due, lambda task, finish: finish - length[task])[1]
-
-
-class _Times:
-    """Task x replay, and infinite until known."""
-
-    def __init__(self, problem: Problem, replays: int) -> None:
-        self._problem = problem
-        times = np.full((4, len(problem.tasks), replays), np.inf)
-        self.release, self.soonest_finish, self.start, self.finish = times
-        self._update(range(len(problem.tasks)))
-
-    def record(self, period: int, started: Bools, finished: Bools) -> None:
-        started, finished = started & np.isinf(self.start), finished & np.isinf(self.finish)
-        self.start[started], self.finish[finished] = period, period
-        changed = np.flatnonzero((started | finished).any(axis=1))
-        self._update({link.successor for j in changed for link in self._problem.links_from[j]})
-
-    def _update(self, tasks: Iterable[int]) -> None:
-        for task in tasks:
-            allowed = limits(self._problem, task, self.start, self.finish)
-            self.release[task], self.soonest_finish[task] = allowed
+def _least_with(values: Floats, chance: Floats | float) -> Floats:
+    """By column: the least value that this share of the rows do not exceed."""
+    row = np.maximum(np.ceil(np.asarray(chance) * len(values) - 1e-9).astype(int) - 1, 0)
+    return np.asarray(np.sort(values, axis=0)[row, np.arange(values.shape[1])])
 
 
 def replay(
     problem: Problem,
     plan: Plan,
-    uncertainty: Mapping[int, Uncertainty],
-    assumed_noise: float,
-    replays: int,
-    seed: int = 0,
+    variation: Variation,
+    count: int,
+    seed: list[int],
+    threads: int = 1,
 ) -> Replays:
-    """A skill that `uncertainty` leaves out keeps the problem's curve, with `assumed_noise`."""
-    rng = np.random.default_rng(seed)
-    tasks = problem.tasks
-    learners, told = (
-        _Learners(problem, plan, uncertainty, replays, rng),
-        _Instructions(problem, plan),
+    """The same seed gives the same replays on any number of threads."""
+    told = instructions(problem, plan, variation)
+    sizes = (len(problem.tasks), len(told.checks), len(problem.workers))
+    outcomes = Outcomes(*(np.zeros((count, size)) for size in sizes))
+
+    def run_batch(first: int) -> None:
+        rows = Outcomes(*(array[first : first + _BATCH] for array in outcomes))
+        luck = variation.draw(problem, told, len(rows.finish), [*seed, first])
+        run_replays(_shop(told, luck, rows))
+
+    with ThreadPoolExecutor(threads, "lpdc-replay") as pool:
+        list(pool.map(run_batch, range(0, count, _BATCH)))
+    reached = _reached(problem, outcomes.efficiency)
+    return Replays(problem, plan, outcomes.finish, reached, outcomes.last_worked)
+
+
+def _shop(told: Instructions, luck: Luck, outcomes: Outcomes) -> Shop:
+    fields = told._asdict() | luck._asdict() | outcomes._asdict()
+    for name in ("tasks", "workers", "aptitudes", "equipment"):
+        fields[name] = np.stack([fields[name]] * 2).astype(fields[name].dtype)
+    leaves = 1 << max(len(told.workers) - 1, 0).bit_length()
+    return Shop(
+        **fields,
+        replay=np.zeros(1, np.int64),
+        alarms=np.full(2 * leaves, np.inf),
+        news=np.zeros(2 * len(told.tasks) + 1, np.int64),
     )
-    noise = np.full(len(problem.skills), assumed_noise)
-    for skill, measured in uncertainty.items():
-        noise[skill] = measured.noise_over(problem.hours_per_period)
-    lead = supplier_time(problem, plan.outsourced_share)[:, None]
-    bought = plan.outsourced_share[:, None] > 0
-    left = np.tile(told.volume[:, None], replays)
-    times = _Times(problem, replays)
-    crumb = TOLERANCE * (tasks.volume[:, None] + problem.hours_per_period)
-    learner, taught, goal_due = _goals(problem)
-    reached = learners.efficiency(learner, taught)
-    for column in range(problem.periods):
-        period, release = column + 1, times.release
-        behind = (left > told.to_leave[:, [column]] + crumb) & (release <= period)
-        active = np.flatnonzero(behind.any(axis=1) & (told.owner[:, column] != IDLE))
-        active = told.by_urgency(active, column)
-        workers, skills = told.owner[active, column], tasks.skill[active]
-        luck = 1 + noise[skills, None] * rng.standard_normal((len(active), replays))
-        rates = learners.efficiency(workers, skills) * np.maximum(luck, 0.05)
-        hours = np.tile(problem.hours[:, [column]], replays)
-        for task, worker, skill, rate in zip(active, workers, skills, rates, strict=True):
-            wanted = (left[task] - told.to_leave[task, column]) * behind[task]
-            work = np.minimum(wanted, hours[worker] * rate)
-            hours[worker] -= work / rate
-            left[task] -= work
-            learners.experience.gain(worker, skill, work)
-        started = (left < told.volume[:, None]) | (bought & (release <= period))
-        back = np.maximum(release + lead - 1, times.soonest_finish)
-        times.record(period, started, (left <= crumb) & (back <= period))
-        judged = goal_due == period
-        reached[judged] = learners.efficiency(learner[judged], taught[judged])
-    return Replays(times.finish, reached)
 
 
-def _goals(problem: Problem) -> Ints:
-    """The workers, the skills and the periods at whose end the goals are judged."""
-    last = problem.periods
-    rows = [(g.worker, g.skill, last if g.due is None else min(g.due, last)) for g in problem.goals]
-    return np.array(rows, dtype=np.int64).reshape(-1, 3).T
+def _reached(problem: Problem, efficiency: Floats) -> Floats:
+    """A team goal for three is met as far as its third best worker meets it."""
+    goals = goal_candidates(problem)
+    reached = np.zeros((len(efficiency), len(goals)))
+    ends = accumulate(len(workers) for _, workers in goals)
+    for column, ((goal, workers), end) in enumerate(zip(goals, ends, strict=True)):
+        wanted = goal.workers if isinstance(goal, TeamGoal) else 1
+        if wanted <= len(workers):
+            reached[:, column] = np.sort(efficiency[:, end - len(workers) : end])[:, -wanted]
+    return reached

@@ -170,7 +170,7 @@ def _unlikely(run: Run) -> list[Item]:
     ]
     for row in run.rows("goal_risk"):
         goal = f"goal of {percent(row['goal'])} in {row['skill']}"
-        found.append((row["chance"], row["worker"], goal))
+        found.append((row["chance"], row["worker"] or "The team", goal))
     return [
         Item(name, detail, percent(chance), chance < 0.5)
         for chance, name, detail in sorted(found)

@@ -1,35 +1,26 @@
 import threading
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from lpdc.domain import Contract, Curve, Goal, Plan, check_plan
+from lpdc.domain import Contract, Curve
 from lpdc.explain.risk import assess_risk
 from lpdc.learning import Fit, Uncertainty
-from lpdc.schemas.learning_outputs import RISK_TABLES
-from lpdc.schemas.settings.learning import RiskSettings
+from lpdc.schemas.risk_outputs import TABLES
+from lpdc.schemas.settings.risk import RiskSettings
 from lpdc.solve.result import SolveOptions
 from lpdc.wording import Wording
+from tests.explain.risk.plans import plan_of
 from tests.problems import LEARNING, make_problem
-
-
-def plan_of(problem, rows, finish, shares=None, contracts=()):
-    """`rows` are (worker, period, task, work), by index."""
-    columns = np.array(rows, dtype=float).reshape(-1, 4).T
-    shares = np.array(shares or [0.0] * len(finish))
-    plan = Plan(*columns[:3].astype(int), columns[3], shares, np.array(finish), contracts)
-    assert check_plan(problem, plan) == []
-    return plan
 
 
 def risk(problem, plan, noise=0.0, uncertainty=None, quantile=0.5, replays=4000, **hooks):
     fit = Fit({}, uncertainty=uncertainty or {}, quantile=quantile)
-    settings = RiskSettings(noise=noise, replays=replays)
+    settings = RiskSettings(noise=noise, replays=replays, estimate_error=0)
     tables = assess_risk(
         problem, plan, fit, settings, SolveOptions(iterations=2000, threads=1), **hooks
     )
-    return {name: model.validate(tables[name]) for name, model in RISK_TABLES.items()}
+    return {name: model.validate(tables[name]) for name, model in TABLES.items()}
 
 
 def flat_at(*levels, best=1.0, noise=0.0):
@@ -54,9 +45,10 @@ def test_without_noise_the_replay_is_the_plan():
     assert tables["goal_risk"].select("chance", "efficiency_p10").rows() == [(1, 0.75)]
 
 
-@pytest.mark.parametrize(("volume", "chance"), [(40, 0.5), (36, 0.841), (32, 0.977)])
+@pytest.mark.parametrize(("volume", "chance"), [(40, 0.48), (36, 0.841), (32, 0.987)])
 def test_slack_buys_the_normal_chance(volume, chance):
     # A period yields 40 +- 4, so these volumes leave 0, 1 and 2 deviations of slack.
+    # Output is near to lognormal, so its median is a little below its mean.
     problem = make_problem(2, {"A": {}}, {"J": {"volume": volume, "due": 1}})
     tables = risk(problem, plan_of(problem, [(0, 1, 0, volume)], [1]), noise=0.1)
     assert tables["task_risk"]["chance"][0] == pytest.approx(chance, abs=0.02)
@@ -69,20 +61,6 @@ def test_measured_noise_averages_out_over_a_period():
     plan = plan_of(problem, [(0, 1, 0, 36)], [1])
     tables = risk(problem, plan, noise=0.9, uncertainty=flat_at(1.0, noise=0.1 * 5**0.5))
     assert tables["task_risk"]["chance"][0] == pytest.approx(0.841, abs=0.02)
-
-
-def test_an_overrun_delays_the_successor_but_costs_the_worker_only_its_hours():
-    # At 0.9, J runs 4 hours into period 2. K waits for it; A's L still fits into the period.
-    tasks = {
-        "J": {"volume": 40, "due": 1},
-        "K": {"volume": 10, "due": 2},
-        "L": {"volume": 30, "due": 2},
-    }
-    problem = make_problem(3, {"A": {}, "B": {}}, tasks, precedences=[("J", "K")])
-    plan = plan_of(problem, [(0, 1, 0, 40), (1, 2, 1, 10), (0, 2, 2, 30)], [1, 2, 2])
-    table = risk(problem, plan, uncertainty=flat_at(0.9, 1, 1, 1))["task_risk"]
-    assert table["chance"].to_list() == pytest.approx([0.75, 0.75, 1], abs=0.02)
-    assert table["finish_p90"].to_list() == [2, 3, 2]
 
 
 def test_work_left_at_the_horizon_has_no_finish():
@@ -135,9 +113,16 @@ def test_a_plan_with_nothing_left_to_do_has_no_risk():
     assert risk(problem, plan_of(problem, [], []))["risk_summary"]["expected_late_tasks"][0] == 0
 
 
-def test_a_goal_with_a_date_is_judged_on_that_date():
-    # The 20 +- 2 hours of period 1 give 0.75 half the time; those of period 2 come too late.
-    problem = make_problem(2, {"A": {}}, {"J": {"volume": 50}}, curves={"cut": LEARNING})
-    problem = replace(problem, goals=(Goal(0, 0, 0.75, due=1),))
-    plan = plan_of(problem, [(0, 1, 0, 20), (0, 2, 0, 30)], [2])
-    assert risk(problem, plan, noise=0.1)["goal_risk"]["chance"][0] == pytest.approx(0.5, abs=0.03)
+def test_a_team_goal_has_a_row_without_a_worker_and_slots_stay_out_of_periods():
+    problem = make_problem(
+        2,
+        {"A": {}, "B": {}, "C": {}},
+        {"J": {"volume": 10, "ready": 3, "due": 3}},
+        curves={"cut": LEARNING},
+        experience={("A", "cut"): 40, ("B", "cut"): 10},
+        team_goals=[("cut", 0.7, 2)],
+        slots=2,
+    )
+    tables = risk(problem, plan_of(problem, [(1, 3, 0, 10)], [3]))
+    assert tables["goal_risk"].rows() == [(None, "cut", 0.7, 1, pytest.approx(0.75), 2)]
+    assert tables["task_risk"].select("due", "due_slot", "finish_p90").rows() == [(2, 1, 2)]
