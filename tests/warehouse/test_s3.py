@@ -1,4 +1,6 @@
 import io
+import re
+from datetime import date, datetime
 
 import boto3
 import polars as pl
@@ -60,6 +62,54 @@ def test_reads_a_file_a_pattern_and_a_partitioned_folder(client, lake):
     assert frames["workers"].item() == "Ana"
     assert frames["tasks"]["task"].to_list() == ["J1", "J2"]
     assert frames["history"].to_dicts() == [{"hours": 8, "worker": "007"}]
+
+
+@pytest.mark.parametrize("table", ["spark/", "spark/**/*0*", "spark/*/*", "spark/*/"])
+def test_a_spark_folder_gives_each_row_once_with_all_its_columns(client, lake, table):
+    put(client, "spark/worker=Jos%C3%A9%2FB/part-0.snappy.parquet", hours=[8])
+    put(client, "spark/worker=__HIVE_DEFAULT_PARTITION__/000000_0", hours=[7.5], note=["added"])
+    put(client, "spark/_temporary/0/worker=Ana/part-0.parquet", hours=[8])
+    put(client, "spark/.spark-staging-1/part-0.parquet", hours=[8])
+    for marker in ["_SUCCESS", "_committed_1", "worker=Ana/.part-0.parquet.crc", "w_$folder$"]:
+        client.put_object(Bucket="lake", Key=f"hr/spark/{marker}", Body=b"{}")
+    assert fetch(lake, history={"table": table})["history"].to_dicts() == [
+        {"hours": 8.0, "worker": "José/B", "note": None},
+        {"hours": 7.5, "worker": None, "note": "added"},
+    ]
+
+
+def test_partitions_count_wherever_they_stand_and_a_stored_column_wins(client, lake):
+    put(client, "_raw/skill=weld/worker=7/part.parquet", worker=["007"])
+    for table in [
+        "_raw/skill=weld/",
+        "_raw/skill=weld/*/*",
+        "_raw/skill=weld/worker=7/part.parquet",
+    ]:
+        rows = fetch(lake, history={"table": table})["history"].to_dicts()
+        assert rows == [{"worker": "007", "skill": "weld"}]
+
+
+def test_types_that_differ_between_files_keep_their_meaning(client, lake):
+    put(client, "mixed/1.parquet", hours=pl.Series([0.1], dtype=pl.Float32), due=[date(2027, 1, 4)])
+    put(client, "mixed/2.parquet", hours=[8], due=[datetime(2027, 1, 5, 9)])
+    put(client, "mixed/3.parquet", hours=pl.Series([None], dtype=pl.String), due=[None])
+    assert fetch(lake, tasks={"table": "mixed/"})["tasks"].rows() == [
+        (0.1, datetime(2027, 1, 4)),
+        (8, datetime(2027, 1, 5, 9)),
+        (None, None),
+    ]
+    put(client, "mixed/4.parquet", due=[3])  # a period, not the third day of 1970
+    (fault,) = faults(lake, tasks={"table": "mixed/"})
+    assert re.search(r'"due" holds dates in \S+/1.parquet and numbers in \S+/4.parquet', fault)
+
+
+@pytest.mark.parametrize("log", ["_delta_log/0.json", ".hoodie/x", "metadata/v1.metadata.json"])
+def test_a_table_format_that_keeps_deleted_rows_in_its_files_is_refused(client, lake, log):
+    folder = f"table{len(log)}"
+    put(client, f"{folder}/part.parquet", hours=[8])
+    client.put_object(Bucket="lake", Key=f"hr/{folder}/{log}", Body=b"{}")
+    for table in (f"{folder}/", f"{folder}/*.parquet"):
+        assert "deleted rows" in faults(lake, history={"table": table})[0]
 
 
 def test_missing_and_broken_files_are_input_faults(client, lake):
