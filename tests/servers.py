@@ -32,9 +32,14 @@ def wait_for(condition, seconds=300):
 
 
 class PostgresServer:
-    def __init__(self, port):
-        self.url = f"postgresql://planner@127.0.0.1:{port}/postgres"
+    def __init__(self, port, database="postgres"):
+        self.port = port
+        self.url = f"postgresql://planner@127.0.0.1:{port}/{database}"
         self.secret_url = self.url.replace("@", f":{POSTGRES_PASSWORD_IN_URL}@")
+
+    def new_database(self, name, encoding):
+        self.execute(f"CREATE DATABASE {name} ENCODING '{encoding}' TEMPLATE template0")
+        return PostgresServer(self.port, name)
 
     def execute(self, *statements):
         with dbapi.connect(self.secret_url, autocommit=True) as database:

@@ -74,6 +74,8 @@ def _text(frame: pl.DataFrame, name: str, kind: Kind) -> pl.Series:
         return words.tidy_names(text)
     if (nothing := text.str.contains(words.NOTHING)).any():
         text = text.set(nothing, None)
+    if kind in WHENS:
+        text = dates.without_open_ends(text, is_span=kind is Kind.WITHIN)
     return dates.without_times(text) if kind is Kind.DATE or kind in WHENS else text
 
 

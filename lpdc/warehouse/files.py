@@ -1,7 +1,7 @@
 """Reads tables from SQLite and DuckDB files, without ever writing to them."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,19 +9,27 @@ import duckdb
 import polars as pl
 
 from lpdc.schemas.settings.warehouse import Source
+from lpdc.warehouse import values
 from lpdc.warehouse.drivers import Reader, adbc_driver
 from lpdc.warehouse.errors import Refusal, RemoteError
 from lpdc.warehouse.sql import identifier, subquery
+from lpdc.warehouse.sqlite_wal import read_only_uri
 
 if TYPE_CHECKING:
     from adbc_driver_manager.dbapi import Cursor
 
 _NO_DOWNLOADS = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+_DUCKDB_TIMESTAMPS = [f"timestamp{end}" for end in ("", "_s", "_ms", "_ns", " with time zone")]
 _DUCKDB_READ_AS = {
-    "interval": "(epoch({}) * 1e6)::bigint",
-    "list": "array_to_string({}, ', ')",
+    **dict.fromkeys(("list", "array"), "{}::text[]"),
+    **dict.fromkeys(("enum", "date", "interval"), "{}::text"),
+    **dict.fromkeys(_DUCKDB_TIMESTAMPS, "{}::timestamp::text"),
     "float": "{}::text::double",
-    "enum": "{}::text",
+}
+_DUCKDB_CONVERSIONS = {
+    **dict.fromkeys(_DUCKDB_TIMESTAMPS, values.timestamps),
+    "date": values.dates,
+    "interval": values.intervals,
 }
 
 
@@ -33,9 +41,10 @@ def sqlite_reader(path: Path) -> Iterator[Reader]:
         with _sorted_faults(driver.Error, OSError), database.cursor() as cursor:
             return _read_sqlite(cursor, subquery(name, source))
 
-    with _sorted_faults(driver.Error):
-        database = driver.connect(f"{_existing(path).as_uri()}?mode=ro")
-    with database:
+    with ExitStack() as stack:
+        with _sorted_faults(driver.Error, OSError):
+            uri = stack.enter_context(read_only_uri(_existing(path)))
+            database = stack.enter_context(driver.connect(uri))
         yield read
 
 
@@ -71,8 +80,7 @@ def _read_duckdb(rows: duckdb.DuckDBPyRelation) -> pl.DataFrame:
         f"{_DUCKDB_READ_AS.get(kind, '{}').format(identifier(name))} AS {identifier(name)}"
         for name, kind in types.items()
     )
-    intervals = [name for name, kind in types.items() if kind == "interval"]
-    return rows.project(selected).pl().cast(dict.fromkeys(intervals, pl.Duration("us")))
+    return values.converted(rows.project(selected).pl(), types, _DUCKDB_CONVERSIONS)
 
 
 def _existing(path: Path) -> Path:

@@ -9,6 +9,7 @@ from urllib.parse import quote
 import polars as pl
 
 from lpdc.schemas.settings.warehouse import Postgres, Source
+from lpdc.warehouse import values
 from lpdc.warehouse.drivers import Reader, adbc_driver
 from lpdc.warehouse.errors import Refusal, RemoteError
 from lpdc.warehouse.secrets import Secrets
@@ -22,17 +23,34 @@ _URL = re.compile(r"postgres(ql)?://([^:/@]*(:(?P<password>[^/@]*))?@)?[^@?]*(\?
 
 # SQLSTATE classes: connection, rollback, resources, lock, shutdown or timeout, system error.
 _PASSING_STATES = ("08", "40", "53", "55P03", "57", "58")
-# A failed connection has no SQLSTATE, only libpq's words.
-_LASTING_WORDS = re.compile(r"authentication failed|no password|does not exist|pg_hba|invalid ")
+# A failed login has no SQLSTATE, only words. These are a network's, or a busy server's or pooler's.
+_PASSING_WORDS = re.compile(
+    "Connection (refused|reset)|timeout expired|timed out|Is the server running"
+    "|closed the connection|SYSCALL|unexpected eof|could not (translate|fork|receive|send)"
+    "|database system is|too many|connection slots|no more connections|out of memory|try again",
+    re.IGNORECASE,
+)
+# A server may default to other styles, which would change how values and literals are spelt.
+_SESSION_SETTINGS = {
+    "DateStyle": "ISO",
+    "IntervalStyle": "postgres",
+    "extra_float_digits": "3",
+    "standard_conforming_strings": "on",
+}
 
-# The driver gives money in cents, instants in UTC, and most other types as raw bytes.
+# The driver gives money in cents, overflows on some dates, and gives most types as raw bytes.
 _READ_AS = {
     **dict.fromkeys(("smallint", "integer", "bigint", "double precision", "boolean"), "{}"),
-    **dict.fromkeys(("date", "timestamp without time zone"), "{}"),
-    "timestamp with time zone": "{}::timestamp",
+    "timestamp with time zone": "{}::timestamp::text",
     "real": "{}::text::float8",
     "money": "{}::numeric::float8",
-    "interval": "(extract(epoch FROM {}) * 1e6)::bigint",
+}
+_CONVERSIONS = {
+    "numeric": values.numbers,
+    "date": values.dates,
+    "timestamp with time zone": values.timestamps,
+    "timestamp without time zone": values.timestamps,
+    "interval": values.intervals,
 }
 
 
@@ -40,11 +58,12 @@ _READ_AS = {
 def postgres_cursor(connection: Postgres, secrets: Secrets, timeout: int) -> Iterator["Cursor"]:
     """A cursor whose transactions are the caller's to begin and commit."""
     url = _url(connection, secrets)
-    with _sorted_faults():
+    with _sorted_faults(logging_in=True):
         database = adbc_driver("postgres").connect(url, autocommit=True)
-        with database, database.cursor() as cursor:
-            cursor.execute(f"SET statement_timeout = '{timeout}s'")
-            yield cursor
+    with _sorted_faults(), database, database.cursor() as cursor:
+        for name, value in {**_SESSION_SETTINGS, "statement_timeout": f"{timeout}s"}.items():
+            cursor.execute(f"SET {name} = '{value}'")
+        yield cursor
 
 
 @contextmanager
@@ -79,6 +98,7 @@ def _url(connection: Postgres, secrets: Secrets) -> str:
     for password in filter(None, [parts["password"], *re.findall(r"password=([^&]*)", options)]):
         secrets.remember(password)
     added = [] if "connect_timeout=" in options else [f"connect_timeout={_CONNECT_SECONDS}"]
+    added.append("client_encoding=UTF8")  # the driver takes all text for UTF-8; the last one counts
     if connection.password:
         added.append(f"password={quote(secrets.reveal(connection.password), safe='')}")
     address = url.removesuffix(options).removesuffix("?")
@@ -89,14 +109,7 @@ def _read(cursor: "Cursor", rows: str) -> pl.DataFrame:
     types = _column_types(cursor, rows)
     columns = ", ".join(_selected(identifier(name), kind) for name, kind in types.items())
     frame = pl.DataFrame(cursor.execute(f"SELECT {columns} FROM {rows}").fetch_arrow_table())
-    return frame.with_columns(
-        *(_numbers(frame[name]) for name, kind in types.items() if kind == "numeric"),
-        *(
-            frame[name].cast(pl.Duration("us"))
-            for name, kind in types.items()
-            if kind == "interval"
-        ),
-    )
+    return values.converted(frame, types, _CONVERSIONS)
 
 
 def _column_types(cursor: "Cursor", rows: str) -> dict[str, str]:
@@ -109,26 +122,25 @@ def _column_types(cursor: "Cursor", rows: str) -> dict[str, str]:
 
 
 def _selected(column: str, kind: str) -> str:
-    template = "array_to_string({}, ', ')" if kind.endswith("[]") else "{}::text"
+    template = "ARRAY(SELECT unnest({})::text)" if kind.endswith("[]") else "{}::text"
     return f"{_READ_AS.get(kind, template).format(column)} AS {column}"
 
 
-def _numbers(texts: pl.Series) -> pl.Series:
-    """NUMERIC arrives as text. Whole numbers may be identifiers, so they keep every digit."""
-    if texts.str.contains(r"[^\d-]").any():
-        return texts.cast(pl.Float64)
-    whole = texts.cast(pl.Int64, strict=False)
-    return whole if whole.null_count() == texts.null_count() else texts
-
-
 @contextmanager
-def _sorted_faults() -> Iterator[None]:
+def _sorted_faults(logging_in: bool = False) -> Iterator[None]:
     try:
         yield
     except (adbc_driver("postgres").Error, OSError) as error:
         message = _plain(str(error))
-        state = getattr(error, "sqlstate", None)
-        passing = state.startswith(_PASSING_STATES) if state else not _LASTING_WORDS.search(message)
+        if state := getattr(error, "sqlstate", None):
+            passing = state.startswith(_PASSING_STATES)
+        else:
+            passing = not logging_in or bool(_PASSING_WORDS.search(str(error)))
+        if 'invalid byte sequence for encoding "UTF8"' in message:
+            message += (
+                ". The database does not declare its encoding. Name it in a query: "
+                "convert_from(convert(worker::bytea, 'LATIN1', 'UTF8'), 'UTF8') AS worker"
+            )
         raise (RemoteError if passing else Refusal)(message) from None
 
 

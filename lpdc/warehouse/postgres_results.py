@@ -11,6 +11,8 @@ from lpdc.warehouse.sql import identifier, literal
 if TYPE_CHECKING:
     from adbc_driver_manager.dbapi import Cursor
 
+_HOLD_INTEGERS = {"smallint": pl.Int16(), "integer": pl.Int32(), "double precision": pl.Float64()}
+
 
 def add_run(cursor: "Cursor", schema: str, run_id: str, tables: Mapping[str, pl.DataFrame]) -> None:
     runs = identifier(schema, "runs")
@@ -42,33 +44,60 @@ def _create_ledger(cursor: "Cursor", schema: str) -> None:
 
 
 def _add_rows(cursor: "Cursor", schema: str, name: str, frame: pl.DataFrame) -> None:
-    table = identifier(schema, name)
-    types = {column: _types(dtype) for column, dtype in frame.schema.items()}
+    table, view = identifier(schema, name), identifier(schema, f"latest_{name}")
     existing = _own_columns(cursor, schema, name)
     if not existing:
         cursor.execute(f"CREATE TABLE {table} (run_id text NOT NULL)")
         cursor.execute(f"CREATE INDEX ON {table} (run_id)")
-    if new := [column for column in types if column not in {"run_id", *existing}]:
-        additions = ", ".join(f"ADD {identifier(column)} {types[column][1]}" for column in new)
-        cursor.execute(f"ALTER TABLE {table} {additions}")
+    if new := [column for column in frame if column.name not in {"run_id", *existing}]:
+        additions = (f"ADD {identifier(column.name)} {_types(column.dtype)[1]}" for column in new)
+        cursor.execute(f"ALTER TABLE {table} {', '.join(additions)}")
+    if new or cursor.execute(f"SELECT to_regclass({literal(view)}) IS NULL").fetchall()[0][0]:
         cursor.execute(
-            f"CREATE OR REPLACE VIEW {identifier(schema, f'latest_{name}')} AS "
-            f"SELECT * FROM {table} WHERE run_id = "
+            f"CREATE OR REPLACE VIEW {view} AS SELECT * FROM {table} WHERE run_id = "
             f"(SELECT run_id FROM {identifier(schema, 'runs')} "
             f"WHERE {literal(name)} = ANY(tables) ORDER BY delivered_at DESC LIMIT 1)"
         )
     if frame.height:
-        rows = frame.cast({column: dtype for column, (dtype, _) in types.items()})
+        rows = _in_stored_types(frame, existing, f"{schema}.{name}")
         cursor.adbc_ingest(name, rows.to_arrow(), mode="append", db_schema_name=schema)
 
 
-def _own_columns(cursor: "Cursor", schema: str, name: str) -> list[str]:
-    """The table's columns, or none if it is yet to be made. Someone else's table is refused."""
+def _in_stored_types(frame: pl.DataFrame, stored: Mapping[str, str], table: str) -> pl.DataFrame:
+    """Rows travel as bytes, which PostgreSQL takes for the column's type without a check."""
+    columns, clashes = [], []
+    for column in frame:
+        sent, kept = _types(column.dtype)
+        kind = stored.get(column.name, kept)
+        if kind.replace("character varying", "text") == kept or column.is_null().all():
+            columns.append(column.cast(sent))
+        elif (other := _exactly_as(column, kind)) is not None:
+            columns.append(other)
+        else:
+            clashes.append(f"{column.name} is {kind}, not {kept}")
+    if clashes:
+        raise Refusal(
+            f"A column has the wrong type in {table}: {'; '.join(clashes)}. Drop the table's "
+            "latest_ view, which lpdc makes again, and change the type with ALTER TABLE. "
+            "Or give the results a new schema with `into`."
+        )
+    return pl.DataFrame(columns)
+
+
+def _exactly_as(column: pl.Series, kind: str) -> pl.Series | None:
+    if not column.dtype.is_integer() or kind not in _HOLD_INTEGERS:
+        return None
+    other = column.cast(_HOLD_INTEGERS[kind], strict=False)
+    return other if other.cast(column.dtype, strict=False).equals(column) else None
+
+
+def _own_columns(cursor: "Cursor", schema: str, name: str) -> dict[str, str]:
+    """The type of each column; none if the table is yet to be made. Someone else's is refused."""
     cursor.execute(
-        "SELECT attname::text FROM pg_attribute WHERE attnum > 0 AND NOT attisdropped "
-        f"AND attrelid = to_regclass({literal(identifier(schema, name))})"
+        "SELECT attname::text, atttypid::regtype::text FROM pg_attribute WHERE attnum > 0 "
+        f"AND NOT attisdropped AND attrelid = to_regclass({literal(identifier(schema, name))})"
     )
-    columns = [column for (column,) in cursor.fetchall()]
+    columns = dict(cursor.fetchall())
     if columns and "run_id" not in columns:
         raise Refusal(
             f"The table {schema}.{name} exists and does not hold lpdc's results. "
@@ -83,7 +112,8 @@ def _types(dtype: pl.DataType) -> tuple[pl.DataType, str]:
         sent, kept = _types(pl.Series(dtype=dtype.inner).dtype)
         return pl.List(sent), f"{kept}[]"
     if isinstance(dtype, pl.Datetime):
-        return pl.Datetime("us", dtype.time_zone), "timestamptz" if dtype.time_zone else "timestamp"
+        zone = "with" if dtype.time_zone else "without"
+        return pl.Datetime("us", dtype.time_zone), f"timestamp {zone} time zone"
     if dtype.is_integer():
         return pl.Int64(), "bigint"
     if dtype.is_numeric():

@@ -1,13 +1,19 @@
+import os
+import shutil
 import sqlite3
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, contextmanager
 from datetime import date, timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import duckdb
 import pytest
 
+from lpdc.schemas.settings.warehouse import Source
 from lpdc.warehouse import RemoteError
+from lpdc.warehouse.files import sqlite_reader
 from tests.warehouse.reading import faults, fetch
 
 
@@ -70,11 +76,55 @@ def test_sqlite_columns_may_change_type_far_down_without_losing_digits(tmp_path)
     assert history.rows()[-3:] == [(4999, "4999"), (1234.56789, "1234.56789"), (0.5, "1h 15m")]
 
 
+@contextmanager
+def read_only_folder(files):
+    with TemporaryDirectory() as name:  # pytest's folders are closed to other users
+        for file in files:
+            Path(shutil.copy(file, name)).chmod(0o444)
+        Path(name).chmod(0o555)
+        user = os.geteuid()
+        os.seteuid(user or 65534)  # root may write anywhere
+        try:
+            yield Path(name)
+        finally:
+            os.seteuid(user)
+
+
+def write_in_wal_mode(path):
+    writer = sqlite3.connect(path, isolation_level=None)
+    writer.execute("PRAGMA journal_mode = WAL")
+    writer.execute("CREATE TABLE workers AS SELECT 'Ana' AS worker")
+    writer.execute("PRAGMA wal_checkpoint")
+    writer.execute("INSERT INTO workers VALUES ('Ben')")  # only in the log, until it is closed
+    return writer
+
+
+@pytest.mark.parametrize("left", [[], ["-wal"], ["-wal", "-shm"]], ids=str)
+def test_sqlite_in_wal_mode_is_read_whole_in_a_read_only_folder(tmp_path, left):
+    connection = {"kind": "sqlite", "path": "hr.db"}
+    with closing(write_in_wal_mode(tmp_path / "hr.db")) as writer:
+        assert fetch(connection, tmp_path, workers={})["workers"].height == 2
+        if not left:
+            writer.close()
+        with read_only_folder(tmp_path / f"hr.db{end}" for end in ["", *left]) as folder:
+            assert fetch(connection, folder, workers={})["workers"].rows() == [("Ana",), ("Ben",)]
+
+
+def test_sqlite_in_wal_mode_gets_no_files_beside_it_and_a_new_writer_is_noticed(tmp_path):
+    path = tmp_path / "hr.db"
+    write_in_wal_mode(path).close()
+    with pytest.raises(RemoteError, match="changed"), sqlite_reader(path) as read:
+        read("workers", Source(connection="hr"))
+        assert list(tmp_path.iterdir()) == [path]
+        with closing(sqlite3.connect(path, isolation_level=None)) as writer:
+            writer.execute("CREATE TABLE tasks (task)")
+
+
 @pytest.mark.parametrize("database", ["duckdb"], indirect=True)
 def test_duckdb_types_arrive_in_forms_that_ingest_reads(database, tmp_path):
     query = "SELECT date '2027-01-04', interval 75 minutes, ['J1', 'J2'], 1.5, 7::hugeint"
     (row,) = fetch(database, tmp_path, history={"query": query})["history"].rows()
-    assert row == (date(2027, 1, 4), timedelta(minutes=75), "J1, J2", 1.5, 7)
+    assert row == (date(2027, 1, 4), timedelta(minutes=75), ["J1", "J2"], 1.5, 7)
 
 
 def test_a_missing_driver_names_its_extra(tmp_path, monkeypatch):

@@ -6,7 +6,7 @@ import pytest
 
 from lpdc.domain.faults import InputError
 from lpdc.schemas.settings.warehouse import Warehouse
-from lpdc.warehouse import RemoteError, fetch_tables
+from lpdc.warehouse import RemoteError, deliver_run, fetch_tables
 from tests.servers import POSTGRES_PASSWORD, free_port
 from tests.warehouse.reading import faults, fetch
 
@@ -22,7 +22,17 @@ def staff(postgres):
         "CREATE TYPE grade AS ENUM ('junior')",
         "CREATE DOMAIN hours AS numeric",
         "CREATE SEQUENCE counter",
+        f"CREATE ROLE barred NOLOGIN PASSWORD '{POSTGRES_PASSWORD}'",
+        f"CREATE USER outsider PASSWORD '{POSTGRES_PASSWORD}'",
+        f"CREATE USER crowded CONNECTION LIMIT 0 PASSWORD '{POSTGRES_PASSWORD}'",
     )
+
+
+@pytest.fixture(scope="module")
+def closed(postgres):
+    database = postgres.new_database("closed", "UTF8")
+    postgres.execute("REVOKE CONNECT ON DATABASE closed FROM public")
+    return database
 
 
 def test_reads_a_table_by_its_own_name_a_named_table_and_a_query(hr):
@@ -46,7 +56,8 @@ def test_reads_a_table_by_its_own_name_a_named_table_and_a_query(hr):
         ("true", True),
         ("'junior'::grade", "junior"),
         ("'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11'::uuid", "a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11"),
-        ("ARRAY['J1', 'J2']", "J1, J2"),
+        ("ARRAY['J1', 'J2']", ["J1", "J2"]),
+        ("ARRAY[[1, 2], [3, 4]]", ["1", "2", "3", "4"]),
         ("date '2027-01-04'", date(2027, 1, 4)),
         ("interval '1 hour 15 minutes'", timedelta(minutes=75)),
         # The server is in Madrid, where this instant is already Monday.
@@ -54,7 +65,7 @@ def test_reads_a_table_by_its_own_name_a_named_table_and_a_query(hr):
     ],
 )
 def test_a_value_arrives_as_the_database_shows_it(hr, expression, value):
-    assert fetch(hr, tasks={"query": f"SELECT {expression} AS value;"})["tasks"].item() == value
+    assert fetch(hr, tasks={"query": f"SELECT {expression} AS value;"})["tasks"].row(0) == (value,)
 
 
 def test_every_wrong_source_is_reported_at_once(hr):
@@ -82,6 +93,58 @@ def test_a_server_that_is_down_is_a_passing_fault_with_its_name(hr):
     down = {**hr, "url": f"postgresql://planner@127.0.0.1:{free_port()}/hr"}
     with pytest.raises(RemoteError, match=r"source hr \(workers\) is not available.*refused"):
         fetch(down, workers={})
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (("planner@", "barred@"), "not permitted to log in"),
+        (("planner@", "outsider@"), "permission denied for database"),
+        (("planner@", "stranger@"), "authentication failed"),
+        (("/closed", "/closed?sslmode=require"), "does not support SSL"),
+        (("/closed", "/closed?sslmod=require"), "invalid URI query parameter"),
+        (("/closed", "/closed?target_session_attrs=standby"), "not in hot standby"),
+        (("/closed", "/template0"), "not currently accepting connections"),
+    ],
+)
+def test_a_refused_login_is_not_retried(hr, closed, change, words):
+    assert words in faults({**hr, "url": closed.url.replace(*change)}, tasks=ONE)[0]
+
+
+def test_a_server_without_a_free_connection_is_a_passing_fault(hr):
+    with pytest.raises(RemoteError, match="too many connections"):
+        fetch({**hr, "url": hr["url"].replace("planner@", "crowded@")}, tasks=ONE)
+
+
+@pytest.mark.parametrize("encoding", ["LATIN1", "WIN1252"])
+def test_names_pass_both_ways_in_any_encoding(hr, postgres, run_folder, encoding):
+    database = postgres.new_database(encoding.lower(), encoding)
+    database.execute(r"""CREATE TABLE workers AS SELECT U&'Jos\00E9' AS U&"a\00F1o" """)
+    old = {**hr, "url": f"{database.url}?client_encoding={encoding}"}
+    assert fetch(old, workers={})["workers"].to_dicts() == [{"año": "José"}]
+    assert 'relation "días" does not exist' in faults(old, tasks={"table": "días"})[0]
+
+    warehouse = Warehouse(connections={"hr": old}, results=[{"connection": "hr"}])
+    deliver_run(warehouse, run_folder("r1", schedule={"worker": ["José"]}))
+    assert database.rows("SELECT length(worker) FROM lpdc.schedule") == [(4,)]
+    with pytest.raises(InputError, match=f'no equivalent in encoding "{encoding}"'):
+        deliver_run(warehouse, run_folder("r2", schedule={"worker": ["Łucja"]}))
+
+
+def test_bytes_of_no_declared_encoding_are_refused_with_a_remedy(hr, postgres):
+    database = postgres.new_database("undeclared", "SQL_ASCII")
+    database.execute(r"CREATE TABLE workers AS SELECT E'Jos\351' AS worker")
+    undeclared = {**hr, "url": database.url}
+    assert "convert_from" in faults(undeclared, workers={})[0]
+    query = "SELECT convert_from(convert(worker::bytea, 'LATIN1', 'UTF8'), 'UTF8') FROM workers"
+    assert fetch(undeclared, workers={"query": query})["workers"].item() == "José"
+
+
+def test_the_servers_own_styles_do_not_change_a_value(hr):
+    styles = "-cDateStyle%3DGerman%20-cIntervalStyle%3Diso_8601%20-cextra_float_digits%3D-3"
+    query = "SELECT date '2027-01-04', interval '75 minutes', 1234.5::real"
+    frames = fetch({**hr, "url": f"{hr['url']}?options={styles}"}, tasks={"query": query})
+    assert frames["tasks"].row(0) == (date(2027, 1, 4), timedelta(minutes=75), 1234.5)
 
 
 def test_a_connection_lost_midway_is_a_passing_fault(hr):

@@ -68,6 +68,28 @@ def test_a_table_of_the_users_own_is_left_alone(hr, postgres, run_folder):
     assert postgres.rows("SELECT * FROM theirs.skills") == [("weld",)]
 
 
+@pytest.mark.parametrize(
+    ("kind", "value"),
+    [("bigint", 1.5), ("text", 1.5), ("numeric", 1.5), ("real", 7), ("integer", date(2027, 1, 4))],
+)
+def test_a_column_of_another_type_is_refused_by_name(hr, postgres, run_folder, kind, value):
+    postgres.execute(
+        f"CREATE SCHEMA _{kind}", f"CREATE TABLE _{kind}.summary (run_id text, x {kind})"
+    )
+    with pytest.raises(InputError, match=f"_{kind}.summary: x is {kind}, not .*ALTER"):
+        deliver(hr, run_folder("r1", summary={"x": [value]}), f"_{kind}")
+    assert postgres.rows(f"SELECT run_id FROM _{kind}.summary") == []
+
+
+def test_a_column_of_another_type_takes_what_it_holds_exactly(hr, postgres, run_folder):
+    columns = "run_id varchar(40), cost double precision, seed integer, note date"
+    postgres.execute("CREATE SCHEMA exact", f"CREATE TABLE exact.summary ({columns})")
+    deliver(hr, run_folder("r1", summary={"cost": [5], "seed": [7], "note": [None]}), "exact")
+    assert postgres.rows("SELECT * FROM exact.latest_summary") == [("r1", 5.0, 7, None)]
+    with pytest.raises(InputError, match="seed is integer, not bigint"):
+        deliver(hr, run_folder("r2", summary={"seed": [2**40]}), "exact")
+
+
 def test_a_role_needs_only_the_right_to_its_schema(hr, postgres, run_folder, monkeypatch):
     postgres.execute("CREATE USER modest PASSWORD 'pw'", "CREATE SCHEMA AUTHORIZATION modest")
     monkeypatch.setenv("HR_PASSWORD", "pw")

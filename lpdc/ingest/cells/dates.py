@@ -52,6 +52,13 @@ def times_of_day(text: pl.Series) -> pl.Series:
     return text.to_frame().select(pl.time(minutes // 60, minutes % 60)).to_series()
 
 
+def without_open_ends(text: pl.Series, is_span: bool) -> pl.Series:
+    """A database's `-infinity` as a beginning, and `infinity` as an end, set no limit."""
+    if text.name in ("ready", "first"):
+        return text.replace("-infinity", "1" if is_span else None)
+    return text.replace("infinity", str(MOST_PERIODS) if is_span else None)
+
+
 def date_orders(text: pl.Series) -> set[str]:
     """The orders in which some date of the column can only be read."""
     cells = text.drop_nulls().unique()

@@ -14,6 +14,7 @@ from lpdc.ingest import limits
 EXACT = "\N{WORD JOINER}"
 
 _BATCH_ROWS = 2_000
+_MOST_DAYS = 90_000_000  # from 1970; Polars cannot print a date much further away
 
 
 @dataclass(frozen=True)
@@ -68,14 +69,26 @@ def _as_text(column: pl.Series) -> pl.Series:
     if kind.is_float() or kind.is_decimal():
         number = column.fill_nan(None) if kind.is_float() else column
         return EXACT + number.cast(pl.String).str.replace(r"\.0+$", "")
-    if kind == pl.Datetime:
-        return column.dt.date().cast(pl.String)
+    if kind in (pl.Date, pl.Datetime):
+        return _dates_as_text(column)
     if kind == pl.Duration:
         return column.dt.total_seconds().cast(pl.String) + " s"
     if kind == pl.List and not kind.inner.is_nested():  # type: ignore[attr-defined]
-        return column.cast(pl.List(pl.String)).list.join("; ")
+        # Full-width marks separate nothing, and a name still matches with them.
+        item = pl.element().cast(pl.String).str.replace_many([",", ";"], ["\uff0c", "\uff1b"])
+        return column.list.eval(item).list.join("; ")
     if kind.is_nested() or kind in (pl.Binary, pl.Object):
         return pl.Series(
             [None if value is None else str(value) for value in column], dtype=pl.String
         )
     return column.cast(pl.String)
+
+
+def _dates_as_text(column: pl.Series) -> pl.Series:
+    """Databases export `infinity` as the largest number of the type, which is no date."""
+    number = pl.first().to_physical()
+    largest = 2**31 - 1 if column.dtype == pl.Date else 2**63 - 1
+    day = pl.when(number.is_between(-largest, largest, closed="none")).then(pl.first()).dt.date()
+    beyond = pl.when(number > 0).then(pl.lit("infinity")).when(number < 0).then(pl.lit("-infinity"))
+    day = pl.when(day.to_physical().abs() < _MOST_DAYS).then(day)
+    return column.to_frame().select(pl.coalesce(day.cast(pl.String), beyond)).to_series()
