@@ -4,22 +4,14 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from functools import cached_property
 
-import numpy as np
-
-from lpdc.domain import IDLE, Plan, Problem, check_plan
+from lpdc.domain import Plan, Problem, check_plan
+from lpdc.domain.arrays import Ints
 from lpdc.solve.result import OPTIMALITY_GAP, Progress, Result, contradicts, relative_gap
-from lpdc.solve.search.chain import TOKEN_WORK
+from lpdc.solve.tie_breaks import finish_weights, untidiness
 
 _SAME_COST = 1e-8  # relative
-
-
-def untidiness(problem: Problem, plan: Plan) -> tuple[int, ...]:
-    """The tie-breaks in order: changes, stretches of work on a task, finishes, token work."""
-    grid = plan.task_grid(problem)
-    begins = (np.diff(grid, axis=1, prepend=IDLE) != 0) & (grid != IDLE)
-    tokens = plan.work <= TOKEN_WORK * problem.tasks.volume[plan.task]
-    return plan.changes(problem), int(begins.sum()), int(plan.finish.sum()), int(tokens.sum())
 
 
 class Incumbent:
@@ -57,7 +49,7 @@ class Incumbent:
             return math.isinf(bound)
         return relative_gap(least, bound) <= OPTIMALITY_GAP and not contradicts(bound, least)
 
-    def offer(self, plan: Plan | None, source: str) -> None:
+    def offer(self, plan: Plan | None, source: str, *, wins_ties: bool = False) -> None:
         if plan is None:
             return
         breaches = len(check_plan(self.problem, plan))
@@ -66,14 +58,21 @@ class Incumbent:
             if breaches:
                 if self._nearest is None or breaches < self._nearest[0]:
                     self._nearest = breaches, plan
-            elif self._is_better(plan, objective):
+            elif self._is_better(plan, objective, wins_ties):
                 self.plan, self.objective = plan, objective
                 self.announce(objective, source)
 
-    def _is_better(self, plan: Plan, objective: float) -> bool:
+    def _is_better(self, plan: Plan, objective: float, wins_ties: bool) -> bool:
         if self.plan is None or abs(objective - self.objective) > _SAME_COST * max(objective, 1):
             return objective < self.objective
-        return untidiness(self.problem, plan) < untidiness(self.problem, self.plan)
+        return wins_ties or self._untidiness(plan) < self._untidiness(self.plan)
+
+    @cached_property
+    def _finish_weights(self) -> Ints:
+        return finish_weights(self.problem)
+
+    def _untidiness(self, plan: Plan) -> tuple[int, ...]:
+        return untidiness(self.problem, plan, self._finish_weights)
 
     def announce(self, objective: float, source: str) -> None:
         """Report the objective of a plan that will be offered later."""

@@ -10,8 +10,9 @@ import numpy as np
 from lpdc.domain import Plan, Problem, Skills, Tasks, Workers
 from lpdc.solve.budget import Budget
 from lpdc.solve.incumbent import Incumbent
-from lpdc.solve.search.chain import TOKEN_WORK, Chain
+from lpdc.solve.search.chain import Chain
 from lpdc.solve.search.steering import HASTY, HOT, QUENCH, TIDY, Schedule, reheated
+from lpdc.solve.tie_breaks import TOKEN_WORK
 
 # Lengths of runs, in moves for each worker-period.
 _FIRST_RUN = 100
@@ -26,7 +27,7 @@ _NEWCOMERS = 0.15  # and the share of those after
 
 
 def _size(problem: Problem) -> int:
-    return max(min(problem.hours.size, len(problem.tasks) * problem.periods), 10)
+    return max(min(problem.hours.size, len(problem.tasks) * problem.steps), 10)
 
 
 def run_once(chain: Chain, schedule: Schedule, budget: Budget, incumbent: Incumbent) -> Plan:
@@ -47,6 +48,8 @@ def run_once(chain: Chain, schedule: Schedule, budget: Budget, incumbent: Incumb
 def first_plan(chain: Chain, start: Plan | None, budget: Budget, incumbent: Incumbent) -> None:
     """A short run with firm penalties, so that there is a valid plan soon."""
     chain.restart(start)
+    if math.isfinite(chain.best_objective):
+        incumbent.offer(chain.plan(), "search")
     part = budget.part(0.25, _FIRST_RUN * _size(chain.problem))
     run_once(chain, HASTY if start is None else reheated(0.2), part, incumbent)
 
@@ -108,7 +111,9 @@ def tidy(chain: Chain, budget: Budget, incumbent: Incumbent) -> None:
     if incumbent.plan is not None:
         chain.restart(incumbent.plan)
         chain.anneal(TIDY, budget.part(1, _TIDYING * _size(chain.problem)))
-        plan = chain.plan()
+        incumbent.offer(chain.plan(), "search")
+        plan = chain.polish(incumbent.plan)
+        incumbent.offer(plan, "search", wins_ties=True)
         if (plan.work <= TOKEN_WORK * chain.problem.tasks.volume[plan.task]).any():
             from lpdc.solve.milp import optimise_amounts  # CVXPY takes a second to import
 
@@ -116,7 +121,6 @@ def tidy(chain: Chain, budget: Budget, incumbent: Incumbent) -> None:
             incumbent.offer(
                 optimise_amounts(chain.problem, plan, seconds=max(budget.seconds, 1)), "milp"
             )
-        incumbent.offer(plan, "search")
 
 
 def _tasks_around(

@@ -3,38 +3,39 @@
 import math
 
 from lpdc.domain import IDLE
+from lpdc.solve.search.chance import between, uniform
+from lpdc.solve.search.change_log import keep, touch_task, touch_worker, undo
 from lpdc.solve.search.compiler import by_reference, entry_point, kernel
-from lpdc.solve.search.edits import assign, keep, set_output, touch_task, touch_worker, undo
-from lpdc.solve.search.layout import Records, Search
-from lpdc.solve.search.moves import give_way, make_move
-from lpdc.solve.search.objective import COVERED, energy_gain, settle
-from lpdc.solve.search.picks import between, uniform
+from lpdc.solve.search.edits import assign, set_output, set_overtime
+from lpdc.solve.search.layout import BEST, NOW, Records, Search
+from lpdc.solve.search.moves import make_move, obey_pins
+from lpdc.solve.search.objective import compare_ties, energy_gain, settle
+from lpdc.solve.search.polish import front_load, polish
+from lpdc.solve.search.rebuild import construct
 from lpdc.solve.search.repair import repair
+from lpdc.solve.search.team_goals import assign_goals
 
-ANNEAL, LOAD, FRONT_LOAD = range(3)
+ANNEAL, LOAD, CONSTRUCT, FRONT_LOAD, URGENT_FIRST, START_SOONER = range(6)
 _REPAIR_CHANCE = 0.8
 
 
 @kernel
 def _remember_if_best(s: Search) -> None:
-    totals, control = s.totals[0], s.control[0]
+    totals, control = s.totals[NOW], s.control[0]
     if totals.broken:
         return
-    cost = totals.cost + control.change_cost * totals.changes
-    noise = control.cost_noise
-    untidiness = (totals.changes * 2.0 * s.cells.size + totals.runs) * 2.0 * s.holder.size
-    untidiness += totals.finishes
+    cost, noise = totals.cost + control.change_cost * totals.changes, control.cost_noise
     if cost > control.best_cost + noise:
         return
-    if cost >= control.best_cost - noise and untidiness >= control.best_untidiness:
+    if cost >= control.best_cost - noise and compare_ties(s, BEST) >= 0:
         return
-    control.best_cost, control.best_untidiness = min(cost, control.best_cost), untidiness
+    control.best_cost, s.totals[BEST] = min(cost, control.best_cost), totals
     for worker in range(len(s.workers)):
         if s.workers[worker].unsaved:
             s.workers[worker].unsaved = 0
-            for period in range(s.cells.shape[1]):
-                s.best_task[worker, period] = s.cells[worker, period].task
-                s.best_work[worker, period] = s.cells[worker, period].work
+            for step in range(s.cells.shape[1]):
+                saved, cell = s.best[worker, step], s.cells[worker, step]
+                saved.task, saved.work, saved.overtime = cell.task, cell.work, cell.overtime
 
 
 @kernel
@@ -47,10 +48,11 @@ def _reweighed(s: Search, weight: float, floor: float, broken: int) -> float:
 @kernel
 def _reweigh(s: Search) -> None:
     """Raise the penalty of each rule that stays broken, lower the others, and price anew."""
-    control, totals = s.control[0], s.totals[0]
+    control, totals = s.control[0], s.totals[NOW]
     totals.cost = totals.energy = 0.0  # summed afresh, so that rounding does not build up
     control.needy_count = control.broken_count = 0
-    for task in range(len(s.tasks)):
+    assign_goals(s)
+    for task in s.by_urgency:
         facts, state = s.tasks[task], s.task_states[task]
         facts.volume_weight = _reweighed(s, facts.volume_weight, control.volume_floor, state.short)
         facts.time_weight = _reweighed(s, facts.time_weight, control.time_floor, state.mistimed)
@@ -68,75 +70,48 @@ def _reweigh(s: Search) -> None:
         facts.goal_weight = _reweighed(s, facts.goal_weight, control.goal_floor, state.behind)
         touch_worker(s, worker, 0)
         touch_worker(s, worker, s.cells.shape[1] - 1)
-        state.cost = state.energy = 0.0
+        state.cost = state.energy = state.pay = 0.0
         for cell in s.cells[worker]:
             if cell.task != IDLE:
                 s.task_states[cell.task].capacity += cell.capacity
                 s.task_states[cell.task].done += cell.work
+                state.pay += cell.hours * facts.hourly_cost + cell.overtime * facts.overtime_pay
     settle(s)
     keep(s)
     control.since_weighing = 0
 
 
 @kernel
-def _load(s: Search, task_grid: Records, work_grid: Records) -> None:
-    for period in range(s.cells.shape[1]):
+def _load(s: Search, grid: Records) -> None:
+    for step in range(s.cells.shape[1]):
         for worker in range(len(s.workers)):
-            assign(s, worker, period, IDLE)
-    for period in range(s.cells.shape[1]):
+            assign(s, worker, step, IDLE)
+    for step in range(s.cells.shape[1]):
         for worker in range(len(s.workers)):
-            assign(s, worker, period, task_grid[worker, period])
-            if s.cells[worker, period].task != IDLE:
-                set_output(s, worker, period, 0.0, work_grid[worker, period])
-    keep(s)
+            saved = grid[worker, step]
+            assign(s, worker, step, saved.task)
+            if s.cells[worker, step].task != IDLE:
+                set_output(s, worker, step, 0.0, saved.work)
+                set_overtime(s, worker, step, saved.overtime)
 
 
 @kernel
-def _keep_unless_worse(s: Search, allowance: float) -> None:
-    settle(s)
-    if energy_gain(s) <= allowance:
-        keep(s)
-    else:
-        undo(s)
+def _construct(s: Search) -> None:
+    for task in s.by_urgency:
+        obey_pins(s, task)
+        settle(s)
+    construct(s)
 
 
 @kernel
-def _front_load(s: Search) -> None:
-    """Where it costs nothing, all work at full speed and the last period takes what is left."""
-    for task in range(len(s.tasks)):
-        state = s.task_states[task]
-        if state.cells:
-            give_way(s, task, s.holder[task, state.last])
-            _keep_unless_worse(s, s.control[0].temperature)
-    for period in range(s.cells.shape[1] - 1, -1, -1):
-        for worker in range(len(s.workers)):
-            cell = s.cells[worker, period]
-            if cell.task == IDLE or cell.task == cell.previous:
-                continue
-            if cell.work <= COVERED * s.tasks[cell.task].volume:
-                assign(s, worker, period, IDLE)
-                _keep_unless_worse(s, s.control[0].cost_noise)
-
-
-@entry_point
-def run(search: Search, job: int, moves: int, task_grid: Records, work_grid: Records) -> None:
-    """Do one job. They share an entry point so that the kernels are compiled once."""
-    s = by_reference(search)
+def _anneal(s: Search, moves: int) -> None:
     control = s.control[0]
-    if job == LOAD:
-        _load(s, task_grid, work_grid)
-    if job == FRONT_LOAD:
-        _front_load(s)
-    if job != ANNEAL:
-        _reweigh(s)  # replays everyone, so that each task's work is done in full
-        _remember_if_best(s)
     for _ in range(moves):
         if control.since_weighing >= control.weigh_every:
             _reweigh(s)
         control.since_weighing += 1
-        move = s.move_deck[between(s, 0, len(s.move_deck) - 1)]
-        make_move(s, move)
-        if not control.logged_cells:
+        make_move(s, s.move_deck[between(s, 0, len(s.move_deck) - 1)])
+        if not (control.logged_cells or control.logged_tasks):
             continue
         settle(s)
         allowance = -control.temperature * math.log(uniform(s))
@@ -148,3 +123,22 @@ def run(search: Search, job: int, moves: int, task_grid: Records, work_grid: Rec
             _remember_if_best(s)
         else:
             undo(s)
+
+
+@entry_point
+def run(search: Search, job: int, moves: int, grid: Records) -> None:
+    """Do one job. They share an entry point so that the kernels are compiled once."""
+    s = by_reference(search)
+    if job == ANNEAL:
+        _anneal(s, moves)
+        return
+    if job == LOAD:
+        _load(s, grid)
+    elif job == CONSTRUCT:
+        _construct(s)
+    elif job == FRONT_LOAD:
+        front_load(s)
+    else:
+        polish(s, job == URGENT_FIRST)
+    _reweigh(s)  # replays everyone, so that each task's work is done in full
+    _remember_if_best(s)

@@ -6,15 +6,25 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from lpdc.domain import IDLE, Plan, Problem
-from lpdc.domain.arrays import Floats, Ints
 from lpdc.domain.plan import shortest_contracts
 from lpdc.solve.budget import Budget
-from lpdc.solve.search.annealing import ANNEAL, FRONT_LOAD, LOAD, run
-from lpdc.solve.search.encoding import encode, hour_value
+from lpdc.solve.search.annealing import (
+    ANNEAL,
+    CONSTRUCT,
+    FRONT_LOAD,
+    LOAD,
+    START_SOONER,
+    URGENT_FIRST,
+    run,
+)
+from lpdc.solve.search.encoding import encode
+from lpdc.solve.search.layout import SAVED_CELL
 from lpdc.solve.search.objective import COVERED
 from lpdc.solve.search.steering import HOT, TIDY, Schedule, deal_moves, steer
+from lpdc.solve.tie_breaks import TOKEN_WORK
 
-TOKEN_WORK = 1e-8  # of its volume: what a worker does who stays on a task that needs no more
+_REORDERING_PASSES, _SHIFTING_PASSES = 12, 100
+_CANDIDATE_SPREAD = 0.3  # so that runs differ in whom they train
 
 
 class Chain:
@@ -25,13 +35,12 @@ class Chain:
         self.rng = np.random.default_rng([abs(part) for part in seed])
         self._search = search = encode(problem, self.rng)
         self._control = search.control[0]
-        self._hour_value = hour_value(problem)
         self._moves, self._seconds = 1, 1e-5
         search.focus[: len(focus)] = focus
         self._control["focus_count"] = len(focus)
-        deal_moves(search, restoring=problem.previous is not None or bool(problem.pins))
-        steer(search, HOT, 0.0, self._hour_value)
-        self.restart()
+        deal_moves(search)
+        steer(search, HOT, 0.0)
+        self._load(None)
 
     @property
     def best_objective(self) -> float:
@@ -44,19 +53,22 @@ class Chain:
         return self._moves / self._seconds
 
     def restart(self, plan: Plan | None = None) -> None:
-        """Forget the best plan and the penalties, and go on from this plan or from none."""
+        """Forget the best plan and the penalties, and go on from this plan or a greedy one."""
         search = self._search
         search.tasks["volume_weight"] = search.tasks["time_weight"] = 0.0
         search.workers["goal_weight"] = 0.0
         self._control["best_cost"] = np.inf
         if plan is None:
-            self._load(np.full(search.cells.shape, IDLE), np.zeros(search.cells.shape))
-        else:
-            self._load(plan.task_grid(self.problem), plan.work_grid(self.problem))
+            bias = self.rng.lognormal(0, _CANDIDATE_SPREAD, len(search.candidates))
+            search.candidates["bias"] = bias
+            search.aptitudes["speed"] = self.problem.efficiency(self.problem.experience)
+        self._load(plan)
+        if plan is None:
+            self._do(CONSTRUCT)
 
     def return_to_best(self) -> None:
         if np.isfinite(self.best_objective):
-            self._load(self._search.best_task, self._search.best_work)
+            run(self._search, LOAD, 0, self._search.best.copy())
 
     def anneal(
         self, schedule: Schedule, budget: Budget, on_step: Callable[[], object] = bool
@@ -68,9 +80,9 @@ class Chain:
         self._control["since_weighing"] = np.iinfo(np.int32).max  # price anew before any move
         for progress, moves in budget.steps():
             length = min(most_moves, seconds * self.speed)
-            steer(search, schedule, progress, self._hour_value, length)
+            steer(search, schedule, progress, length)
             began = time.monotonic()
-            run(search, ANNEAL, moves, search.best_task, search.best_work)
+            self._do(ANNEAL, moves)
             self._moves += moves
             self._seconds += time.monotonic() - began
             on_step()
@@ -79,14 +91,39 @@ class Chain:
         """The best valid plan, or without one the current plan. The chain goes on from there."""
         search = self._search
         weights = search.tasks.copy(), search.workers["goal_weight"].copy()
-        steer(search, TIDY, 1.0, self._hour_value)
+        steer(search, TIDY, 1.0)
         self.return_to_best()
-        run(search, FRONT_LOAD, 0, search.best_task, search.best_work)
+        self._do(FRONT_LOAD)
         search.tasks[:], search.workers["goal_weight"] = weights
         return self._decode()
 
-    def _load(self, grid: Ints, work: Floats) -> None:
-        run(self._search, LOAD, 0, np.array(grid, np.int32, order="C"), np.array(work, order="C"))
+    def polish(self, plan: Plan) -> Plan:
+        """At no cost: urgent work goes first, and no stretch starts later than it could."""
+        steer(self._search, TIDY, 1.0)
+        self.restart(plan)
+        for _ in range(_REORDERING_PASSES):
+            self._do(START_SOONER)
+            if not self._do(URGENT_FIRST):
+                break
+        for _ in range(_SHIFTING_PASSES):
+            self._do(FRONT_LOAD)
+            if not self._do(START_SOONER):
+                break
+        return self._decode()
+
+    def _do(self, job: int, moves: int = 0) -> int:
+        """Returns how many improvements a job of polishing has made."""
+        self._control["improvements"] = 0
+        run(self._search, job, moves, self._search.best)
+        return int(self._control["improvements"])
+
+    def _load(self, plan: Plan | None) -> None:
+        problem, grid = self.problem, np.zeros(self._search.cells.shape, SAVED_CELL)
+        grid["task"] = IDLE
+        if plan is not None:
+            grid["task"], grid["work"] = plan.task_grid(problem), plan.work_grid(problem)
+            grid["overtime"] = plan.overtime_grid(problem) > 0
+        run(self._search, LOAD, 0, grid)
 
     def _decode(self) -> Plan:
         problem, search = self.problem, self._search
@@ -100,4 +137,5 @@ class Chain:
             work = np.maximum(work, TOKEN_WORK * np.minimum(volume[grid], problem.hours))
         worker, column = np.nonzero(grid != IDLE)
         contracts = shortest_contracts(problem, worker, column + 1)
-        return Plan.from_grid(grid, work, share, finish, contracts)
+        overtime = search.cells["overtime"] * problem.overtime
+        return Plan.from_grid(grid, work, share, finish, contracts, overtime)

@@ -44,7 +44,8 @@ def _widen(given: Any) -> Any:
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls, and keep the result on disk."""
     # Numba sees changes to this function's file only. The name makes it see the kernels' too.
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    texts = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+    sources = b"".join(text for text in texts if b"@kernel" in text or b"_record(" in text)
     function.__qualname__ += "_" + hashlib.sha256(sources).hexdigest()[:12]
     try:
         return cast(Function, njit(cache=True, **_OPTIONS)(function))

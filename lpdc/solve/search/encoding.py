@@ -1,25 +1,32 @@
 """From a Problem to the search's memory."""
 
+import heapq
 from collections.abc import Sequence
+from graphlib import TopologicalSorter
 from typing import Any
 
 import numpy as np
 
-from lpdc.domain import IDLE, UNPLANNED, Outsourcing, Problem
+from lpdc.domain import IDLE, UNPLANNED, LinkKind, Outsourcing, Problem
+from lpdc.domain.arrays import Ints
+from lpdc.domain.timing import pull_back, push_forward
 from lpdc.solve.search import layout
-from lpdc.solve.search.layout import NOBODY, Records, Search
+from lpdc.solve.search.layout import MOST_LIFTED, NOBODY, SPARE_MEMBERS, Records, Search
+from lpdc.solve.tie_breaks import finish_weights, needed_by, usual_steps
 
-_EDITS_PER_PERIOD = 256  # no move makes more
 _OUT_OF_REACH = 1e12  # hours of experience
+_FAR = 2**24  # steps; sums of a few still fit the records
 
 
 def hour_value(problem: Problem) -> float:
     """What an hour of work is typically worth. It sets the scale of temperatures and penalties."""
     tasks, workers = problem.tasks, problem.workers
+    period_hours = cell_hours(problem) * problem.slots
     for prices in (
         (tasks.outsource_cost / tasks.volume)[tasks.outsourcing != Outsourcing.NO],
-        2 * (workers.period_cost + workers.hire_cost / 4)[workers.temporary] / cell_hours(problem),
-        2 * tasks.late_cost[np.isfinite(tasks.late_cost)] / cell_hours(problem),
+        2 * (workers.period_cost + workers.hire_cost / 4)[workers.temporary] / period_hours,
+        np.append(workers.hourly_cost, workers.overtime_cost[workers.overtime_hours > 0]),
+        2 * tasks.late_cost[np.isfinite(tasks.late_cost)] / period_hours,
         np.array([10 * problem.change_cost / cell_hours(problem)]),
     ):
         if (prices > 0).any():
@@ -28,9 +35,9 @@ def hour_value(problem: Problem) -> float:
 
 
 def cell_hours(problem: Problem) -> float:
-    """The work that one worker-period typically holds."""
+    """The work that one worker's step typically holds."""
     volume = problem.tasks.volume
-    return float(np.minimum(volume, problem.hours_per_period).mean()) if len(volume) else 1.0
+    return float(np.minimum(volume, problem.slot_hours).mean()) if len(volume) else 1.0
 
 
 def _flatten(owners: Records, name: str, groups: Sequence[Sequence[Any]], start: int = 0) -> list:
@@ -48,50 +55,108 @@ def _grouped(count: int, pairs: Sequence[tuple[int, Any]]) -> list[list[Any]]:
     return groups
 
 
-def _encode_tasks(problem: Problem) -> tuple[Records, Records, Records]:
-    given, count, periods = problem.tasks, len(problem.tasks), problem.periods
+def _by_urgency(problem: Problem, needed: Ints) -> list[int]:
+    """All tasks, predecessors first and otherwise the one that is needed soonest."""
+    graph = {task: [link.predecessor for link in to] for task, to in enumerate(problem.links_to)}
+    sorter, order = TopologicalSorter(graph), []
+    waiting: list[tuple[int, int]] = []
+    sorter.prepare()
+    while sorter.is_active():
+        for task in sorter.get_ready():
+            heapq.heappush(waiting, (int(needed[task]), task))
+        order.append(heapq.heappop(waiting)[1])
+        sorter.done(order[-1])
+    return order
+
+
+def _encode_dates(problem: Problem, tasks: Records) -> None:
+    given, steps = problem.tasks, problem.steps
+    tasks["ready"] = np.clip(given.ready, -_FAR, steps + 1) - 1
+    tasks["earliest_finish"] = np.clip(given.earliest_finish, 1, steps + 1) - 1
+    tasks["due"] = np.clip(given.due, -_FAR, steps) - 1
+    tasks["deadline"] = np.maximum(problem.deadline, -_FAR) - 1
+    tasks["needed_by"] = np.maximum(needed_by(problem), -_FAR) - 1
+    tasks["finish_weight"] = finish_weights(problem)
+    opens = push_forward(problem, lambda _, release, finish: (release, finish)).release
+    tasks["opens"] = np.clip(opens, 1, steps + 1) - 1
+    closes = pull_back(problem, problem.deadline, lambda _, finish: finish)[1]
+    tasks["closes"] = np.where(given.must_outsource, 0, np.maximum(closes, 0)) - 1
+    for task, equipment, units in problem.needs:
+        if units > problem.equipment.count[equipment]:
+            tasks["closes"][task] = -1
+
+
+def _encode_tasks(problem: Problem) -> dict[str, Records]:
+    given, count = problem.tasks, len(problem.tasks)
     tasks = np.zeros(count, layout.TASK)
-    tasks["volume"], tasks["skill"] = given.volume, given.skill
+    for column in ("volume", "skill", "min_workers", "max_workers", "handover"):
+        tasks[column] = getattr(given, column)
     tasks["outsourcing"] = np.where(given.must_outsource, Outsourcing.WHOLE, given.outsourcing)
     buyable = tasks["outsourcing"] != Outsourcing.NO
-    tasks["price"] = np.where(buyable, given.outsource_cost, 0.0)
-    tasks["hour_value"] = np.where(buyable, tasks["price"] / given.volume, hour_value(problem))
-    tasks["lead"] = np.minimum(given.outsource_periods, 2**24)
+    tasks["hour_value"] = np.where(
+        buyable, given.outsource_cost / given.volume, hour_value(problem)
+    )
+    tasks["lead"] = np.minimum(problem.supplier_steps, _FAR)
     tasks["late_cost"] = np.where(np.isinf(given.late_cost), 0.0, given.late_cost)
-    tasks["ready"] = np.clip(given.ready, 1, periods + 1) - 1
-    tasks["earliest_finish"] = np.clip(given.earliest_finish, 1, periods + 1) - 1
-    tasks["due"] = np.minimum(given.due, periods) - 1
-    tasks["deadline"] = problem.deadline - 1
+    tasks["needs_company"] = (given.min_workers > 1) | problem.supervised.any(axis=0)[given.skill]
+    _encode_dates(problem, tasks)
 
-    lagged = [(a, b, min(lag, periods)) for a, b, lag, _ in problem.precedences]
-    before = _grouped(count, [(b, (a, lag)) for a, b, lag in lagged])
-    after = _grouped(count, [(a, (b, lag)) for a, b, lag in lagged])
+    lagged = [(a, b, min(max(lag, -_FAR), _FAR), kind) for a, b, lag, kind in problem.precedences]
+    tasks["leads_starts"][[a for a, _, _, kind in lagged if kind == LinkKind.SS]] = 1
+    before = _grouped(count, [(b, (a, lag, kind)) for a, b, lag, kind in lagged])
+    after = _grouped(count, [(a, (b, lag, kind)) for a, b, lag, kind in lagged])
     links = _flatten(tasks, "before", before)
     links += _flatten(tasks, "after", after, start=len(links))
-    opens, closes = tasks["ready"].tolist(), tasks["deadline"].tolist()
-    for task in problem.task_order:
-        opens[task] = max([opens[task], *(opens[a] + 1 + lag for a, lag in before[task])])
-    for task in reversed(problem.task_order):
-        closes[task] = min([closes[task], *(closes[b] - 1 - lag for b, lag in after[task])])
-    tasks["opens"], tasks["closes"] = opens, np.where(given.must_outsource, -1, closes)
-
     pins = [
-        (p.task, (p.worker, max(p.first, 1) - 1, min(p.last, periods) - 1)) for p in problem.pins
+        (task, (worker, max(first, 1) - 1, min(last, problem.steps) - 1))
+        for worker, task, first, last in problem.pins
     ]
-    pinned = _flatten(tasks, "pins", _grouped(count, pins))
-    return tasks, np.array(links, layout.LINK), np.array(pinned, layout.PIN)
+    needs = [(task, (equipment, units)) for task, equipment, units in problem.needs]
+    return {
+        "tasks": tasks,
+        "links": np.array(links, layout.LINK),
+        "pins": np.array(_flatten(tasks, "pins", _grouped(count, pins)), layout.PIN),
+        "needs": np.array(_flatten(tasks, "needs", _grouped(count, needs)), layout.NEED),
+        "by_urgency": np.array(_by_urgency(problem, tasks["needed_by"]), np.int32),
+    }
 
 
-def _encode_workers(problem: Problem) -> tuple[Records, Records]:
-    workers = np.zeros(len(problem.workers), layout.WORKER)
-    for column in ("hire_cost", "period_cost", "temporary", "under_contract"):
-        workers[column] = getattr(problem.workers, column)
-    goals = []
-    for worker, skill, efficiency, due in problem.goals:
-        needed = problem.skills.curves[skill].experience_for(efficiency - 1e-9)
-        periods = problem.periods if due is None else min(max(due, 0), problem.periods)
-        goals.append((worker, (min(needed, _OUT_OF_REACH), worker, skill, periods)))
-    return workers, np.array(_flatten(workers, "goals", _grouped(len(workers), goals)), layout.GOAL)
+def _encode_workers(problem: Problem) -> Records:
+    given, workers = problem.workers, np.zeros(len(problem.workers), layout.WORKER)
+    for column in ("hire_cost", "period_cost", "hourly_cost", "temporary", "under_contract"):
+        workers[column] = getattr(given, column)
+    hours = np.maximum(given.hours_per_period, 1e-9)
+    workers["contract_rate"] = given.temporary * given.period_cost / hours / 2  # half is idle time
+    workers["overtime"] = given.overtime_hours / problem.slots
+    workers["overtime_pay"] = workers["overtime"] * given.overtime_cost
+    workers["first_goal"], workers["unsaved"] = NOBODY, 1
+    return workers
+
+
+def _encode_goals(problem: Problem) -> dict[str, Records]:
+    def experience_for(worker: int, skill: int, efficiency: float) -> float:
+        level = (efficiency - 1e-9) / problem.pace[worker, skill]
+        return min(problem.skills.curves[skill].experience_for(level), _OUT_OF_REACH)
+
+    goals = [
+        (experience_for(*goal[:3]), *goal[:2], problem.last_step(problem.goal_period(goal)), 0)
+        for goal in problem.goals
+    ]
+    teams, places, candidates = np.zeros(len(problem.team_goals), layout.TEAM_GOAL), [], []
+    for goal in problem.team_goals:
+        members = problem.team_of(goal).tolist()
+        able = [(experience_for(w, goal.skill, goal.efficiency), 1.0, 0.0, w) for w in members]
+        lacking = [(_OUT_OF_REACH, 1.0, 0.0, 0)] * (goal.workers - len(members))
+        candidates.append(able + lacking)
+        end = problem.last_step(problem.goal_period(goal))
+        places.append([(0.0, 0, goal.skill, end, 0)] * goal.workers * bool(len(problem.workers)))
+    goals += _flatten(teams, "goals", places, start=len(goals))
+    candidate_list = _flatten(teams, "candidates", candidates)
+    return {
+        "goals": np.array(goals, layout.GOAL),
+        "team_goals": teams[teams["goals_from"] < teams["goals_to"]],
+        "candidates": np.array(candidate_list, layout.CANDIDATE),
+    }
 
 
 def _encode_skills(problem: Problem) -> dict[str, Records]:
@@ -109,62 +174,79 @@ def _encode_skills(problem: Problem) -> dict[str, Records]:
         for skill, other in ((a, b), (b, a)):
             if len(own_tasks[skill]) < 3:  # otherwise its own tasks are the better guide
                 kin[skill] += own_tasks[other][:8]
-    effective = problem.effective_experience(problem.experience)
-    ranked = np.argsort(-effective, axis=0, kind="stable").T
+    speed = problem.efficiency(problem.experience)
+    wage = problem.workers.hourly_cost[:, None] / hour_value(problem)
+    ranked = np.argsort((1 + wage) / speed, axis=0, kind="stable").T
     staff = [order[problem.qualified[order, skill]].tolist() for skill, order in enumerate(ranked)]
 
     aptitudes = np.zeros(problem.experience.shape, layout.APTITUDE)
-    aptitudes["own"], aptitudes["moved"] = problem.experience, effective - problem.experience
-    aptitudes["qualified"] = problem.qualified
+    aptitudes["own"], aptitudes["speed"] = problem.experience, speed
+    aptitudes["moved"] = problem.effective_experience(problem.experience) - problem.experience
+    for column in ("qualified", "supervised", "pace"):
+        aptitudes[column] = getattr(problem, column)
     return {
         "skills": skills,
         "aptitudes": aptitudes,
         "pieces": np.array(pieces, layout.PIECE),
         "sources": np.array(_flatten(skills, "sources", sources), layout.SOURCE),
+        "retained": problem.skills.retention[:, None] ** np.arange(problem.periods + 1),
         "kin": np.array(_flatten(skills, "kin", kin), np.int32),
         "staff": np.array(_flatten(skills, "staff", staff), np.int32),
     }
 
 
+def _encode_control(problem: Problem, tasks: Records, learning: bool) -> Records:
+    control = np.zeros(1, layout.CONTROL)
+    control["slots"], control["learning"] = problem.slots, learning
+    control["fading"] = learning and np.isfinite(problem.skills.half_life).any()
+    control["has_crews"] = tasks["needs_company"].any()
+    control["has_overtime"] = problem.overtime.any()
+    control["cell_hours"], control["hour_value"] = cell_hours(problem), hour_value(problem)
+    control["stretch_steps"] = usual_steps(problem).mean() if len(tasks) else 1
+    control["change_cost"], control["best_cost"] = problem.change_cost, np.inf
+    return control
+
+
 def encode(problem: Problem, rng: np.random.Generator) -> Search:
     """A search that holds the empty plan."""
-    tasks, links, pins = _encode_tasks(problem)
-    workers, goals = _encode_workers(problem)
-    skill_arrays = _encode_skills(problem)
-    cells = np.zeros(problem.hours.shape, layout.CELL)
+    facts = _encode_tasks(problem) | _encode_skills(problem) | _encode_goals(problem)
+    tasks, workers, steps = len(problem.tasks), len(problem.workers), problem.steps
+    cells = np.zeros((workers, steps), layout.CELL)
     cells["hours"], cells["task"] = problem.hours, IDLE
     cells["previous"] = UNPLANNED if problem.previous is None else problem.previous
-    control = np.zeros(1, layout.CONTROL)
-    control["learning"] = len(skill_arrays["pieces"]) > 0
-    control["cell_hours"], control["change_cost"] = cell_hours(problem), problem.change_cost
-    control["best_cost"] = np.inf
-    totals = np.zeros(2, layout.TOTALS)
+    totals = np.zeros(3, layout.TOTALS)
     totals["changes"] = np.count_nonzero(cells["previous"] >= 0)
+    involvement, states = np.zeros((tasks, workers), np.int32), np.zeros(tasks, layout.TASK_STATE)
+    for worker, task in problem.owners:  # as if by a step before the plan
+        involvement[task, worker] = not problem.tasks.handover[task]
+    states["people"] = involvement.sum(axis=1)
+    team_size = min(problem.tasks.max_workers.max(initial=1), workers) + SPARE_MEMBERS
     return Search(
-        tasks=tasks,
-        workers=workers,
-        links=links,
-        pins=pins,
-        goals=goals,
-        **skill_arrays,
+        **facts,
+        workers=_encode_workers(problem),
         cells=cells,
-        holder=np.full((len(tasks), problem.periods), NOBODY, np.int32),
-        task_states=np.zeros(len(tasks), layout.TASK_STATE),
-        worker_states=np.zeros(len(workers), layout.WORKER_STATE),
+        holder=np.full((tasks, steps), NOBODY, np.int16),
+        involvement=involvement,
+        free_units=np.repeat(problem.equipment.count[:, None], steps, axis=1).astype(np.int64),
+        task_states=states,
+        worker_states=np.zeros(workers, layout.WORKER_STATE),
         totals=totals,
-        cell_log=np.zeros(4 * cells.size + _EDITS_PER_PERIOD * problem.periods, layout.CELL_ENTRY),
-        task_log=np.zeros(len(tasks), layout.TASK_STATE),
-        logged_tasks=np.zeros(len(tasks), np.int32),
-        worker_log=np.zeros(len(workers), layout.WORKER_STATE),
-        logged_workers=np.zeros(len(workers), np.int32),
-        best_task=np.full(cells.shape, IDLE, np.int32),
-        best_work=np.zeros(cells.shape),
-        control=control,
+        cell_log=np.zeros(cells.size, layout.CELL_ENTRY),
+        task_log=np.zeros(tasks, layout.TASK_STATE),
+        logged_tasks=np.zeros(tasks, np.int32),
+        worker_log=np.zeros(workers, layout.WORKER_STATE),
+        logged_workers=np.zeros(workers, np.int32),
+        best=np.zeros(cells.shape, layout.SAVED_CELL),
+        control=_encode_control(problem, facts["tasks"], len(facts["pieces"]) > 0),
         random_state=rng.integers(2**63, size=1, dtype=np.uint64),
         move_deck=np.zeros(256, np.int32),
-        needy=np.zeros(len(tasks), np.int32),
-        focus=np.zeros(len(tasks), np.int32),
-        queue=np.zeros(len(tasks), np.int32),
-        gained=np.zeros(len(problem.skills)),
-        withdrawn=np.zeros(len(tasks)),
+        needy=np.zeros(tasks, np.int32),
+        focus=np.zeros(tasks, np.int32),
+        queue=np.zeros(tasks, np.int32),
+        gained=np.zeros(len(problem.skills), layout.GAIN),
+        withdrawn=np.zeros(tasks),
+        lifted=np.zeros(MOST_LIFTED, layout.LIFTED),
+        teams=np.zeros((MOST_LIFTED, team_size), layout.MEMBER),
+        lift_status=np.zeros(tasks, np.int8),
+        placements=np.zeros(team_size * steps, layout.PLACEMENT),
     )

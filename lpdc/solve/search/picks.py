@@ -1,31 +1,13 @@
 """Random choices, biased toward those that tend to pay."""
 
-import numpy as np
-
 from lpdc.domain import IDLE
+from lpdc.solve.search.chance import between, uniform
 from lpdc.solve.search.compiler import kernel
+from lpdc.solve.search.edits import is_full, pick_member
 from lpdc.solve.search.layout import NOBODY, Search
+from lpdc.solve.search.objective import FF, FS
 
 _FOCUS_CHANCE = 0.6
-_MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
-
-
-@kernel
-def _random_bits(s: Search) -> int:
-    """The top 31 bits of Knuth's 64-bit generator. Each chain has its own, so that runs repeat."""
-    s.random_state[0] = s.random_state[0] * _MULTIPLIER + _INCREMENT
-    return np.int64(s.random_state[0] >> np.uint64(33))  # type: ignore[return-value]
-
-
-@kernel
-def uniform(s: Search) -> float:
-    return (_random_bits(s) + 0.5) / 2**31
-
-
-@kernel
-def between(s: Search, low: int, high: int) -> int:
-    """From `low` to `high`, both included."""
-    return low + ((_random_bits(s) * (high - low + 1)) >> 31)
 
 
 @kernel
@@ -48,17 +30,23 @@ def _pick_task(s: Search, needy_chance: float) -> int:
 
 
 @kernel
-def pick_held_period(s: Search, task: int) -> int:
-    """A period in which somebody is on the task, which must have one. Favours its ends."""
+def pick_held_step(s: Search, task: int) -> int:
+    """A step in which somebody is on the task, which must have one. Favours its ends."""
     state = s.task_states[task]
-    period = min(max(between(s, state.first - 1, state.last + 1), state.first), state.last)
-    step = 1 if uniform(s) < 0.5 else -1
-    while s.holder[task, period] == NOBODY:
-        period += step
-        if not state.first <= period <= state.last:  # its ends are stale within a move
-            step = -step
-            period += step
-    return period
+    step = min(max(between(s, state.first - 1, state.last + 1), state.first), state.last)
+    direction = 1 if uniform(s) < 0.5 else -1
+    while s.holder[task, step] == NOBODY:
+        step += direction
+        if not state.first <= step <= state.last:  # its ends are stale within a move
+            direction = -direction
+            step += direction
+    return step
+
+
+@kernel
+def pick_holder(s: Search, task: int) -> int:
+    """One who works on the task, which must have somebody."""
+    return pick_member(s, task, pick_held_step(s, task))
 
 
 @kernel
@@ -76,11 +64,11 @@ def pick_worker(s: Search, task: int) -> int:
     skill = s.tasks[task].skill
     facts, draw = s.skills[skill], uniform(s)
     if draw < s.control[0].joining_chance and s.task_states[task].cells:
-        return s.holder[task, pick_held_period(s, task)]
+        return pick_holder(s, task)
     if draw < 0.65:
         other = _pick_kin(s, skill)
         if s.task_states[other].cells:
-            return s.holder[other, pick_held_period(s, other)]
+            return pick_holder(s, other)
     count = facts.staff_to - facts.staff_from
     if count == 0:
         return between(s, 0, len(s.workers) - 1)
@@ -102,18 +90,22 @@ def pick_pair(s: Search, needy_chance: float) -> tuple[int, int]:
 
 @kernel
 def open_window(s: Search, task: int) -> tuple[int, int]:
-    """The periods in which the task can be worked on while its neighbours stay where they are."""
+    """The steps in which the task can be worked on while its neighbours stay where they are."""
     facts = s.tasks[task]
     first, last = max(facts.opens, s.task_states[task].release), facts.closes
     for index in range(facts.after_from, facts.after_to):
         link = s.links[index]
-        last = min(last, s.task_states[link.task].first - 1 - link.lag)
+        after = s.task_states[link.task]
+        if link.kind == FS and after.cells:
+            last = min(last, after.first - 1 - link.lag)
+        elif link.kind == FF and s.tasks[link.task].after_from < s.tasks[link.task].after_to:
+            last = min(last, after.finish - link.lag)
     return first, last
 
 
 @kernel
 def pick_window(s: Search, task: int) -> tuple[int, int]:
-    """Mostly the open window; now and then all periods that the task could ever use."""
+    """Mostly the open window; now and then all steps that the task could ever use."""
     first, last = open_window(s, task)
     if first > last or uniform(s) < 0.05:
         return s.tasks[task].opens, s.tasks[task].closes
@@ -121,31 +113,37 @@ def pick_window(s: Search, task: int) -> tuple[int, int]:
 
 
 @kernel
-def pick_free_period(s: Search, task: int) -> int:
-    """A period in which the task could get a worker and has none, or -1."""
+def pick_free_step(s: Search, task: int) -> int:
+    """A step in which the task could get one more worker, or -1."""
     first, last = pick_window(s, task)
     state = s.task_states[task]
     if state.cells and uniform(s) < 0.5:
         first, last = max(first, state.first - 1), min(last, state.last + 1)
     if first > last:
         return -1
-    period = between(s, first, last)
-    step = 1 if uniform(s) < 0.5 else -1
+    step = between(s, first, last)
+    direction = 1 if uniform(s) < 0.5 else -1
     for _ in range(last - first + 1):
-        if s.holder[task, period] == NOBODY:
-            return period
-        period += step
-        period = first if period > last else last if period < first else period
+        if not is_full(s, task, step):
+            return step
+        step += direction
+        step = first if step > last else last if step < first else step
     return -1
 
 
 @kernel
-def run_around(s: Search, worker: int, period: int) -> tuple[int, int]:
-    """The first and last period of the worker's unbroken stretch on one task, or on none."""
+def stretch_around(s: Search, worker: int, step: int) -> tuple[int, int]:
+    """The first and last step of the worker's stretch on one task, or on none."""
     row = s.cells[worker]
-    task, first, last = row[period].task, period, period
-    while first > 0 and row[first - 1].task == task:
-        first -= 1
-    while last + 1 < len(row) and row[last + 1].task == task:
-        last += 1
+    task, first, last = row[step].task, step, step
+    for earlier in range(step - 1, -1, -1):
+        if row[earlier].task == task:
+            first = earlier
+        elif row[earlier].hours > 0:
+            break
+    for later in range(step + 1, len(row)):
+        if row[later].task == task:
+            last = later
+        elif row[later].hours > 0:
+            break
     return first, last

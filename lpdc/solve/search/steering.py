@@ -8,9 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lpdc.domain import UNPLANNED
 from lpdc.solve.search import moves
 from lpdc.solve.search.layout import Search
 
+KNOBS: dict[str, float] = {}
+K = KNOBS.get
 _WEIGHINGS = 4000  # in a run, at most
 MOVE_SHARES = {
     moves.HAND_OVER: 25,
@@ -24,6 +27,8 @@ MOVE_SHARES = {
     moves.GIVE_WAY: 1,
     moves.ROTATE: 8,
     moves.RESTORE: 8,
+    moves.OVERTIME: 4,
+    moves.REBUILD: 6,
 }
 
 
@@ -36,10 +41,11 @@ class Schedule:
     # These are in temperatures.
     cell_charge: float | None = None  # for each worker-period in use; default: by size
     output_reward: float | None = None  # for each period's worth of work that they can do
-    run_charge: float = 0.7  # for each stretch of work on one task
+    stretch_charge: float = 0.7  # for each stretch of work on one task
     span_charge: float = 0.02  # for each period in which a begun task lies still
     finish_charge: float = 0.0
     change_charge: float = 0.5
+    handover_charge: float = 0.0
 
     joining_chance: float = 0.0  # of offering a task to someone who is on it already
     agility: float = 60  # a penalty can grow by e to this power in a run
@@ -62,7 +68,8 @@ TIDY = Schedule(
     penalty=(100, 100),
     cell_charge=0.3,
     output_reward=0.24,
-    run_charge=4,
+    stretch_charge=3,
+    handover_charge=5,
     span_charge=0.1,
     finish_charge=0.1,
     change_charge=24,
@@ -79,34 +86,46 @@ def reheated(heat: float) -> Schedule:
     return Schedule((hottest, coldest), (penalty, max(penalty, HOT.penalty[1])))
 
 
-def deal_moves(search: Search, restoring: bool) -> None:
-    shares = MOVE_SHARES | ({} if restoring else {moves.RESTORE: 0})
+def deal_moves(search: Search) -> None:
+    """The longer the stretches, the more moves shift them whole."""
+    control, shares = search.control[0], dict[int, float](MOVE_SHARES)
+    shares[moves.RESTORE] *= len(search.pins) > 0 or (search.cells["previous"] != UNPLANNED).any()
+    shares[moves.OVERTIME] *= control["has_overtime"]
+    shares[moves.REBUILD] *= K("rebuild", 1) * max(1, control["stretch_steps"] / 3) ** 2
+    control["string_length"] = K("string", 2)
+    control["rivals_chance"] = K("rivals", 0.6)
+    control["short_chance"] = K("short", 0.3)
     limits = np.cumsum(list(shares.values())) / sum(shares.values())
     cards = (np.arange(len(search.move_deck)) + 0.5) / len(search.move_deck)
     search.move_deck[:] = np.array(list(shares))[np.searchsorted(limits, cards)]
 
 
-def steer(
-    search: Search, schedule: Schedule, progress: float, hour_value: float, length: float = 1e6
-) -> None:
+def steer(search: Search, schedule: Schedule, progress: float, length: float = 1e6) -> None:
     """Set the controls for this point of a run of `length` moves."""
 
     def now(pair: tuple[float, float]) -> float:
         return float(pair[0] * (pair[1] / pair[0]) ** progress)
 
     control = search.control[0]
-    hours = control["cell_hours"]
+    hours, hour_value = control["cell_hours"], control["hour_value"]
     cell_value = hour_value * hours
-    control["temperature"] = now(schedule.temperature) * cell_value
+    heat = now(schedule.temperature) * cell_value
+    control["temperature"] = (
+        heat * K("temp", 1) * max(1, control["stretch_steps"] / 3) ** K("tpow", 0.8)
+    )
     control["cost_noise"] = 1e-7 * cell_value
 
     # In tidying the charges are what is minimised, so they stay level while the run cools.
-    charge = schedule.temperature[0] * cell_value if schedule is TIDY else control["temperature"]
-    for name in ("run_charge", "span_charge", "finish_charge"):
-        control[name] = getattr(schedule, name) * charge
+    charge = schedule.temperature[0] * cell_value if schedule is TIDY else heat
+    for name in ("stretch_charge", "span_charge", "handover_charge"):
+        control[name] = getattr(schedule, name) * charge * K(name, 1)
+    weight = (
+        search.tasks["finish_weight"].mean() if schedule.finish_charge and len(search.tasks) else 1
+    )
+    control["finish_charge"] = schedule.finish_charge * charge / weight
     # Together these price wasted hours, which pays before enough are saved to free a period.
     # Large cases need that guide; on small ones it only distorts the costs.
-    thrift = min(max(search.cells.size / 300 - 0.4, 0.1), 5)
+    thrift = min(max(search.cells.size / 300 - 0.4, 0.1), K("thrift", 5))
     control["cell_charge"] = (schedule.cell_charge or thrift) * charge
     control["output_reward"] = (schedule.output_reward or max(thrift, 0.3)) * charge / hours
     tie_break = schedule.change_charge * charge

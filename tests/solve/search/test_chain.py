@@ -5,12 +5,12 @@ from lpdc.domain import check_plan
 from lpdc.solve.budget import Budget
 from lpdc.solve.search.chain import Chain
 from lpdc.solve.search.steering import HOT, QUENCH
-from tests.random_problems import random_problem
+from tests.random_problems import random_problem, rules_for
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(200))
 def test_the_search_and_the_checker_agree_on_validity_and_cost(seed):
-    problem = random_problem(seed, workers=4, tasks=7, periods=9, skills=3)
+    problem = random_problem(seed, workers=4, tasks=7, periods=9, skills=3, rules=rules_for(seed))
     chain = Chain(problem, [seed])
     chain.anneal(HOT, Budget(moves=10_000))
     chain.anneal(QUENCH, Budget(moves=2_000))
