@@ -4,12 +4,14 @@ import math
 import threading
 from collections.abc import Iterable
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from lpdc.domain import Plan, Problem, Skills, Tasks, Workers
 from lpdc.solve.budget import Budget
 from lpdc.solve.incumbent import Incumbent
+from lpdc.solve.result import Result
 from lpdc.solve.search.chain import Chain
 from lpdc.solve.search.steering import HASTY, HOT, QUENCH, TIDY, Schedule, reheated
 from lpdc.solve.tie_breaks import TOKEN_WORK
@@ -133,7 +135,7 @@ def _tasks_around(
     return sorted(chosen | set(start.task[np.isin(start.worker, people)].tolist()))
 
 
-def improve(
+def search_near(
     problem: Problem,
     start: Plan,
     *,
@@ -144,7 +146,7 @@ def improve(
     workers: Iterable[int] = (),
     heat: float = 0.25,
     stop: threading.Event | None = None,
-) -> Plan | None:
+) -> Result:
     """Search near `start`, which may break rules, and mostly around the given tasks and workers.
 
     `heat` says how far to stray: near 0 only downhill, at 1 the start is forgotten. Returns the
@@ -160,7 +162,12 @@ def improve(
     searching.is_over = lambda: stopped() or incumbent.proven
     run_once(chain, reheated(heat), searching, incumbent)
     tidy(chain, budget, incumbent)
-    return incumbent.plan
+    return incumbent.result()
+
+
+def improve(problem: Problem, start: Plan, **limits: Any) -> Plan | None:
+    """The plan that `search_near` finds, if it finds a valid one."""
+    return search_near(problem, start, **limits).plan
 
 
 @cache
