@@ -1,4 +1,4 @@
-"""Synthetic histories whose curves, transfer and starting experience are known."""
+"""Synthetic histories whose curves, transfer, starting experience and paces are known."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -11,6 +11,7 @@ from lpdc.domain.arrays import Floats, Ints
 
 DAY_HOURS = 8.0
 OFF = -1
+SHARE_RANGE = (0.05, 0.95)
 SHAPES = ("exponential", "hyperbolic", "wright", "pieces")
 
 
@@ -22,6 +23,7 @@ class Truth:
     shares: Floats  # from skill x to skill
     caps: Floats
     starts: Floats  # worker x skill
+    paces: Floats | float = 1.0  # worker x skill
 
     def efficiency(self, own: Floats, skill: Ints) -> Floats:
         """Of each worker (a row of `own`) in one skill."""
@@ -51,18 +53,24 @@ def simulate(
     rng: np.random.Generator,
     noise: float = 0.15,
     outliers: float = 0.02,
+    half_life: float = np.inf,
 ) -> pl.DataFrame:
-    """One record for each day (row) and worker (column) that `roster` gives a skill."""
-    own = truth.starts.copy()
+    """One record for each day (row) and worker (column) that `roster` gives a skill.
+
+    The half-life is in weeks of five days.
+    """
+    own, paces = truth.starts.copy(), np.broadcast_to(truth.paces, truth.starts.shape)
     output = np.zeros(roster.shape)
     for day, skills in enumerate(roster):
         at_work = np.flatnonzero(skills != OFF)
         skill = skills[at_work]
-        midday = own[at_work]
-        midday[np.arange(len(skill)), skill] += DAY_HOURS / 2 * truth.efficiency(midday, skill)
+        midday, hours = own[at_work], DAY_HOURS * paces[at_work, skill]
+        midday[np.arange(len(skill)), skill] += hours / 2 * truth.efficiency(midday, skill)
         luck = np.maximum(rng.normal(1, noise, len(skill)), 0.05)
-        output[day, at_work] = DAY_HOURS * truth.efficiency(midday, skill) * luck
+        output[day, at_work] = hours * truth.efficiency(midday, skill) * luck
         own[at_work, skill] += output[day, at_work]
+        if day % 5 == 4:
+            own *= 0.5 ** (1 / half_life)
     day, worker = np.nonzero(roster != OFF)
     # A gross outlier is a slip in the booking: what the worker has learnt is not affected.
     slip = np.where(rng.random(len(day)) < outliers, rng.choice([0.1, 0.3, 2, 4], len(day)), 1)
@@ -85,12 +93,16 @@ def random_history(
     *,
     novices: float = 0.4,
     transfers: float = 0.5,
+    pace_spread: float = 0.0,
+    pace_in_common: float = 0.5,
     noise: float = 0.15,
     outliers: float = 0.02,
 ) -> tuple[pl.DataFrame, Truth]:
     """People rotate through four skills each, in stints of one to three weeks.
 
     A share `novices` of them begin a skill from nothing; there are `transfers` shares a skill.
+    Log paces deviate by `pace_spread`; `pace_in_common` of their variance is the worker's in all
+    skills.
     """
     rng = np.random.default_rng(seed)
     curves = tuple(
@@ -106,7 +118,7 @@ def random_history(
     caps = np.full(skills, np.inf)
     repertoire = np.array([rng.permutation(skills)[:4] for _ in range(workers)])
     for target in rng.permutation(skills)[: round(transfers * skills)]:
-        shares[(target + rng.integers(1, skills)) % skills, target] = rng.uniform(0.2, 0.5)
+        shares[(target + rng.integers(1, skills)) % skills, target] = rng.uniform(*SHARE_RANGE)
         caps[target] = rng.choice([np.inf, rng.uniform(100, 250)])
     starts = np.zeros((workers, skills))
     earlier = rng.exponential(200, repertoire.shape) * (rng.random(repertoire.shape) >= novices)
@@ -114,5 +126,7 @@ def random_history(
     stints = [np.repeat(rng.choice(own, days), rng.integers(5, 16, days)) for own in repertoire]
     roster = np.array([stint[:days] for stint in stints]).T
     names = tuple(f"W{w}" for w in range(workers)), tuple(f"S{k}" for k in range(skills))
-    truth = Truth(*names, curves, shares, caps, starts)
+    luck = np.random.default_rng([seed, 1]).normal(0, pace_spread, (workers, skills + 1))
+    paces = np.exp(pace_in_common**0.5 * luck[:, :1] + (1 - pace_in_common) ** 0.5 * luck[:, 1:])
+    truth = Truth(*names, curves, shares, caps, starts, paces)
     return simulate(truth, roster, date(2026, 1, 5), rng, noise, outliers), truth

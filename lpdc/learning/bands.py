@@ -24,16 +24,33 @@ def smooth_deviations(current: Estimate, grid: Floats) -> Floats:
     model = current.model
     _, slope, jacobian = model.slopes(grid / model.half_rise)
     jacobian[:, LOG_HALF_RISE] = -slope * grid / model.half_rise
-    covariance = np.linalg.inv(current.derivatives[1])[:NOVICE_ODDS, :NOVICE_ODDS]
-    return normal_draws(NOVICE_ODDS) @ (jacobian @ np.linalg.cholesky(covariance)).T
+    shape = model.free[model.free < NOVICE_ODDS]
+    root = np.linalg.cholesky(current.covariance[np.ix_(shape, shape)])
+    return normal_draws(len(shape)) @ (jacobian[:, shape] @ root).T
 
 
-def draw_curves(current: Estimate, curve: Curve, grid: Floats) -> Floats:
-    """Around `curve`: the doubt about the smooth curve, and how far the pieces stray from it."""
+def draw_curves(current: Estimate, curve: Curve, grid: Floats, level_error: float) -> Floats:
+    """Around `curve`: the doubt about the smooth curve, and how far the pieces stray from it.
+
+    `level_error` is the relative doubt that all skills share.
+    """
     smooth = current.model.at(grid)
-    doubt = np.minimum(smooth + smooth_deviations(current, grid), 1) - np.minimum(smooth, 1)
+    stray, level = normal_draws(NOVICE_ODDS + 2).T[-2:, :, None]
+    drawn = smooth * (1 + level * level_error) + smooth_deviations(current, grid)
+    doubt = np.minimum(drawn, 1) - np.minimum(smooth, 1)
     straying = np.hypot(curve.at(grid) - np.minimum(smooth, 1), SHAPE_DOUBT)
-    return within_limits(curve.at(grid) + doubt + normal_draws(NOVICE_ODDS + 1)[:, -1:] * straying)
+    return within_limits(curve.at(grid) + doubt + stray * straying)
+
+
+def levelled(draws: Floats, curve: Curve, grid: Floats, placed: Estimate) -> Floats:
+    """The draws as they bear on a plan, which multiplies them by the fitted paces.
+
+    Were the whole curve lower, those paces would be higher, so that much of the doubt cancels.
+    """
+    share = placed.pace_from_records[placed.observations.spells.person]
+    nearest = np.minimum(np.searchsorted(grid, placed.experience), len(grid) - 1)
+    weight = np.bincount(nearest, share, len(grid)) / len(share)
+    return within_limits(draws / (1 + (draws / curve.at(grid) - 1) @ weight)[:, None])
 
 
 def within_limits(draws: Floats) -> Floats:

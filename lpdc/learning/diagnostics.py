@@ -33,7 +33,7 @@ def diagnose(skill: str, curve: Curve, known: Known, fitted: Fitted) -> Row:
     }
     sentences = [
         *_on_the_curve(row, curve),
-        *_on_transfer(skill, known, fitted),
+        *_on_transfer(skill, fitted),
         *_on_errors(row),
     ]
     return row | {"verdict": " ".join(sentences)}
@@ -62,10 +62,12 @@ def _on_the_curve(row: dict[str, Any], curve: Curve) -> Iterator[str]:
             yield "There is too little history to be sure."
 
 
-def _on_transfer(skill: str, known: Known, fitted: Fitted) -> Iterator[str]:
+def _on_transfer(skill: str, fitted: Fitted) -> Iterator[str]:
     for source, share in fitted.shares.get(skill, {}).items():
-        if source not in known.shares.get(skill, {}):
-            yield f"An hour of {source} counts as {share:.2f} here."
+        yield (
+            f"An hour of {source} counts as {share.best:.2f} here "
+            f"(80% range {share.low:.2f} to {share.high:.2f})."
+        )
 
 
 def _on_errors(row: dict[str, Any]) -> Iterator[str]:

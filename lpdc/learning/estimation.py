@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from lpdc.learning.likelihood import Estimate, Observations, maximise
+from lpdc.learning.log import Log
 from lpdc.learning.model import GAP, LOG_HALF_RISE, START, Model, Prior
-from lpdc.learning.records import Log, Records
+from lpdc.learning.records import BEYOND_LUCK, Records
 from lpdc.learning.spells import Spells, first_spells, spells_around
 
 MOST_SPELLS = 2000  # more would cost time and leave the curve as it is
@@ -21,6 +22,11 @@ def first_model(spells: Spells) -> Model:
         Prior(max(high - low, 0.1), 0.3, 0.005, 1.5),
         Prior(math.log(np.mean(practice) / 2 + 1e-9), 2.0),
     )
+
+
+def flat_model(records: Records) -> Model:
+    level = float(np.minimum(records.efficiency / records.pace_mean, BEYOND_LUCK).mean())
+    return Model.flat(Prior(max(level, 0.01), 0.3, 0.01, BEYOND_LUCK))
 
 
 def pooled_model(peers: list[Model]) -> Model:
@@ -46,7 +52,7 @@ def estimate(model: Model, records: Records, log: Log, rounds: int) -> Estimate:
 
 
 def place(model: Model, records: Records, log: Log) -> Estimate:
-    """Find the start of everyone in the records, leaving the model as it is."""
+    """Find the start and pace of everyone in the records, leaving the model as it is."""
     rough = Observations(first_spells(records), log.experience_in(model.sources, records))
     return Estimate(model, reweighed(Estimate(model, rough)))
 
@@ -54,11 +60,12 @@ def place(model: Model, records: Records, log: Log) -> Estimate:
 def reweighed(current: Estimate) -> Observations:
     """The same records, with outliers, noise and bias judged by the current fit."""
     observations, expected = current.observations, current.expected()
-    # A start that is shrunk toward the pool uses up less than a whole degree of freedom.
-    parameters = np.sum(~observations.given) * 0.7 + len(current.model.free) - 2
-    spells = spells_around(observations.spells.records, expected, round(parameters))
-    unbiased = Observations(spells, observations.elsewhere_by_record)
+    records = observations.spells.records
+    # A start or pace that is shrunk toward the team uses up less than a degree of freedom.
+    settled = 1 - current.placement.belief.variance / np.maximum(records.belief.variance, 1e-12)
+    paces = np.sum(np.maximum(settled, 0) * (records.belief.variance > 0))
+    parameters = 0.7 * np.sum(current.open) + paces + max(len(current.model.free) - 2, 1)
+    spells = spells_around(records, expected, round(parameters))
     # The curve bends, so a spell's mean efficiency is not that at its mean experience.
-    middle = current.model.effective(unbiased.own, unbiased.elsewhere)
-    bias = spells.mean(expected) - current.model.at(middle + current.starts[spells.person])
-    return Observations(spells, observations.elsewhere_by_record, bias)
+    middle = current.model.at(spells.mean(current.halfway)) * current.paces[spells.person]
+    return Observations(spells, observations.elsewhere_by_record, spells.mean(expected) - middle)

@@ -1,21 +1,21 @@
 """From a history and what the user supplies to the curves that a plan uses."""
 
-import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from datetime import date
 
 import polars as pl
 
-from lpdc.domain import Curve, InputError
-from lpdc.domain.curve import effective_experience
+from lpdc.calendar import Calendar
+from lpdc.domain import InputError
 from lpdc.learning.diagnostics import diagnose
+from lpdc.learning.fading import Fading
 from lpdc.learning.fitted import Fitted
-from lpdc.learning.known import Known, Pair, missing_curves
+from lpdc.learning.known import Known, missing_curves
 from lpdc.learning.result import Fit
+from lpdc.learning.standing import experience_rows
 from lpdc.schemas.frames import Row, frame
 from lpdc.schemas.learning_outputs import FIT_TABLES
 from lpdc.schemas.settings.learning import LearningSettings
-
-FIXED_POINT_ROUNDS = 20
 
 
 def fit(
@@ -27,43 +27,45 @@ def fit(
     *,
     needed: Iterable[str] = (),
     settings: LearningSettings | None = None,
+    calendar: Calendar | None = None,
+    stated_on: date | None = None,
 ) -> Fit:
-    """Fit what the validated tables leave open. Each skill in `needed` must end with a curve."""
+    """Fit what the validated tables leave open. Each skill in `needed` must end with a curve.
+
+    Experience fades up to the start of the `calendar`. In a replan, `stated_on` is the day for
+    which the table of experience was written.
+    """
     settings = settings or LearningSettings()
     known = Known.gather(curves, experience, transfer, skills, settings)
     recorded = [] if history is None else history["skill"].unique().sort().to_list()
     if faults := missing_curves(needed, [*known.curves, *recorded]):
         raise InputError(faults)
-    fitted = Fitted()
+    fitted, fading = Fitted(), Fading.of(known, history, calendar, stated_on)
     if history is not None and recorded:
         from lpdc.learning.history import fit_history  # CVXPY takes a second to import
 
-        fitted = fit_history(history, known, settings)
-    rows = _rows(known, fitted)
+        fitted = fit_history(history, known, fading, settings)
+    rows = _rows(known, fitted, fading)
     tables = {name: frame(model, rows[name]) for name, model in FIT_TABLES.items()}
     return Fit(tables, tuple(fitted.warnings), fitted.uncertainty, settings.quantile)
 
 
-def _rows(known: Known, fitted: Fitted) -> dict[str, Iterable[Row]]:
+def _rows(known: Known, fitted: Fitted, fading: Fading) -> dict[str, Iterable[Row]]:
     curves = known.curves | fitted.curves
     best = curves | {skill: doubt.curve for skill, doubt in fitted.uncertainty.items()}
-    shares, caps = known.shares | fitted.shares, fitted.caps | known.caps
+    caps = fitted.caps | known.caps
+    shares = known.shares | {
+        target: known.shares.get(target, {}) | {name: share.best for name, share in found.items()}
+        for target, found in fitted.shares.items()
+    }
     return {
         "curves": (
             {"skill": skill, "experience": hours, "efficiency": efficiency}
             for skill, curve in curves.items()
             for hours, efficiency in zip(curve.experience, curve.efficiency, strict=True)
         ),
-        "experience": (
-            {"worker": worker, "skill": skill, "experience": hours, "records": 0}
-            | _given_pace(known.paces.get((worker, skill)))
-            for (worker, skill), hours in _experience(known, fitted, best, shares, caps).items()
-        ),
-        "transfer": (
-            {"from_skill": source, "to_skill": target, "share": share}
-            for target, sources in shares.items()
-            for source, share in sources.items()
-        ),
+        "experience": experience_rows(known, fitted, fading, best, shares, caps),
+        "transfer": _transfer(known, fitted),
         "skills": (
             {
                 "skill": skill,
@@ -78,41 +80,11 @@ def _rows(known: Known, fitted: Fitted) -> dict[str, Iterable[Row]]:
     }
 
 
-def _given_pace(pace: float | None) -> dict[str, object]:
-    if pace is None:
-        return {"pace": 1.0, "pace_source": "assumed", "pace_differs": False}
-    return {"pace": pace, "pace_source": "given", "pace_differs": pace != 1}
-
-
-def _experience(
-    known: Known,
-    fitted: Fitted,
-    curves: dict[str, Curve],
-    shares: dict[str, dict[str, float]],
-    caps: dict[str, float],
-) -> dict[Pair, float]:
-    """Own experience at the plan's start."""
-    own = dict.fromkeys(known.paces, 0.0) | known.starts
-    for pair, hours in fitted.experience.items():
-        own[pair] = own.get(pair, 0.0) + hours
-
-    def effective(hours: float, worker: str, skill: str) -> float:
-        sources = shares.get(skill, {}).items()
-        moved = sum(share * own.get((worker, source), 0.0) for source, share in sources)
-        return float(effective_experience(hours, moved, caps.get(skill, math.inf)))
-
-    # A level, whether recent form or a skills matrix shows it, includes what transfer adds.
-    levels = {
-        pair: effective(own[pair], *pair) + shift
-        for pair, shift in fitted.form.items()
-        if pair not in known.starts
-    }
-    for (worker, skill), efficiency in known.levels.items():
-        if curve := curves.get(skill):
-            levels[worker, skill] = curve.experience_for(
-                min(efficiency / known.paces.get((worker, skill), 1.0), curve.ceiling)
-            )
-    for _ in range(FIXED_POINT_ROUNDS if shares else 1):
-        for pair, level in levels.items():
-            own[pair] = max(level - effective(0.0, *pair), 0.0)
-    return own
+def _transfer(known: Known, fitted: Fitted) -> Iterator[Row]:
+    for target, given in known.shares.items():
+        for source, share in given.items():
+            yield {"from_skill": source, "to_skill": target, "share": share}
+    for target, found in fitted.shares.items():
+        for source, (share, low, high, _) in found.items():
+            pair = {"from_skill": source, "to_skill": target}
+            yield {**pair, "share": share, "share_low": low, "share_high": high}

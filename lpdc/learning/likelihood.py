@@ -1,9 +1,10 @@
-"""Fits a Model by maximum posterior, with each worker's unknown start summed out.
+"""Fits a Model by maximum posterior, with each worker's unknown start and pace summed out.
 
 A worker's likelihood is the product of the chances of each spell given the spells before it. So a
 gain in it is a gain in forecasting later records from earlier ones.
 """
 
+import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -11,8 +12,9 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.optimize import lsq_linear
 
-from lpdc.domain.arrays import Floats, Ints
+from lpdc.domain.arrays import Bools, Floats, Ints
 from lpdc.learning.model import LOG_CAP, LOG_HALF_RISE, NOVICE_ODDS, SHARES, STARTS, Model
+from lpdc.learning.placement import LEAST_PACE, Belief, Drift, Evidence, drifting_sums
 from lpdc.learning.spells import Spells
 
 MOST_STEPS = 25
@@ -26,14 +28,37 @@ class Observations:
     def __init__(self, spells: Spells, elsewhere: Floats, bias: Floats | float = 0.0) -> None:
         records = spells.records
         self.spells, self.elsewhere_by_record, self.bias = spells, elsewhere, bias
-        self.own_by_record = records.logged + np.nan_to_num(records.given_start)
-        self.own, self.elsewhere = spells.mean(self.own_by_record), spells.mean(elsewhere)
-        self.efficiency = spells.efficiency - bias
+        self.own, self.elsewhere = spells.mean(records.own), spells.mean(elsewhere)
+        self.start_left = spells.mean(records.start_left)
+        self.efficiency, self.weight = spells.efficiency - bias, spells.weight
         self.given = ~np.isnan(records.given_start[records.firsts])
+        self.belief = records.belief
+        self.drift: Floats | None = None  # by worker: the variance that a spell adds to the pace
         self.firsts = np.flatnonzero(np.diff(spells.person, prepend=-1))
 
     def with_sources(self, elsewhere: Floats) -> "Observations":
-        return Observations(self.spells, np.c_[self.elsewhere_by_record, elsewhere], self.bias)
+        wider = copy.copy(self)
+        wider.elsewhere_by_record = np.c_[self.elsewhere_by_record, elsewhere]
+        wider.elsewhere = np.c_[self.elsewhere, self.spells.mean(elsewhere)]
+        return wider
+
+    def believing(self, belief: Belief) -> "Observations":
+        other = copy.copy(self)
+        other.belief = belief
+        return other
+
+    def drifting(self, drift: Drift) -> "Observations":
+        """For placing workers at the pace that they have now. A model cannot be fitted to these."""
+        other = copy.copy(self)
+        other.drift = drift.deviation**2 * (self.belief.variance > 0)
+        other.weight = replace(self.spells, form=self.spells.form * drift.form_left).weight
+        return other
+
+    def only(self, seen: Bools) -> "Observations":
+        """The other spells can still be forecast, but count for nothing."""
+        part = copy.copy(self)
+        part.weight = self.weight * seen
+        return part
 
 
 class Estimate:
@@ -42,21 +67,34 @@ class Estimate:
     def __init__(self, model: Model, observations: Observations) -> None:
         self.model, self.observations = model, observations
         self.gained = model.effective(observations.own, observations.elsewhere)
-        # Single precision halves the time of the one large array.
-        half_rises = np.add.outer(self.gained / model.half_rise, STARTS, dtype=np.float32)
-        miss = model.efficiency(half_rises) - observations.efficiency[:, None].astype(np.float32)
-        miss *= miss
-        miss *= observations.spells.weight[:, None]
-        log_chance = np.add.reduceat(miss, observations.firsts, dtype=float) / -2
-        log_chance[~observations.given] += np.log(model.start_chances())
-        log_chance[observations.given, 1:] = -np.inf
-        peak = log_chance.max(axis=1, keepdims=True)
-        chance = np.exp(log_chance - peak)
-        total = chance.sum(axis=1, keepdims=True)
-        self.posterior = chance / total  # worker x start
+        self.open = ~observations.given & model.rises  # by worker: the start is to be found
+        self.evidence = self._evidence()
+        self.placement = self.evidence.given(observations.belief)
+        self.posterior = self.placement.chance  # worker x start
         centre, spread, *_ = np.array(model.priors)[model.free].T
         self._surprise, self._spread = (model.values[model.free] - centre) / spread, spread
-        self.score = float(np.sum(peak + np.log(total)) - self._surprise @ self._surprise / 2)
+        surprise = self._surprise @ self._surprise / 2
+        self.score = float(self.placement.log_likelihood.sum() - surprise)
+
+    def _evidence(self) -> Evidence:
+        model, observations = self.model, self.observations
+        # Single precision halves the time of the large arrays.
+        half_rises = np.multiply.outer(observations.start_left, STARTS, dtype=np.float32)
+        half_rises += (self.gained / model.half_rise).astype(np.float32)[:, None]
+        root = np.sqrt(observations.weight)
+        level = model.efficiency(half_rises) * root.astype(np.float32)[:, None]
+        miss = (observations.efficiency * root).astype(np.float32)[:, None] - level
+        terms = level * level, level * miss, miss * miss
+        precision, pull, misfit = (
+            [np.add.reduceat(term, observations.firsts, dtype=float) for term in terms]
+            if observations.drift is None
+            else drifting_sums(terms, observations.firsts, observations.drift)
+        )
+        precision += 1e-9
+        log_chance = (pull**2 / precision - misfit) / 2
+        log_chance[self.open] += np.log(model.start_chances())
+        log_chance[~self.open, 1:] = -np.inf
+        return Evidence(1 + pull / precision, precision, log_chance)
 
     @cached_property
     def starts(self) -> Floats:
@@ -64,6 +102,21 @@ class Estimate:
         progress = STARTS / (1 + STARTS)
         mean = self.posterior @ progress
         return self.model.half_rise * mean / (1 - mean)
+
+    @cached_property
+    def paces(self) -> Floats:
+        """By worker: the pace that goes with their start."""
+        place = np.interp(self.starts / self.model.half_rise, STARTS, np.arange(len(STARTS)))
+        nearness = np.maximum(1 - np.abs(place[:, None] - np.arange(len(STARTS))), 0)
+        pace, belief = self.placement.pace, self.observations.belief
+        fitted = np.maximum(np.sum(nearness * pace, axis=1), LEAST_PACE)
+        return np.where(belief.variance > 0, fitted, belief.mean)
+
+    @property
+    def pace_from_records(self) -> Floats:
+        """By worker: how far, from 0 to 1, the pace follows the records and not the belief."""
+        before = self.observations.belief.variance
+        return (before - self.placement.variance_at_start) / np.maximum(before, 1e-12)
 
     @property
     def start_errors(self) -> Floats:
@@ -74,41 +127,63 @@ class Estimate:
     @property
     def experience(self) -> Floats:
         """By spell, with the start and transfer."""
-        return self.gained + self.starts[self.observations.spells.person]
+        observations = self.observations
+        return self.gained + self.starts[observations.spells.person] * observations.start_left
 
     @property
     def halfway(self) -> Floats:
         """By record: the experience halfway through it, with the start and transfer."""
-        observations = self.observations
-        gained = self.model.effective(observations.own_by_record, observations.elsewhere_by_record)
-        return gained + self.starts[observations.spells.records.person]
+        records = self.observations.spells.records
+        gained = self.model.effective(records.own, self.observations.elsewhere_by_record)
+        return gained + self.starts[records.person] * records.start_left
 
     def expected(self) -> Floats:
         """By record. The hours are summed along the curve, so a long record brings no bias."""
-        output = self.observations.spells.records.output
-        along = self.model.at(self.halfway[:, None] + output[:, None] * _NODES / 2)
-        return 2 / ((1 / along) @ _NODE_WEIGHTS)
+        records = self.observations.spells.records
+        along = self.model.at(self.halfway[:, None] + records.output[:, None] * _NODES / 2)
+        return 2 * self.paces[records.person] / ((1 / along) @ _NODE_WEIGHTS)
 
     @cached_property
+    def covariance(self) -> Floats:
+        """Of all the parameters, by the normal approximation; 0 for those that are fixed."""
+        covariance, free = np.zeros((len(self.model.values),) * 2), self.model.free
+        if len(free):
+            covariance[np.ix_(free, free)] = np.linalg.inv(self.derivatives[1])
+        return covariance
+
+    @property
     def derivatives(self) -> tuple[Floats, Floats]:
-        """The score's gradient and information (by Louis's formula), over the free parameters."""
+        """The score's gradient and information, over the free parameters."""
+        gradients, information = self.derivatives_by_worker
+        return gradients.sum(axis=0) - self._surprise / self._spread, information
+
+    @cached_property
+    def derivatives_by_worker(self) -> tuple[Floats, Floats]:
+        """Each worker's part of the gradient, and the information (by Louis's formula)."""
         model, observations, spells = self.model, self.observations, self.observations.spells
         likely = self.posterior > 1e-3
         spell, start = np.nonzero(likely[spells.person])
         person = spells.person[spell]
         value, jacobian = self._jacobian(spell, start)
-        weight = spells.weight[spell]
-        complete = jacobian.T @ (jacobian * (weight * self.posterior[person, start])[:, None])
-        # One row of scores for each worker and likely start.
+        weight, placement = observations.weight[spell], self.placement
+        pace, pace_variance = placement.pace[person, start], placement.variance[person, start]
+        share = weight * pace**2 * self.posterior[person, start]
+        complete = jacobian.T @ (jacobian * share[:, None])
+        # One row for each worker and likely start.
         row = (np.cumsum(likely).reshape(likely.shape) - 1)[person, start]
-        pull = weight * (observations.efficiency[spell] - value)
-        scores = sparse.csc_array((pull, row, np.arange(len(row) + 1))) @ jacobian
+        pull = pace * (observations.efficiency[spell] - pace * value) - pace_variance * value
+        scores, like_pace = (
+            sparse.csc_array((weight * each, row, np.arange(len(row) + 1))) @ jacobian
+            for each in (pull, pace * value)
+        )
+        # A change that a worker's pace could stand in for is that much less well known.
+        complete -= like_pace.T @ (
+            like_pace * (self.posterior * placement.variance)[likely][:, None]
+        )
         person, start = np.nonzero(likely)
         by_start = self._start_scores()
-        scores += by_start[start] * ~observations.given[person, None]
-        complete += (
-            np.sum(~observations.given) * by_start.T @ (by_start * model.start_chances()[:, None])
-        )
+        scores += by_start[start] * self.open[person, None]
+        complete += np.sum(self.open) * by_start.T @ (by_start * model.start_chances()[:, None])
         complete += np.diag(self._spread**-2)
         chance = (self.posterior / np.sum(self.posterior * likely, axis=1)[:, None])[likely][
             :, None
@@ -119,12 +194,14 @@ class Estimate:
         share, axes = linalg.eigh(missing, complete)
         axes = complete @ axes
         information = axes * np.maximum(np.abs(1 - share), 0.002) @ axes.T
-        return means.sum(axis=0) - self._surprise / self._spread, information
+        return means, information
 
     def _jacobian(self, spell: Ints, start: Ints) -> tuple[Floats, Floats]:
         model, elsewhere = self.model, self.observations.elsewhere
         gained = self.gained / model.half_rise
-        value, slope, by_shape = model.slopes(gained[spell] + STARTS[start])
+        value, slope, by_shape = model.slopes(
+            gained[spell] + STARTS[start] * self.observations.start_left[spell]
+        )
         capped = elsewhere @ model.shares > model.cap
         moves = np.zeros((len(gained), len(model.values)))
         moves[:, LOG_HALF_RISE] = -gained
@@ -147,7 +224,7 @@ def maximise(model: Model, observations: Observations) -> Estimate:
     """Newton's method within the parameters' limits."""
     best = Estimate(model, observations)
     *_, least, most = np.array(model.priors)[model.free].T
-    for _ in range(MOST_STEPS):
+    for _ in range(MOST_STEPS if len(model.free) else 0):
         gradient, information = best.derivatives
         root = linalg.cholesky(information)
         values = best.model.values[model.free]

@@ -31,7 +31,7 @@ class Prior(NamedTuple):
     most: float = math.inf
 
 
-SHARE = Prior(0.3, 0.22, 0.0, 1.0)
+SHARE = Prior(0.4, 0.3, 0.0, 1.0)
 _PEOPLE = (Prior(-0.5, 1.5, -6, 6), Prior(0.7, 1.0, -2, 4))
 
 
@@ -48,7 +48,14 @@ class Model:
         return cls(np.array([prior.centre for prior in priors]), priors)
 
     @classmethod
+    def flat(cls, level: Prior) -> "Model":
+        priors = (level, *[Prior(0.0)] * (LOG_CAP - GAP), Prior(math.inf))
+        return cls(np.array([prior.centre for prior in priors]), priors)
+
+    @classmethod
     def given(cls, curve: Curve) -> "Model":
+        if not curve.rising_pieces():
+            return cls.flat(Prior(curve.ceiling)).along(curve)
         half_rise = curve.experience_for((curve.efficiency[0] + curve.ceiling) / 2)
         return cls.smooth(Prior(0), Prior(0), Prior(math.log(half_rise))).along(curve)
 
@@ -73,6 +80,10 @@ class Model:
     @property
     def free(self) -> Ints:
         return np.flatnonzero([prior.spread for prior in self.priors])
+
+    @property
+    def rises(self) -> bool:
+        return bool(self.curve.rising_pieces() if self.curve else self.values[GAP])
 
     @property
     def half_rise(self) -> float:
@@ -107,7 +118,7 @@ class Model:
         if not self.curve:
             start, gap, _, tail = self.values[:NOVICE_ODDS].tolist()
             by_shape[:, START] = 1
-            by_shape[:, GAP] = (value - start) / gap
+            by_shape[:, GAP] = 1 - _gap_left(half_rises, tail)
             by_shape[:, TAIL] = (
                 start + gap - gap * _gap_left(half_rises, tail + step) - value
             ) / step

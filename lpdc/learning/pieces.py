@@ -42,8 +42,9 @@ def straighten(current: Estimate, knots: Floats) -> Curve:
         np.linspace(0, len(knots), 8 * len(knots) + 1), range(len(knots) + 1), [0, *knots]
     )
     experience = np.r_[current.experience, guide]
-    efficiency = np.r_[observations.efficiency, model.at(guide)]
-    weight = np.r_[observations.spells.weight, np.full(len(guide), GUIDE_DEVIATION**-2 / 8)]
+    pace = current.paces[observations.spells.person]
+    efficiency = np.r_[observations.efficiency / pace, model.at(guide)]
+    weight = np.r_[observations.weight * pace**2, np.full(len(guide), GUIDE_DEVIATION**-2 / 8)]
     # What lies above 1 is cut off first; left in, it would lift the pieces below.
     return regress(knots, experience, efficiency - np.maximum(model.at(experience) - 1, 0), weight)
 

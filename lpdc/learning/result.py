@@ -21,6 +21,9 @@ class Uncertainty:
     record_hours: float
     form: float = 0.0  # the relative deviation that lasts for weeks, and so does not average out
     experience_error: Mapping[str, float] = field(default_factory=dict)  # hours, by worker
+    # The deviation of log pace by worker, apart from what the doubt about their experience brings.
+    pace_error: Mapping[str, float] = field(default_factory=dict)
+    pace_spread: float = 0.0  # the same for someone who is not listed
 
     def drawn_at(self, draw: Ints, experience: Floats) -> Floats:
         """Efficiency on the drawn curves; `draw` names one for each column of `experience`."""
@@ -28,13 +31,6 @@ class Uncertainty:
         below = np.minimum(place.astype(int), len(self.grid) - 2)
         low, high = self.draws[draw, below], self.draws[draw, below + 1]
         return low + (place - below) * (high - low)
-
-    def draw_worker(
-        self, worker: str, draw: Ints, rng: np.random.Generator
-    ) -> tuple[Floats, Floats]:
-        """For each drawn curve: hours to add to the experience, and a factor on the pace."""
-        hours = self.experience_error.get(worker, 0.0) * rng.standard_normal(len(draw))
-        return hours, np.ones(len(draw))
 
     def noise_over(self, hours: float) -> float:
         """The relative deviation of the output of so many clock hours."""

@@ -11,6 +11,7 @@ from lpdc.learning.records import BEYOND_LUCK, Records
 
 GROSS = 3.2  # deviations
 LEAST_DEVIATION = 0.012  # of a spell; finer than this the grid of starts cannot resolve
+LEAST_RUN = 4  # records of a worker, for their median to outvote a slip
 NORMAL_P90 = 1.645  # nine tenths of a normal variable lie within so many deviations
 
 
@@ -49,13 +50,7 @@ def _means(records: Records, kept: Bools, values: Floats) -> Floats:
 
 def first_spells(records: Records) -> Spells:
     """Before there is a curve, each record is judged by the median of itself and its neighbours."""
-    last = (records.firsts + records.counts - 1)[records.person]
-    around = np.arange(len(records))[:, None] + np.arange(-3, 4)
-    within = (around >= records.firsts[records.person, None]) & (around <= last[:, None])
-    window = np.where(within, records.efficiency[around * within], np.inf)
-    window.sort(axis=1)
-    rows, size = np.arange(len(records)), within.sum(axis=1)
-    median = (window[rows, (size - 1) // 2] + window[rows, size // 2]) / 2
+    median = _running_median(records, records.efficiency, np.arange(len(records)))
     miss = np.abs(records.efficiency - median)
     kept = records.loose | (miss <= max(_gross(miss), 0.3))
     efficiency = np.minimum(records.efficiency, BEYOND_LUCK)
@@ -65,13 +60,33 @@ def first_spells(records: Records) -> Spells:
     return Spells(records, kept, _means(records, kept, efficiency), variance / count, 0.0, 0.02)
 
 
+def _running_median(records: Records, values: Floats, at: Ints) -> Floats:
+    """Of some records, each with up to three of the same worker's on either side."""
+    around, person = at[:, None] + np.arange(-3, 4), records.person[at, None]
+    within = (around >= records.firsts[person]) & (around <= records.lasts[person])
+    window = np.where(within, values[around * within], np.inf)
+    window.sort(axis=1)
+    rows, size = np.arange(len(at)), within.sum(axis=1)
+    return (window[rows, (size - 1) // 2] + window[rows, size // 2]) / 2
+
+
 def spells_around(records: Records, expected: Floats, parameters: int) -> Spells:
     """Judge each record by what a fit with so many parameters expects of it."""
     expected = np.maximum(expected, 0.02)
     residual = records.efficiency - expected
     shape = _noise_shape(residual, expected)
     miss = np.abs(residual / shape)
-    kept = records.loose | (miss <= max(_gross(miss), 0.1))
+    limit = max(_gross(miss), 0.1)
+    kept = records.loose | (miss <= limit)
+    # A run of records that agree with each other is a change in the worker, and no slip.
+    odd = np.flatnonzero(
+        ~kept
+        & (records.counts[records.person] >= LEAST_RUN)
+        & (records.efficiency <= BEYOND_LUCK * np.maximum(expected, 1))
+    )
+    kept[odd] = (
+        np.abs(residual[odd] - _running_median(records, residual, odd)) <= limit * shape[odd]
+    )
     count = np.bincount(records.spell, kept)
     spell_residual = _means(records, kept, residual)
     # Scatter within spells is noise; what is left over between them is form.

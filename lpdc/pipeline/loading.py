@@ -45,6 +45,7 @@ def fit_curves(case: Case, purpose: Purpose = "plan") -> Fit:
             ]
         )
         needed = skills.unique(maintain_order=True).to_list()
+    start = case.settings.horizon.start
     return learning.fit(
         case.history,
         case.curves,
@@ -53,4 +54,6 @@ def fit_curves(case: Case, purpose: Purpose = "plan") -> Fit:
         case.skills,
         needed=needed,
         settings=case.settings.learning,
+        calendar=case.calendar,
+        stated_on=start if case.as_of and isinstance(start, date) else None,
     )

@@ -150,16 +150,6 @@ def test_people_who_differ_but_do_not_improve_are_not_taken_for_learning():
     assert about(fit(history), "cut")["finding"] == "none"
 
 
-def test_lasting_differences_in_pace_are_carried_by_experience():
-    # All improve, but toward tops from 0.6 to 1.
-    rng, tops = np.random.default_rng(0), np.linspace(0.6, 1, 12)
-    progress = 1 - 0.5 * np.exp(-np.arange(80) / 12)
-    found = fit(history_of([top * progress * rng.normal(1, 0.04, 80) for top in tops]))
-    now = dict(found.experience.select("worker", "experience").rows())
-    levels = curve_of(found, "cut").at([now[f"W{w}"] for w in range(12)])
-    assert levels == pytest.approx(tops, abs=0.04)
-
-
 def test_gross_errors_are_set_aside():
     days = np.random.default_rng(0).normal(0.7, 0.05, (4, 50))
     days[0, 10], days[1, 30], days[2, 44] = 70, 0.01, 3
