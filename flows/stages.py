@@ -4,6 +4,7 @@ import asyncio
 import logging
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from contextvars import copy_context
 from dataclasses import replace
 from functools import partial
@@ -15,6 +16,7 @@ from prefect.cache_policies import NO_CACHE
 from prefect.exceptions import FailedRun
 
 from lpdc.flows.errors import EXPECTED
+from lpdc.flows.stage_lines import stage_line
 from lpdc.ingest import read_settings
 from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.request import Request
@@ -95,6 +97,8 @@ def _run_task(name: str, work: Callable[[], T], **options: Any) -> T:
     @task(name=name, task_run_name=name, cache_policy=NO_CACHE, persist_result=False, **options)
     def stage() -> None:
         results.append(work())
+        with suppress(Exception):  # a line of the log is not worth the run
+            get_run_logger().info(stage_line(name, results[0]))
 
     stage()
     return results[0]
