@@ -10,6 +10,7 @@ x-image: &image
 
 x-client: &client
   PREFECT_API_URL: http://server:4200/api
+  PREFECT_UI_URL: ${PREFECT_UI_URL:-http://127.0.0.1:4200/v2} # where links in notifications lead
   PREFECT_API_AUTH_STRING: ${PREFECT_AUTH:?set PREFECT_AUTH to user:password}
 
 services:
@@ -37,6 +38,7 @@ services:
       PREFECT_SERVER_DATABASE_USER: prefect
       PREFECT_SERVER_DATABASE_PASSWORD: ${POSTGRES_PASSWORD}
       PREFECT_SERVER_CONCURRENCY_LEASE_STORAGE: prefect.server.concurrency.lease_storage.filesystem
+      PREFECT_UI_URL: ${PREFECT_UI_URL:-http://127.0.0.1:4200/v2}
       PREFECT_SERVER_UI_API_URL: /api
       PREFECT_SERVER_UI_STATIC_DIRECTORY: /home/lpdc/.prefect/ui
     ports:

@@ -2,6 +2,13 @@
 # lpdc is installed on the worker, so there is no code to build, push or pull.
 name: lpdc
 
+# Prefect would take a variable that is not set for an empty path.
+build:
+  - prefect.deployments.steps.run_shell_script:
+      script: |
+        sh -c ': "${LPDC_CASE:?set it to the folder of the case}"'
+        sh -c ': "${LPDC_OUT:?set it to the folder for the results}"'
+
 pull:
   - prefect.deployments.steps.set_working_directory:
       directory: .

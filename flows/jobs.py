@@ -7,13 +7,25 @@ from typing import Annotated, Any, Literal
 
 from prefect import Flow, State, flow
 from prefect.runtime import flow_run
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from lpdc.flows.notifying import notify_of_failure
 from lpdc.flows.running import run_job
 from lpdc.pipeline.jobs import run_compare, run_fit, run_plan
 from lpdc.pipeline.request import Request
 
+
+def _refuse_empty(path: object) -> object:
+    if isinstance(path, str) and not path.strip():
+        raise ValueError("the path is empty; was its environment variable set at deployment?")
+    return path
+
+
+# An unset variable in prefect.yaml becomes "", which as a path is the worker's own folder.
+# The pattern makes the server refuse such a deployment.
+GivenPath = Annotated[
+    Path, BeforeValidator(_refuse_empty), Field(json_schema_extra={"pattern": r"\S"})
+]
 Seconds = Annotated[float, Field(ge=0)]
 Count = Annotated[int, Field(ge=1)]
 
@@ -34,8 +46,8 @@ _OPTIONS: dict[str, Any] = {
 
 @flow(name="lpdc-plan", **_OPTIONS)
 def plan(
-    case: Path,
-    out: Path,
+    case: GivenPath,
+    out: GivenPath,
     time_limit: Seconds = Request.time_limit,
     costs: Literal["none", "all"] | None = None,
     costs_time_limit: Seconds | None = None,
@@ -71,15 +83,17 @@ def plan(
 
 
 @flow(name="lpdc-fit", **_OPTIONS)
-def fit(case: Path, out: Path, as_of: date | None = None, notify: str | None = None) -> State:
+def fit(
+    case: GivenPath, out: GivenPath, as_of: date | None = None, notify: str | None = None
+) -> State:
     """Fits learning curves to the history, and publishes them. Parameters are as for a plan."""
     return run_job(run_fit, **locals())
 
 
 @flow(name="lpdc-compare", **_OPTIONS)
 def compare(
-    case: Path,
-    out: Path,
+    case: GivenPath,
+    out: GivenPath,
     time_limit: Seconds = Request.time_limit,
     seed: int = Request.seed,
     as_of: date | None = None,
