@@ -14,12 +14,12 @@ from lpdc.pipeline.outcome import Outcome
 from lpdc.pipeline.request import Request
 
 _MOST_ROWS = 100
-_DEAREST = 15
+_MOST_EXPENSIVE = 15
 
 # Published table -> the artifact's title and columns.
 _TABLES = {
     "constraint_costs": (
-        "Dearest constraints",
+        "Most expensive constraints",
         ["cost", "kind", "task", "worker", "skill", "cost_low", "cost_high", "explanation"],
     ),
     "changes": ("Changes", ["worker", "period", "date", "message"]),
@@ -34,7 +34,8 @@ def show_outcome(request: Request, outcome: Outcome) -> None:
         for name, (title, columns) in _TABLES.items():
             rows = outcome.tables.get(name, pl.DataFrame())
             if name == "constraint_costs" and rows.height:
-                rows = rows.filter(pl.col("cost") > 0).sort("cost", descending=True).head(_DEAREST)
+                rows = rows.filter(pl.col("cost") > 0).sort("cost", descending=True)
+                rows = rows.head(_MOST_EXPENSIVE)
             if rows.height:
                 _show(request, title, markdown_table(columns, rows.select(columns).rows()))
         if outcome.warnings:

@@ -20,6 +20,12 @@ async def load_notifier(name: str) -> NotificationBlock | None:
     return block if isinstance(block, NotificationBlock) else None
 
 
+def failure_notice(flow: Flow, flow_run: FlowRun, state: State) -> tuple[str, str]:
+    """The subject and the body."""
+    subject = f"{flow.name} {state.type.lower()}: {Path(flow_run.parameters['case']).name}"
+    return subject, "\n".join(filter(None, [state.message, url_for(flow_run)]))
+
+
 async def notify_of_failure(flow: Flow, flow_run: FlowRun, state: State) -> None:
     if not (name := flow_run.parameters.get("notify")):
         return
@@ -27,8 +33,7 @@ async def notify_of_failure(flow: Flow, flow_run: FlowRun, state: State) -> None
     if not (notifier := await load_notifier(name)):
         logger.error(f"Nobody was notified: there is no notification block {name}.")
         return
-    subject = f"{flow.name} {state.type.lower()}: {Path(flow_run.parameters['case']).name}"
-    body = "\n".join(filter(None, [state.message, url_for(flow_run)]))
+    subject, body = failure_notice(flow, flow_run, state)
     try:
         with notifier.raise_on_failure():
             await notifier.notify(body, subject=subject)

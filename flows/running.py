@@ -9,10 +9,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from prefect import State, get_run_logger
+from prefect.context import FlowRunContext
 from prefect.states import Cancelled, Completed, Failed
 
 from lpdc.domain.faults import InputError
 from lpdc.flows.artifacts import show_faults, show_outcome
+from lpdc.flows.crashes import watched
 from lpdc.flows.errors import EXPECTED, cause
 from lpdc.flows.stages import flow_hooks
 from lpdc.pipeline.hooks import Cancelled as JobCancelled
@@ -48,7 +50,14 @@ def called_by(caller: Caller) -> Iterator[Caller]:
 
 def run_job(job: Job, dask: str | None = None, notify: str | None = None, **options: Any) -> State:
     """`notify` is for the flow's hooks, which read it from the run's parameters."""
-    caller, request, logger = _caller.get() or Caller(), Request(**options), get_run_logger()
+    context = FlowRunContext.get()
+    assert context and context.flow and context.flow_run
+    with watched(context.flow, context.flow_run):
+        return _run_and_report(job, Request(**options), dask)
+
+
+def _run_and_report(job: Job, request: Request, dask: str | None) -> State:
+    caller, logger = _caller.get() or Caller(), get_run_logger()
     try:
         with ExitStack() as stack:
             hooks = flow_hooks(caller.hooks, request)

@@ -1,8 +1,10 @@
 """Keeps the plan flow on a schedule until it is told to stop."""
 
 import asyncio
+import multiprocessing
 import os
 import signal
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -12,10 +14,11 @@ from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLi
 from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.server.schemas.schedules import CronSchedule
-from prefect.settings import get_current_settings
+from prefect.settings import get_current_settings, temporary_settings
 from prefect.types.entrypoint import EntrypointType
 
 from lpdc.domain.faults import Fault, InputError
+from lpdc.flows.crashes import crash_abandoned_runs
 from lpdc.flows.errors import ServiceError
 from lpdc.flows.jobs import parameters_of, plan
 from lpdc.flows.notifying import load_notifier
@@ -50,8 +53,8 @@ def serve(service: Service, request: Request, say: Callable[[str], None]) -> Non
         # Runs inherit this, so "today" is the schedule's day and not the machine's.
         os.environ["TZ"] = service.timezone
         runner = Runner(name=service.name, limit=1)
-        runner.add_flow(
-            plan.with_options(on_running=[_leave_ctrl_c_to_the_runner]),
+        deployment = runner.add_flow(
+            plan.with_options(on_running=[_depend_on_the_runner]),
             schedule=Cron(service.cron, timezone=service.timezone),
             parameters=parameters_of(plan, request, dask=service.dask, notify=service.notify),
             concurrency_limit=ConcurrencyLimitConfig(
@@ -61,10 +64,12 @@ def serve(service: Service, request: Request, say: Callable[[str], None]) -> Non
         )
         if service.notify and not asyncio.run(load_notifier(service.notify)):
             say(f"Warning: there is no notification block {service.notify} yet. Add it in the UI.")
-        ui = server.address if server else get_current_settings().ui_url
+        if server:
+            for run in crash_abandoned_runs(plan, deployment):
+                say(f"The run {run.name} was under way when the last server ended: it is Crashed.")
         say(f"Serving the deployment {plan.name}/{runner.name}. Ctrl-C stops it.")
         say(f"Next run: {first_run:%a %Y-%m-%d %H:%M} ({service.timezone})")
-        say(f"Prefect UI: {ui}")
+        say(f"Prefect UI: {get_current_settings().ui_url}")
         if server:
             say(_how_to_log_in(service, server))
         asyncio.run(_poll(runner, server))
@@ -101,7 +106,9 @@ def _api(service: Service, say: Callable[[str], None]) -> Iterator[Server | None
     }
     with own_server(service.host, service.port, password, full_server) as server:
         server.wait_until_ready()
-        yield server
+        # A link without /v2 opens the first version of the UI, which Prefect is retiring.
+        with temporary_settings({"ui_url": settings.ui_url or f"{server.address}/v2"}):
+            yield server
 
 
 def _password(service: Service, say: Callable[[str], None]) -> str | None:
@@ -131,9 +138,17 @@ def _how_to_log_in(service: Service, server: Server) -> str:
     return f"Log in with {place}\n{command}\n  {export_command()}"
 
 
-def _leave_ctrl_c_to_the_runner(flow: object, flow_run: object, state: object) -> None:
-    """Ctrl-C reaches the run's process too, which would crash before it could be cancelled."""
+def _depend_on_the_runner(flow: object, flow_run: object, state: object) -> None:
+    # Ctrl-C reaches the run's process too, which would crash before it could be cancelled.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def end_with_the_runner() -> None:
+        """Or it would publish a plan after it was reported as Crashed."""
+        if runner := multiprocessing.parent_process():
+            runner.join()
+            os._exit(1)
+
+    threading.Thread(target=end_with_the_runner, daemon=True).start()
 
 
 async def _poll(runner: Runner, server: Server | None) -> None:

@@ -1,6 +1,9 @@
 """A Prefect server takes long to start, so these tests share the one that `lpdc serve` starts."""
 
+import json
 import shutil
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from types import SimpleNamespace
 
 import pytest
@@ -47,3 +50,28 @@ def api(served):
     settings = {"PREFECT_API_URL": served.api.url, "PREFECT_API_AUTH_STRING": served.api.password}
     with temporary_settings(settings):
         yield served.api
+
+
+@pytest.fixture
+def inbox(api):
+    """The messages that the notification block custom-webhook/inbox has sent."""
+    from prefect.blocks.notifications import CustomWebhookNotificationBlock
+
+    received = []
+
+    class Inbox(BaseHTTPRequestHandler):
+        def do_POST(self):
+            received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(200)
+            self.end_headers()
+
+    with HTTPServer(("127.0.0.1", 0), Inbox) as server:
+        threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
+        CustomWebhookNotificationBlock(
+            name="inbox",
+            url=f"http://127.0.0.1:{server.server_port}",
+            json_data={"subject": "{{subject}}", "body": "{{body}}"},
+            allow_private_urls=True,
+        ).save("inbox", overwrite=True)
+        yield received
+        server.shutdown()

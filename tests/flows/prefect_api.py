@@ -75,6 +75,9 @@ class Api:
         found = self.call("/artifacts/filter", artifacts={"flow_run_id": {"any_": [run["id"]]}})
         return {artifact["description"]: artifact["data"] for artifact in found}
 
+    def automations(self):
+        return " ".join(automation["name"] for automation in self.call("/automations/filter"))
+
     def tasks(self, run):
         of_run = {"id": {"any_": [run["id"]]}}
         return self.call("/task_runs/filter", flow_runs=of_run, sort="EXPECTED_START_TIME_ASC")

@@ -1,25 +1,25 @@
 """Every test that needs the shared server. In one file, parallel test runs start only one."""
 
 import base64
-import json
 import re
 import shutil
 import signal
 import subprocess
 import sys
-import threading
 from dataclasses import replace
-from http.server import BaseHTTPRequestHandler, HTTPServer
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import httpx
 import polars as pl
 import pytest
-from prefect.blocks.notifications import CustomWebhookNotificationBlock
+from prefect import get_client
 from prefect.blocks.system import Secret
+from prefect.events import emit_event
 from prefect.settings import temporary_settings
 
 from lpdc.domain import Fault, InputError
+from lpdc.flows.crashes import HEARTBEAT, crash_abandoned_runs, crash_automation
 from lpdc.flows.errors import ServiceError
 from lpdc.flows.jobs import plan
 from lpdc.flows.local import run_flow
@@ -27,6 +27,7 @@ from lpdc.flows.stages import read_secret
 from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.request import Request
 from lpdc.warehouse import RemoteError
+from tests.browser import chromium
 from tests.flows.prefect_api import CASES, environment, started
 from tests.servers import POSTGRES_PASSWORD, free_port, postgres_server, wait_for
 
@@ -54,17 +55,55 @@ def test_a_scheduled_run_completes_and_shows_its_stages_and_artifacts(served):
 
     artifacts = served.api.artifacts(run)
     assert "The plan costs 300" in artifacts["Summary"]
-    assert r"| 300.00 | due\_date | A |" in artifacts["Dearest constraints"]
+    assert r"| 300.00 | due\_date | A |" in artifacts["Most expensive constraints"]
     assert base64.b64decode(artifacts["Schedule"].partition(",")[2]).startswith(b"\x89PNG")
     assert pl.read_parquet(served.folder / "out/latest/summary.parquet")["cost"].item() == 300
+
+
+def test_each_stage_logs_what_it_did(served):
+    log = served.api.log(served.run, until="The plan costs")
+    for line in [
+        r"Read 5 rows from .*tasks\.csv",
+        "The case is valid: 1 worker, 3 tasks",
+        "Made learning curves for 1 skill",
+        "Planning from the start, with 3 tasks",
+        r"Found a plan in \d+ s \(optimal\)",
+        "The rule checker accepts the plan",
+        r"Worked out .*constraint_costs \(\d+ rows\)",
+        r"Wrote \d+ tables to .*It is now latest",
+    ]:
+        assert re.search(line, log)
+
+
+def test_the_printed_ui_takes_the_password_and_shows_the_run_and_its_artifacts(served):
+    ui = re.search(r"UI: (\S+)", (served.folder / "log").read_text())[1]
+    run = served.api.ended(served.run)
+    with chromium() as browser:
+        page = browser.new_page()
+        page.set_default_timeout(120_000)
+        page.route(lambda url: not url.startswith(served.address), lambda route: route.abort())
+        page.goto(f"{ui}/runs/flow-run/{run['id']}")
+        page.locator("input[type=password]").fill(served.api.password)
+        page.keyboard.press("Enter")
+        for key, content in [
+            ("summary", "pre:has-text('The plan costs 300')"),
+            ("most-expensive-constraints", "td:text-is('due_date')"),
+            ("schedule", "img[src^='data:image/png']"),
+        ]:
+            page.get_by_role("tab", name="Artifacts").click()
+            page.get_by_text(f"shop-floor-{key}").first.click()
+            page.locator(content).first.wait_for()
+            assert page.url.startswith(f"{served.address}/v2/artifacts/")
+            page.get_by_role("link", name=run["name"]).first.click()
 
 
 def test_the_deployment_has_a_time_zone_typed_parameters_and_one_run_at_a_time(served):
     deployment = served.api.call(served.deployment, "GET")
     assert deployment["schedules"][0]["schedule"]["timezone"] == "Pacific/Auckland"
     assert deployment["global_concurrency_limit"]["limit"] == 1
-    with pytest.raises(httpx.HTTPStatusError, match="409"):
-        served.api.call(f"{served.deployment}/create_flow_run", parameters={"time_limit": "soon"})
+    for parameters in [{"time_limit": "soon"}, {"out": ""}]:
+        with pytest.raises(httpx.HTTPStatusError, match="409"):
+            served.api.call(f"{served.deployment}/create_flow_run", parameters=parameters)
 
 
 def test_the_ui_is_served_and_the_api_wants_the_password(served):
@@ -102,40 +141,66 @@ def test_cancelling_stops_the_solve_and_publishes_nothing(served, tmp_path):
     parameters = {"case": str(case), "out": str(tmp_path), "time_limit": 900}
     run = api.call(f"{served.deployment}/create_flow_run", parameters=parameters)
     api.log(run, until="best cost")
+    assert run["id"] in api.automations()
+    heartbeats = {
+        "event": {"name": [HEARTBEAT]},
+        "resource": {"id": [f"prefect.flow-run.{run['id']}"]},
+    }
+    wait_for(lambda: api.call("/events/filter", filter=heartbeats)["events"])
     api.call(f"/flow_runs/{run['id']}/set_state", state={"type": "CANCELLING"})
     assert api.ended(run)["state_type"] == "CANCELLED"
     assert not (tmp_path / "latest").exists()
 
 
-def test_an_infeasible_run_fails_with_its_cause_and_notifies(api, tmp_path):
-    received = []
-
-    class Inbox(BaseHTTPRequestHandler):
-        def do_POST(self):
-            received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(200)
-            self.end_headers()
-
+def test_an_infeasible_run_fails_with_its_cause_and_notifies(api, inbox, tmp_path):
     request = copy_of("due_date_against_goal", tmp_path)
-    with HTTPServer(("127.0.0.1", 0), Inbox) as inbox:
-        threading.Thread(target=inbox.handle_request, daemon=True).start()
-        CustomWebhookNotificationBlock(
-            name="inbox",
-            url=f"http://127.0.0.1:{inbox.server_port}",
-            json_data={"subject": "{{subject}}", "body": "{{body}}"},
-            allow_private_urls=True,
-        ).save("inbox")
-        state = plan(request.case, request.out, notify="custom-webhook/inbox", return_state=True)
+    state = plan(request.case, request.out, notify="custom-webhook/inbox", return_state=True)
 
     run = last_run(api, request)
     assert run["state_type"] == "FAILED"
     assert state.message.startswith("The case cannot be met")
     assert "W2" in state.message.splitlines()[0]
     assert "Conflicts" in api.artifacts(run)
-    (message,) = received
+    assert run["id"] not in api.automations()
+    (message,) = inbox
     assert message["subject"] == f"lpdc-plan failed: {request.case.name}"
     assert message["body"].startswith(state.message)
     assert run["id"] in message["body"]
+
+
+def killed_run(api, name):
+    """What a killed process leaves behind: a run and a stage that are Running, and no word."""
+    running, flow = {"type": "RUNNING"}, api.call("/flows/", name=plan.name)["id"]
+    deployment = api.call("/deployments/", name=name, flow_id=flow)["id"]
+    parameters = {"case": "/srv/Núria's {{ shop }}", "notify": "custom-webhook/inbox"}
+    run = api.call(
+        f"/deployments/{deployment}/create_flow_run", parameters=parameters, state=running
+    )
+    api.call("/task_runs/", flow_run_id=run["id"], task_key="solve", dynamic_key="0", state=running)
+    with get_client(sync_client=True) as client:
+        record = client.read_flow_run(run["id"])
+        client.create_automation(crash_automation(plan, record))
+    return run
+
+
+def test_a_run_whose_heartbeats_stop_is_crashed_and_notifies(api, inbox):
+    run = killed_run(api, "silent")
+    last_heard = datetime.now(UTC) - timedelta(seconds=89)
+    emit_event(HEARTBEAT, {"prefect.resource.id": f"prefect.flow-run.{run['id']}"}, last_heard)
+    assert api.ended(run)["state_type"] == "CRASHED"
+    (message,) = wait_for(lambda: inbox)
+    assert message["subject"] == "lpdc-plan crashed: Núria's {{ shop }}"
+    assert re.fullmatch(rf"The run sent no heartbeat.*\nhttp\S+/{run['id']}", message["body"])
+
+
+def test_a_restart_crashes_the_runs_of_its_own_deployment_and_notifies(api, inbox):
+    run, other = killed_run(api, "restarted"), killed_run(api, "other")
+    crashed = crash_abandoned_runs(plan, run["deployment_id"])
+    assert [str(each.id) for each in crashed] == [run["id"]]
+    assert {each["state_type"] for each in [api.ended(run), *api.tasks(run)]} == {"CRASHED"}
+    assert [message["subject"] for message in inbox] == ["lpdc-plan crashed: Núria's {{ shop }}"]
+    assert run["id"] not in api.automations()
+    assert other["id"] in api.automations()
 
 
 def test_a_served_run_that_fails_logs_its_cause_and_no_traceback(served, tmp_path):
@@ -209,7 +274,10 @@ def test_a_case_in_postgres_plans_and_its_results_are_there_until_it_is_down(api
         assert costs == [(outcome.run_id, 300.5)]
         assert postgres.rows("SELECT DISTINCT task FROM lpdc.latest_schedule") == [("B",)]
     run = last_run(api, request)
-    shown = [run, api.log(run, until="Completed('The plan"), api.artifacts(run)]
+    log = api.log(run, until="Completed('The plan")
+    assert "Fetched workers (1 row), tasks (2 rows)." in log
+    assert "Delivered the run to hr: lpdc." in log
+    shown = [run, log, api.artifacts(run)]
     stored = [path.read_bytes() for path in request.out.rglob("*") if path.is_file()]
     assert not any("s3cr" in str(content) for content in [*shown, *stored])
 
