@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from lpdc.checking.verdict import Verdict
     from lpdc.domain import Fault, InputError
-    from lpdc.ingest import Case
+    from lpdc.ingest import Case, make_case
     from lpdc.pipeline.api import Solution, check, compare, fit, load_case, plan
 
 __version__ = "0.1.0"
@@ -20,16 +20,17 @@ __all__ = [
     "compare",
     "fit",
     "load_case",
+    "make_case",
     "plan",
 ]
+_HOMES = {"Fault": "lpdc.domain", "InputError": "lpdc.domain", "make_case": "lpdc.ingest"}
 
 
 def __getattr__(name: str) -> Any:
     """The API is imported on first use, so that `lpdc --help` answers at once."""
     if name not in __all__:
         raise AttributeError(f"module 'lpdc' has no attribute {name!r}")
-    home = "lpdc.domain" if name in ("Fault", "InputError") else "lpdc.pipeline.api"
-    return getattr(import_module(home), name)
+    return getattr(import_module(_HOMES.get(name, "lpdc.pipeline.api")), name)
 
 
 def __dir__() -> list[str]:

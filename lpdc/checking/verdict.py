@@ -1,5 +1,6 @@
 """`lpdc check`: which rules an edited plan breaks, and what it costs."""
 
+import html
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -32,6 +33,10 @@ class Verdict:
     @property
     def valid(self) -> bool:
         return self.breaches.is_empty()
+
+    def _repr_html_(self) -> str:
+        """For notebooks."""
+        return f'<pre style="white-space: pre-wrap">{html.escape(self.text)}</pre>'
 
 
 def check_edited(case: Case, fit: Learning, edited: Path | Tables) -> Verdict:

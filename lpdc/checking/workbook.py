@@ -50,6 +50,13 @@ def read_edited_plan(path: Path, problem: Problem, calendar: Calendar | None = N
     return apply_grid(problem, grid, published, published_cost, overtime=overtime, say=say)
 
 
+def workbook_slots(path: Path) -> int | None:
+    book = Workbook(path, path.name)
+    if "summary" not in book.sheet_names:
+        return None
+    return int(next(_columns(book, "summary", path.name, slots=1))[0])
+
+
 def _rows(book: Workbook, sheet: str, origin: str) -> dict[int, _Cells]:
     """The cells of each row that has any, as text, by the row's number."""
     return {

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lpdc.cli import serve
-from lpdc.cli.output import complain, say, show_faults, show_warnings
+from lpdc.cli.output import show_faults, show_warnings
 from lpdc.domain import InputError
 from lpdc.pipeline.outcome import ExitCode, Outcome
+from lpdc.pipeline.streams import complain, say
 from lpdc.storage.errors import StoreError
 
 if TYPE_CHECKING:

@@ -1,60 +1,21 @@
-"""Shows a job's progress, and gives Ctrl-C its meaning."""
+"""Gives Ctrl-C its meaning while a job shows its progress."""
 
-import math
 import signal
-import time
-from contextlib import ExitStack
 from typing import Self
 
-from rich.console import Console
-from rich.live import Live
-from rich.spinner import Spinner
 from rich.text import Text
 
-from lpdc.cli.output import complain, printable
-from lpdc.pipeline.hooks import Hooks
-from lpdc.solve.result import Progress, relative_gap
+from lpdc.pipeline.progress import ProgressLine
 
-_ACTIVITIES = {
-    "ingest": "Reading the case",
-    "validate": "Validating",
-    "fit": "Fitting curves",
-    "replan": "Picking up",
-    "solve": "Solving",
-    "diagnose": "Finding out why there is no plan",
-    "check": "Checking the plan",
-    "explain": "Explaining",
-    "publish": "Publishing",
-}
 _WORTH_PUBLISHING = ("solve", "diagnose", "check", "explain", "publish")
-_LOG_SECONDS = 5.0  # between lines of progress where there is no terminal to redraw
 
 
-class Terminal:
-    """One line that is redrawn on a terminal, and an occasional line in a log."""
-
-    def __init__(self) -> None:
-        self.hooks = Hooks(
-            on_stage=self._on_stage, on_progress=self._on_progress, on_note=self._on_note
-        )
-        self._console = Console(stderr=True)
-        self._spinner = Spinner("line")
-        self._stage = self._detail = ""
-        self._stage_began = time.monotonic()
-        self._logged_at = -math.inf
-        self._cleanup = ExitStack()
-
+class Terminal(ProgressLine):
     def __enter__(self) -> Self:
         # A job that a shell put in the background has Ctrl-C ignored, but `kill -INT` means it.
         previous = signal.signal(signal.SIGINT, self._on_interrupt)
         self._cleanup.callback(signal.signal, signal.SIGINT, previous)
-        if self._console.is_interactive:
-            live = Live(console=self._console, get_renderable=self._line, transient=True)
-            self._cleanup.enter_context(live)
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._cleanup.close()
+        return super().__enter__()
 
     def _on_interrupt(self, *_: object) -> None:
         if self._stage in _WORTH_PUBLISHING and not self.hooks.stop.is_set():
@@ -66,49 +27,11 @@ class Terminal:
         raise KeyboardInterrupt
 
     def _on_stage(self, stage: str) -> None:
-        self._stage, self._detail, self._stage_began = stage, "", time.monotonic()
-        self._logged_at = -math.inf
+        super()._on_stage(stage)
         if stage == "solve":
             self._log("Solving. Ctrl-C publishes the best plan so far.")
 
-    def _on_progress(self, progress: Progress) -> None:
-        self._detail = _standing(progress)
-        if progress.objective is not None:
-            self._log_now_and_then(f"{progress.seconds:6.1f} s  {self._detail}")
-
-    def _on_note(self, text: str) -> None:
-        self._detail = text
-        if self._stage == "explain":
-            self._log_now_and_then(text)
-        else:
-            self._log(text)
-
-    def _log_now_and_then(self, text: str) -> None:
-        if time.monotonic() - self._logged_at >= _LOG_SECONDS:
-            self._logged_at = time.monotonic()
-            self._log(text)
-
-    def _log(self, text: str) -> None:
-        if not self._console.is_interactive:
-            complain(text)
-
-    def _line(self) -> Spinner:
-        activity = _ACTIVITIES.get(self._stage, "Starting")
-        line = Text(f"{activity}, {time.monotonic() - self._stage_began:.0f} s")
-        if self._detail:
-            line.append(f": {printable(self._detail)}")
+    def _hint(self) -> Text:
         if self.hooks.stop.is_set():
-            line.append("  Stopping; Ctrl-C again publishes nothing.", style="bold")
-        elif self._stage in ("solve", "explain"):
-            line.append("  (Ctrl-C: publish now)", style="dim")
-        self._spinner.update(text=line)
-        return self._spinner
-
-
-def _standing(progress: Progress) -> str:
-    objective, bound = progress.objective, progress.lower_bound
-    if objective is None:
-        return "no plan yet" + (f", bound {bound:,.0f}" if 0 < bound < math.inf else "")
-    if bound <= 0 < objective:
-        return f"best {objective:,.0f}, no bound yet"
-    return f"best {objective:,.0f}, bound {bound:,.0f}, gap {relative_gap(objective, bound):.1%}"
+            return Text("  Stopping; Ctrl-C again publishes nothing.", style="bold")
+        return Text("  (Ctrl-C: publish now)" if self._stage in ("solve", "explain") else "", "dim")

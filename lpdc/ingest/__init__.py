@@ -7,6 +7,7 @@ and checks the tables (tables/); `build_problem` turns them into arrays.
 from lpdc.calendar import Calendar
 from lpdc.ingest.build import build_problem
 from lpdc.ingest.case import Case, Fetched, RawCase
+from lpdc.ingest.frames import make_case
 from lpdc.ingest.read import read_case, read_settings
 from lpdc.ingest.template import write_template
 from lpdc.ingest.validation import validate
@@ -18,6 +19,7 @@ __all__ = [
     "Fetched",
     "RawCase",
     "build_problem",
+    "make_case",
     "read_case",
     "read_settings",
     "validate",

@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import NamedTuple
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -57,6 +59,13 @@ class RawCase:
         return {table: pl.concat(frames, how="diagonal") for table, frames in parts.items()}
 
 
+class Stated(NamedTuple):
+    """What a case needs to become input again."""
+
+    tables: Tables  # typed, with names and links resolved, but with dates and without defaults
+    validated: Tables  # what became of them
+
+
 @dataclass(frozen=True)
 class Case:
     """A valid case. Every input table is there, typed, with its defaults and in period numbers."""
@@ -65,6 +74,7 @@ class Case:
     calendar: Calendar
     tables: Mapping[str, pl.DataFrame]
     warnings: tuple[Fault, ...] = ()
+    stated: Stated | None = field(default=None, repr=False, compare=False)
 
     def __getitem__(self, table: str) -> pl.DataFrame:
         return self.tables[table]
@@ -83,3 +93,20 @@ class Case:
 
     def with_tables(self, **tables: pl.DataFrame) -> "Case":
         return replace(self, tables={**self.tables, **tables})
+
+    def replace(
+        self, *, settings: Mapping[str, Any] | None = None, as_of: date | None = None, **tables: Any
+    ) -> "Case":
+        """A changed copy, validated anew. It takes the arguments of `make_case`.
+
+        A table replaces the one of its name, and None removes it. `settings` are merged in.
+        """
+        from lpdc.ingest.frames import changed_case  # which builds on this module
+
+        return changed_case(self, tables, settings, as_of)
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write lpdc.toml and a CSV file for each table into a new or empty folder."""
+        from lpdc.ingest.stated import save_case  # which builds on this module
+
+        save_case(self, Path(folder))

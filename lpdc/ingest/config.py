@@ -38,6 +38,12 @@ def load_settings(
     places: Places = {}
     for sheet in sheets:
         places |= _read_sheet(sheet, document, findings)
+    return checked_settings(document, places, findings)
+
+
+def checked_settings(
+    document: Mapping[str, Any], places: Places, findings: Findings
+) -> tuple[Settings, set[str]]:
     try:
         return Settings.model_validate(document), set()
     except ValidationError as failure:

@@ -46,10 +46,22 @@ def read_case(path: str | Path, fetched: Mapping[str, Fetched] | None = None) ->
     return _Reader(Path(path)).read(fetched or {})
 
 
+def read_frames(fetched: Mapping[str, Fetched], settings: Mapping[str, object]) -> RawCase:
+    """Reads a case that has no folder. `settings` holds the sections of lpdc.toml."""
+    return _Reader(settings).read(fetched)
+
+
 class _Reader:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, source: Path | Mapping[str, object]) -> None:
         self.findings = Findings()
         self.tables: list[RawTable] = []
+        self.folder, self.files = Path(), list[Source]()
+        if isinstance(source, Path):
+            self._open(source)
+        else:
+            self.settings, self.unread = config.checked_settings(source, {}, self.findings)
+
+    def _open(self, path: Path) -> None:
         self.folder = path if path.is_dir() else path.parent
         try:
             files = [path] if path.is_file() else files_in(path)

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator, Mapping
-from datetime import date
+from datetime import date, time
 from typing import Any
 
 # JSON leaves both as they are. TOML forbids the first, and our reader makes the second a space.
@@ -34,5 +34,7 @@ def literal(value: object) -> str:
         return "[" + ", ".join(map(literal, value)) + "]"
     if isinstance(value, date):
         return str(value)
+    if isinstance(value, time):
+        return f'"{value:%H:%M}"'
     text = json.dumps(value, ensure_ascii=False)
     return _TO_ESCAPE.sub(lambda match: f"\\u{ord(match[0]):04x}", text)

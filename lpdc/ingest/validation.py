@@ -8,7 +8,7 @@ import polars as pl
 
 from lpdc.calendar import USUAL_HOURS_A_DAY, Calendar, public_holidays
 from lpdc.ingest import limits
-from lpdc.ingest.case import Case, RawCase, RawTable, Tables
+from lpdc.ingest.case import Case, RawCase, RawTable, Stated, Tables
 from lpdc.ingest.cells.style import Style
 from lpdc.ingest.findings import Findings
 from lpdc.ingest.parse import parse_table
@@ -61,11 +61,12 @@ def validate(
         limits.refuse_large_case(workers=tables["workers"].height)
         _resolve_tasks(tables, raw, style, doubtful, findings)
         equipment.resolve_needs(tables, doubtful, findings)
+        whole_history = tables["history"]
         _resolve_skills(tables, raw, as_of, doubtful, findings)
+        stated = tables | {"history": whole_history}
         if purpose == "plan":
             if not doubtful & _DEFINE_THE_SKILLS:
-                stated = raw.settings.learning.curves
-                skills.check_each_skill_has_a_curve(tables, stated, findings)
+                skills.check_each_skill_has_a_curve(tables, raw.settings.learning.curves, findings)
             links.report_cycles(tables["precedence"], findings)
             tasks.check_prices(tables, findings)
             equipment.warn_of_shortages(tables, findings)
@@ -79,7 +80,8 @@ def validate(
     if purpose == "fit":
         _fill_defaults(tables, calendar)
     clean = {table: _published_columns(table, frame) for table, frame in tables.items()}
-    return Case(raw.settings, calendar, clean, findings.warnings.in_reading_order())
+    warnings = findings.warnings.in_reading_order()
+    return Case(raw.settings, calendar, clean, warnings, Stated(stated, clean))
 
 
 def _calendar(

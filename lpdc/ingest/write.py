@@ -3,7 +3,7 @@
 import csv
 import math
 from collections.abc import Iterable, Iterator
-from itertools import compress
+from itertools import chain, compress
 from pathlib import Path
 from typing import Any
 
@@ -41,11 +41,16 @@ def write_case(
     sections = {"horizon": _horizon(problem, calendar), **_carried_over(settings or Settings())}
     (folder / "lpdc.toml").write_text(toml.document(sections), encoding="utf-8")
     for name, (headings, rows) in _tables(problem).items():
-        with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
-            writer = csv.writer(file, lineterminator="\n")
-            names = headings.split()
-            kept = [problem.slots > 1 or not name.endswith("_slot") for name in names]
-            writer.writerows(map(_cell, compress(row, kept)) for row in (names, *rows))
+        names = headings.split()
+        kept = [problem.slots > 1 or not name.endswith("_slot") for name in names]
+        cells = (compress(row, kept) for row in rows)
+        write_table(folder / f"{name}.csv", compress(names, kept), cells)
+
+
+def write_table(path: Path, headings: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerows(map(_cell, row) for row in chain([headings], rows))
 
 
 def _horizon(problem: Problem, calendar: Calendar | None) -> dict[str, object]:

@@ -1,47 +1,41 @@
 """The Python API: the stages of the commands, with frames out and nothing stored."""
 
 import time
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from datetime import date
-from os import PathLike
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from datetime import UTC, date, datetime
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import polars as pl
 
+from lpdc import report
+from lpdc.checking.slots import in_slots_of, published_slots
 from lpdc.checking.verdict import Verdict, check_edited
-from lpdc.domain import Fault
+from lpdc.domain import Fault, InputError
 from lpdc.ingest import Case, validate
+from lpdc.ingest.frames import Table, as_frame, changed_case
 from lpdc.pipeline import comparing, summary
 from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.loading import fit_curves, ingest, load
 from lpdc.pipeline.planning import make_plan
+from lpdc.pipeline.progress import ProgressLine, is_watched
 from lpdc.pipeline.request import Options
 from lpdc.pipeline.run_tables import fit_tables, run_tables, with_defects
-
-Place = str | PathLike[str]
-
-
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """`tables` are those of a published run, without `run_id`; `text` is its printed summary."""
-
-    status: str
-    cost: float | None
-    lower_bound: float | None
-    tables: Mapping[str, pl.DataFrame] = field(repr=False)
-    text: str = field(repr=False)
-    warnings: tuple[Fault, ...] = field(repr=False)
+from lpdc.pipeline.solution import Place, Solution
+from lpdc.replan.state import FILE as STATE_FILE
 
 
 def load_case(
-    path: Place, *, as_of: date | None = None, tables: Mapping[str, pl.DataFrame] | None = None
+    path: Place, *, as_of: date | None = None, tables: Mapping[str, Table] | None = None
 ) -> Case:
     """Read and validate a case. `tables` supplies input tables as frames, in place of files.
 
     Raises InputError with every fault.
     """
-    return validate(ingest(Path(path), Hooks(), tables), as_of=as_of)
+    frames = {name: as_frame(name, table) for name, table in (tables or {}).items()}
+    return validate(ingest(Path(path), Hooks(), frames), as_of=as_of)
 
 
 def plan(
@@ -53,8 +47,14 @@ def plan(
     iterations: int | None = None,
     threads: int | None = None,
     solver: str = "SCIP",
+    previous: Solution | Place | None = None,
+    progress: bool | None = None,
 ) -> Solution:
-    """Find the cheapest plan. Due dates and goals are priced if `costs_time_limit` is given."""
+    """Find the cheapest plan. Due dates and goals are priced if `costs_time_limit` is given.
+
+    `previous` is the plan to pick up from and stay close to: a Solution, or a run's folder.
+    `progress` is shown on standard error; by default only in a terminal or a notebook.
+    """
     started = time.monotonic()
     options = Options(
         time_limit=time_limit,
@@ -65,14 +65,50 @@ def plan(
         threads=threads,
         solver=solver,
     )
-    case = _loaded(case)
-    planned = make_plan(case, options, Hooks())
-    tables = run_tables(planned, options, time.monotonic() - started, False, case.settings.report)
+    name = "Plan" if isinstance(case, Case) else Path(case).resolve().name
+    with ExitStack() as stack:
+        shown = is_watched() if progress is None else progress
+        hooks = stack.enter_context(ProgressLine()).hooks if shown else Hooks()
+        case = _keeping_slots(_loaded(case), previous)
+        planned = make_plan(case, options, hooks, stack.enter_context(_folder_of(previous)))
+    settings = case.settings.report
+    tables = run_tables(planned, options, time.monotonic() - started, False, settings)
     status, cost, bound = tables["summary"].select("status", "cost", "lower_bound").row(0)
     defects: list[Fault] = []
     text = summary.of_plan(planned, tables, case.settings, defects)
-    warnings = (*defects, *planned.warnings)
-    return Solution(status, cost, bound, with_defects(tables, defects), text, warnings)
+    warnings, tables = (*defects, *planned.warnings), with_defects(tables, defects)
+    problem, run_id = planned.relaxed or planned.problem, f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}"
+    documents = report.Run(name, run_id, problem, tables, planned.calendar, settings)
+    return Solution(status, cost, bound, tables, text, warnings, documents, planned.record)
+
+
+def _keeping_slots(case: Case, previous: Solution | Place | None) -> Case:
+    """slots = "auto" keeps those of the previous plan while they suit the tasks."""
+    if previous is None or case.settings.horizon.slots != "auto":
+        return case
+    slots = published_slots(previous.tables if isinstance(previous, Solution) else Path(previous))
+    if slots in (None, case.calendar.slots):
+        return case
+    return replace(changed_case(case, {}, previous_slots=slots), warnings=case.warnings)
+
+
+@contextmanager
+def _folder_of(previous: Solution | Place | None) -> Iterator[Path | None]:
+    """Replanning reads what it needs of the previous plan from a run's folder."""
+    if previous is None:
+        yield None
+    elif isinstance(previous, Solution):
+        if previous._record is None:
+            remedy = "Pass the last Solution that has a cost."
+            raise InputError([Fault("The previous Solution has no plan to pick up from.", remedy)])
+        with TemporaryDirectory() as folder:
+            previous._record.save(Path(folder))
+            yield Path(folder)
+    elif (Path(previous) / STATE_FILE).is_file():
+        yield Path(previous)
+    else:
+        remedy = "Name the folder of a published plan, such as out/latest."
+        raise InputError([Fault("It holds no plan to pick up from.", remedy, str(previous))])
 
 
 def fit(case: Case | Place) -> dict[str, pl.DataFrame]:
@@ -82,10 +118,16 @@ def fit(case: Case | Place) -> dict[str, pl.DataFrame]:
     return fit_tables(fitted, (*case.warnings, *fitted.warnings))
 
 
-def check(case: Case | Place, plan: Place | Mapping[str, pl.DataFrame]) -> Verdict:
-    """Check and price a plan: a workbook, a run's folder, or tables such as a Solution's."""
-    case = _loaded(case)
-    return check_edited(case, fit_curves(case), plan if isinstance(plan, Mapping) else Path(plan))
+def check(case: Case | Place, plan: Solution | Place | Mapping[str, Table]) -> Verdict:
+    """Check and price a plan: a workbook, a run's folder, a Solution, or its tables by name."""
+    given = plan.tables if isinstance(plan, Solution) else plan
+    edited = (
+        {name: as_frame(name, table) for name, table in given.items()}
+        if isinstance(given, Mapping)
+        else Path(given)
+    )
+    case = in_slots_of(_loaded(case), edited)
+    return check_edited(case, fit_curves(case), edited)
 
 
 def compare(

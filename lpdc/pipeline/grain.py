@@ -1,6 +1,5 @@
 """What the summary says about the slots: which were picked, or that one slot wastes time."""
 
-import numpy as np
 import polars as pl
 
 from lpdc.domain import Problem
@@ -19,15 +18,10 @@ def grain_note(problem: Problem, say: Wording, picked: bool) -> str:
 
 
 def waste_note(problem: Problem, load: pl.DataFrame, say: Wording) -> str:
-    """For a case with one slot. Without a plan's `load`, the waste is that of experts."""
+    """For a plan with one slot that leaves much of it unused."""
     if problem.slots > 1:
         return ""
-    if load.is_empty():
-        volume, period = problem.tasks.volume, problem.hours_per_period
-        used = float(volume.sum())
-        wasted = float(np.ceil(volume / period).sum()) * period - used
-    else:
-        used, wasted = float(load["busy_hours"].sum()), float(load["leftover_hours"].sum())
+    used, wasted = float(load["busy_hours"].sum()), float(load["leftover_hours"].sum())
     if wasted < max(_NOTABLE_SHARE * (used + wasted), problem.hours_per_period):
         return ""
     return (

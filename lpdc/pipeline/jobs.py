@@ -13,6 +13,7 @@ import polars as pl
 from lpdc import replan, report
 from lpdc.domain import Fault, InputError
 from lpdc.ingest import Case, RawCase, read_settings, validate
+from lpdc.ingest.stated import days_off
 from lpdc.pipeline import summary
 from lpdc.pipeline.comparing import compare
 from lpdc.pipeline.defects import dispensable
@@ -56,6 +57,7 @@ def run_plan(request: Request, hooks: Hooks | None = None) -> Outcome:
                 planned.calendar,
                 case.settings.report,
                 run.previous_plan,
+                days_off(case),
             )
 
             def write_document(path: Path) -> None:

@@ -28,12 +28,12 @@ _ASSUMPTIONS = {
 
 def of_plan(planned: Planned, tables: Tables, settings: Settings, defects: list[Fault]) -> str:
     say = Wording(settings.report.currency, planned.calendar)
-    picked = getattr(settings.horizon, "slots", 1) == "auto"
-    waste = "" if picked else waste_note(planned.problem, tables["worker_load"], say)
+    picked = settings.horizon.slots == "auto"
     if not planned.succeeded:
-        return _paragraphs(planned.diagnosis, textwrap.fill(waste, _WIDTH))
+        return planned.diagnosis
     with dispensable("its summary", defects):
         grain = grain_note(planned.problem, say, picked)
+        waste = "" if picked else waste_note(planned.problem, tables["worker_load"], say)
         return _paragraphs(
             _overview(tables["summary"].row(0, named=True), grain, say),
             textwrap.fill(waste, _WIDTH),

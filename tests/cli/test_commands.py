@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from lpdc.cli import main
-from lpdc.cli.output import say
+from lpdc.pipeline.streams import say
 from tests.pipeline.cases import UNMEETABLE_TASKS, write_tiny_case
 
 

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from datetime import date
 
 import polars as pl
 import pytest
@@ -46,3 +47,36 @@ def test_the_summary_prices_caution_where_it_is_asked_for(tmp_path):
 def test_bad_options_are_refused(tmp_path, options):
     with pytest.raises(lpdc.InputError):
         lpdc.plan(write_tiny_case(tmp_path), **options)
+
+
+def test_a_solution_shows_itself_and_writes_its_documents(tmp_path, capsys):
+    tasks = "task,skill,volume,outsourcing,outsource_cost\n<b>,cut,200,partial,1000\n"
+    case = write_tiny_case(tmp_path / "case", tasks=tasks)
+    solution = lpdc.plan(case, threads=1, progress=True)
+    assert "best " in capsys.readouterr().err
+    assert "&lt;b&gt;" in solution._repr_html_()
+    assert "&lt;b&gt;" in solution.write_report(tmp_path / "new/report.html").read_text("utf-8")
+    verdict = lpdc.check(case, solution.write_workbook(tmp_path / "plan.xlsx"))
+    assert (verdict.valid, verdict.cost) == (True, pytest.approx(solution.cost))
+    assert lpdc.check(case, solution).valid
+
+
+def test_a_plan_picks_up_from_the_previous_solution(tmp_path, capsys):
+    case = lpdc.load_case(write_tiny_case(tmp_path))
+    first = lpdc.plan(case, threads=1)
+    assert capsys.readouterr().err == ""
+    logged = [{"worker": "Ana", "task": "A", "date": "2027-01-08", "hours": 40, "output": 40}]
+    week_two = case.replace(as_of=date(2027, 1, 11), history=logged)
+    # Half of B went to the supplier in week 1, which only the previous plan knows.
+    second = lpdc.plan(week_two, previous=first, threads=1)
+    assert second.tables["task_outcomes"].select("task", "volume").rows() == [("B", 40)]
+    with pytest.raises(lpdc.InputError, match="no plan to pick up from"):
+        lpdc.plan(week_two, previous=tmp_path)
+
+
+def test_a_plan_is_checked_in_its_own_slots_where_they_are_picked(tmp_path):
+    case = lpdc.load_case(write_tiny_case(tmp_path, tasks="task,skill,volume\nA,cut,3\n"))
+    workbook = lpdc.plan(case, threads=1).write_workbook(tmp_path / "plan.xlsx")
+    chores = case.replace(settings={"horizon": {"slots": "auto"}})
+    assert chores.calendar.slots > 1
+    assert lpdc.check(chores, workbook).valid

@@ -19,9 +19,8 @@ CHORES = make_problem(3, {"Ana": {}}, {name: {"volume": 4} for name in "ABC"})
 
 def summarised(problem, plan, **horizon):
     calendar = Calendar(problem.periods, 40, start=date(2027, 1, 4), slots=problem.slots)
-    cost = plan.cost(problem).total if plan else None
-    status = Status.OPTIMAL if plan else Status.UNKNOWN
-    planned = Planned(status, problem, calendar, Result(plan, cost, cost or 0), plan)
+    cost = plan.cost(problem).total
+    planned = Planned(Status.OPTIMAL, problem, calendar, Result(plan, cost, cost), plan)
     tables, defects = run_tables(planned, Options(), 0, False), []
     text = summary.of_plan(planned, tables, Settings(horizon=horizon), defects)
     assert defects == []
@@ -47,11 +46,10 @@ def test_the_slots_that_were_picked_are_named():
     assert 'slots = "auto" picked 10 slots a week, each of 4 hours.' in text
 
 
-def test_one_slot_that_wastes_much_names_the_setting_with_or_without_a_plan():
-    for plan in (apply_grid(CHORES, np.array([[0, 1, 2]])).plan, None):
-        text = summarised(CHORES, plan)
-        assert "108 hours go unused, 90% of the time on tasks" in text
-        assert 'slots = "auto"' in text
+def test_one_slot_that_wastes_much_names_the_setting():
+    text = summarised(CHORES, apply_grid(CHORES, np.array([[0, 1, 2]])).plan)
+    assert "108 hours go unused, 90% of the time on tasks" in text
+    assert 'slots = "auto"' in text
 
 
 def test_full_periods_get_no_such_note():
