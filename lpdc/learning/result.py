@@ -25,17 +25,14 @@ class Uncertainty:
     pace_error: Mapping[str, float] = field(default_factory=dict)
     pace_spread: float = 0.0  # the same for someone who is not listed
 
-    def drawn_at(self, draw: Ints, experience: Floats) -> Floats:
-        """Efficiency on the drawn curves; `draw` names one for each column of `experience`."""
-        place = np.interp(experience, self.grid, np.arange(len(self.grid)))
-        below = np.minimum(place.astype(int), len(self.grid) - 2)
-        low, high = self.draws[draw, below], self.draws[draw, below + 1]
-        return low + (place - below) * (high - low)
-
-    def noise_over(self, hours: float) -> float:
-        """The relative deviation of the output of so many clock hours."""
-        averaged = self.noise**2 * min(1.0, self.record_hours / hours)
-        return float(np.sqrt(averaged + self.form**2))
+    def draw_worker(
+        self, worker: str, draw: Ints, rng: np.random.Generator
+    ) -> tuple[Floats, Floats]:
+        """For each drawn curve: hours to add to the experience, and a factor on the pace."""
+        hours, log_pace = rng.standard_normal((2, len(draw)))
+        deviation = self.pace_error.get(worker, self.pace_spread)
+        factor = np.exp(deviation * log_pace - deviation**2 / 2)  # with a mean of 1
+        return self.experience_error.get(worker, 0.0) * hours, factor
 
 
 @dataclass(frozen=True, eq=False)
