@@ -20,7 +20,17 @@ _MOST_EXPENSIVE = 15
 _TABLES = {
     "constraint_costs": (
         "Most expensive constraints",
-        ["cost", "kind", "task", "worker", "skill", "cost_low", "cost_high", "explanation"],
+        [
+            "cost",
+            "kind",
+            "task",
+            "worker",
+            "skill",
+            "equipment",
+            "cost_low",
+            "cost_high",
+            "explanation",
+        ],
     ),
     "changes": ("Changes", ["worker", "period", "date", "message"]),
     "conflicts": ("Conflicts", ["conflict", "constraint", "message", "relaxation"]),

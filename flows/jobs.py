@@ -60,6 +60,7 @@ def plan(
     export_mps: Path | None = None,
     dask: str | None = None,
     notify: str | None = None,
+    costs_of: list[str] | None = None,
 ) -> State:
     """Plans who does what, what to outsource and whom to hire, and publishes the plan.
 
@@ -78,6 +79,7 @@ def plan(
         export_mps: Also write the MILP to this file.
         dask: The address of a Dask scheduler for the re-solves.
         notify: A notification block that hears of a failure, such as slack-webhook/planning.
+        costs_of: Price only these tasks, equipment, or goals of workers or skills.
     """
     return run_job(run_plan, **locals())
 

@@ -3,7 +3,8 @@
 import pandera.polars as pa
 
 _STATUSES = ["optimal", "feasible", "infeasible", "unknown"]
-_CERTAINTIES = ["proven", "estimate", "not_reached"]
+_CERTAINTIES = ["proven", "estimate", "no_saving_found", "not_reached"]
+_PRICED_KINDS = ["due_date", "goal", "team_goal", "equipment", "all_due_dates", "all_goals"]
 _CONFLICT_KINDS = [
     "due_date",
     "goal",
@@ -25,38 +26,46 @@ _CONFLICT_KINDS = [
 
 class _Constraint(pa.DataFrameModel):
     kind: str = pa.Field(
-        isin=["due_date", "goal", "all_due_dates", "all_goals"],
-        description="Which constraint is lifted: due_date, goal, all_due_dates or all_goals.",
+        isin=_PRICED_KINDS,
+        description=f"Which constraint is lifted: {', '.join(_PRICED_KINDS)}.",
     )
     task: str = pa.Field(nullable=True, description="The task of a due date.")
     worker: str = pa.Field(nullable=True, description="The worker of a goal.")
-    skill: str = pa.Field(nullable=True, description="The skill of a goal.")
+    skill: str = pa.Field(nullable=True, description="The skill of a goal or team goal.")
 
 
 class ConstraintCosts(_Constraint):
-    """What each due date and goal adds to the plan's cost, dearest first. Costs do not add up."""
+    """What each due date and goal adds to the plan's cost, highest first. Costs do not add up."""
 
     cost: float = pa.Field(
         ge=0,
         nullable=True,
-        description="The plan's cost less that of the best plan found without the constraint. "
-        "Empty if this row was not reached; the explanation says why.",
+        description="The plan's cost less that of the best plan found without the constraint, or "
+        "with one more of the equipment. 0 means free only if the status is proven. Empty if this "
+        "row was not reached; the explanation says why.",
     )
     cost_low: float = pa.Field(ge=0, description="The true cost is proven to be at least this.")
     cost_high: float = pa.Field(ge=0, description="The true cost is proven to be at most this.")
     status: str = pa.Field(
         isin=_CERTAINTIES,
-        description="proven where the two limits meet, otherwise estimate or not_reached.",
+        description="proven where the two limits meet. Otherwise estimate, not_reached, or "
+        "no_saving_found: the constraint may still cost up to `cost_high`.",
     )
     explanation: str = pa.Field(
         description="What changes in the cheaper plan, or why the constraint is free."
     )
+    equipment: str = pa.Field(nullable=True, description="The equipment that gets one more unit.")
+    constraint: str = pa.Field(description="The constraint in words.")
 
 
 class ConstraintCurves(_Constraint):
-    """What the dearest constraints save when 1, 2, 3... periods later, or with lower goals."""
+    """What the most expensive constraints save when eased a little at a time."""
 
-    step: int = pa.Field(ge=1, description="Periods later, or the number of the lower goal.")
+    step: int = pa.Field(
+        ge=1,
+        description="Slots later (periods, with one slot), workers fewer, or the number of the "
+        "lower goal.",
+    )
     due: int = pa.Field(nullable=True, description="The later due date, as a period.")
     efficiency: float = pa.Field(ge=0, nullable=True, description="The lower goal.")
     saving: float = pa.Field(
@@ -64,8 +73,12 @@ class ConstraintCurves(_Constraint):
     )
     saving_low: float = pa.Field(ge=0, description="The true saving is proven to be at least this.")
     saving_high: float = pa.Field(ge=0, description="The true saving is proven to be at most this.")
-    status: str = pa.Field(isin=_CERTAINTIES, description="proven, estimate or not_reached.")
+    status: str = pa.Field(isin=_CERTAINTIES, description="As in `constraint_costs`.")
     explanation: str = pa.Field(description="What changes in the cheaper plan.")
+    constraint: str = pa.Field(description="The constraint in words, as in `constraint_costs`.")
+    eased: str = pa.Field(description="This step in words, such as '2 days later'.")
+    due_slot: int = pa.Field(nullable=True, description="The slot of the later due date.")
+    workers: int = pa.Field(ge=0, nullable=True, description="The size of the smaller team goal.")
 
 
 class LearningWorth(pa.DataFrameModel):
@@ -140,18 +153,20 @@ class Scenarios(pa.DataFrameModel):
     explanation: str = pa.Field(
         description="How the plan differs from the base plan, or why there is none."
     )
+    hourly_pay: float = pa.Field(nullable=True, description="Paid by the hour, overtime aside.")
+    overtime_pay: float = pa.Field(nullable=True, description="Paid for overtime.")
 
 
 class ScenarioDifferences(pa.DataFrameModel):
-    """Each difference between a scenario's plan and the base plan, dearest first."""
+    """Each difference between a scenario's plan and the base plan, largest first."""
 
     scenario: str = pa.Field(description="Its name in lpdc.toml.")
     kind: str = pa.Field(
-        isin=["outsourcing", "contract", "lateness", "finish"],
-        description="outsourcing, contract, lateness or finish.",
+        isin=["outsourcing", "contract", "lateness", "finish", "hourly_pay", "overtime"],
+        description="outsourcing, contract, lateness, finish, hourly_pay or overtime.",
     )
     task: str = pa.Field(nullable=True, description="The task concerned.")
-    worker: str = pa.Field(nullable=True, description="The temporary worker concerned.")
+    worker: str = pa.Field(nullable=True, description="The worker concerned.")
     cost_difference: float = pa.Field(description="What it adds to the base plan's cost.")
     message: str = pa.Field(description="The difference in words.")
 

@@ -4,7 +4,7 @@ import io
 import sys
 from collections.abc import Sequence
 
-from lpdc.cli.parser import build_parser
+from lpdc.cli.parser import build_parser, with_named_costs
 from lpdc.pipeline.outcome import ExitCode
 
 
@@ -13,10 +13,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # any name prints in any locale
     parser = build_parser()
-    if not (sys.argv[1:] if argv is None else argv):
+    if not (arguments := sys.argv[1:] if argv is None else argv):
         parser.print_help(sys.stderr)
         return ExitCode.INVALID
-    args = parser.parse_args(argv)
+    args = parser.parse_args(with_named_costs(arguments))
     if getattr(args, "dask", None) and getattr(args, "no_prefect", False):
         parser.error("--dask runs through Prefect: leave out --no-prefect")
 

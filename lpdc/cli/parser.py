@@ -1,6 +1,7 @@
 """The commands and their arguments."""
 
 import argparse
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
@@ -97,10 +98,30 @@ def _solving(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def with_named_costs(arguments: Sequence[str]) -> list[str]:
+    """`--costs NAME...` as `--costs-of`, so that `--costs none CASE` still takes one word."""
+    words = [part for word in arguments for part in _split_costs(word)]
+    return [
+        "--costs-of" if word == "--costs" and following not in ("none", "all") else word
+        for word, following in zip(words, [*words[1:], "all"], strict=False)
+    ]
+
+
+def _split_costs(word: str) -> list[str]:
+    return word.split("=", 1) if word.startswith("--costs=") else [word]
+
+
 def _pricing(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("pricing due dates and goals")
     group.add_argument(
         "--costs", choices=("none", "all"), help="which to price (default: all, or as in lpdc.toml)"
+    )
+    group.add_argument(
+        "--costs-of",
+        nargs="+",
+        metavar="NAME",
+        help="price only these tasks, equipment, or goals of workers or skills; "
+        "--costs NAME... means the same",
     )
     group.add_argument(
         "--costs-time-limit",

@@ -4,6 +4,7 @@ from lpdc.explain.conflicts.causes import plain_causes
 from lpdc.explain.conflicts.crews import crew_hints
 from lpdc.explain.conflicts.diagnosis import Diagnosis, diagnose
 from lpdc.explain.conflicts.evidence import Cause
+from lpdc.explain.costs.questions import unknown_names
 from lpdc.explain.costs.tables import Costs, price_constraints
 from lpdc.explain.scenarios.comparison import Comparison, compare_scenarios
 from lpdc.explain.scenarios.overrides import apply_scenarios
@@ -19,4 +20,5 @@ __all__ = [
     "diagnose",
     "plain_causes",
     "price_constraints",
+    "unknown_names",
 ]

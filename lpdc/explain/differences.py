@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from lpdc.domain import Plan, Problem
-from lpdc.wording import NOTHING, Wording, count, percent
+from lpdc.wording import NOTHING, Wording, count, hours, percent
 
 
 class Difference(NamedTuple):
@@ -46,6 +48,7 @@ def differences(
     for name in old_hires | new_hires:
         if old_hires.get(name) != new_hires.get(name):
             found.append(_hire_difference(name, old_hires.get(name), new_hires.get(name), say))
+    found += _pay_differences(_pay(*before), _pay(*after))
     return sorted(found, key=lambda difference: -abs(difference.cost_difference))
 
 
@@ -75,6 +78,32 @@ def _hires(problem: Problem, plan: Plan) -> dict[str, _Hire]:
     }
 
 
+def _pay(problem: Problem, plan: Plan) -> dict[tuple[str, str], tuple[float, float]]:
+    """Hours and money, by kind of pay and worker."""
+    kinds = {
+        "hourly_pay": (plan.hours(problem), plan.hourly_pay(problem)),
+        "overtime": (plan.overtime, plan.overtime_pay(problem)),
+    }
+    pay = {}
+    for kind, columns in kinds.items():
+        time, money = (np.bincount(plan.worker, column, len(problem.workers)) for column in columns)
+        for worker in np.flatnonzero(money).tolist():
+            pay[kind, problem.workers.names[worker]] = float(time[worker]), float(money[worker])
+    return pay
+
+
+def _pay_differences(
+    old: dict[tuple[str, str], tuple[float, float]], new: dict[tuple[str, str], tuple[float, float]]
+) -> Iterator[Difference]:
+    for kind, name in old | new:
+        (was, paid), (now, pays) = (each.get((kind, name), (0.0, 0.0)) for each in (old, new))
+        if abs(pays - paid) > NOTHING:
+            what = "hours of overtime" if kind == "overtime" else "paid hours"
+            change = f"works {hours(abs(now - was))} {'more' if now > was else 'fewer'} {what}"
+            change = change if abs(now - was) > NOTHING else f"has another rate for {what}"
+            yield Difference(kind, pays - paid, f"{name} {change}", worker=name)
+
+
 def _task_differences(
     name: str, old: _TaskOutcome | None, new: _TaskOutcome | None, say: Wording
 ) -> Iterator[Difference]:
@@ -92,8 +121,8 @@ def _task_differences(
             "lateness", now.late - was.late, f"{name} pays {change} for lateness", name
         )
     if was.finish != now.finish:
-        instead = f" instead of {say.period(old.finish)}" if old else ""
-        yield Difference("finish", 0.0, f"{name} ends in {say.period(now.finish)}{instead}", name)
+        instead = f" instead of {say.ending(old.finish).partition(' ')[2]}" if old else ""
+        yield Difference("finish", 0.0, f"{name} ends {say.ending(now.finish)}{instead}", name)
 
 
 def _outsourcing_change(old: float, new: float) -> str:

@@ -10,7 +10,7 @@ import polars as pl
 
 from lpdc import explain, replan
 from lpdc.calendar import Calendar
-from lpdc.domain import Fault, Plan, Problem, check_plan
+from lpdc.domain import Fault, InputError, Plan, Problem, check_plan
 from lpdc.explain.risk import assess_risk
 from lpdc.ingest import Case
 from lpdc.learning import Fit
@@ -19,6 +19,7 @@ from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.loading import fit_curves
 from lpdc.pipeline.request import Options
 from lpdc.schemas.outputs import checked_tables
+from lpdc.schemas.settings.costs import CostSettings
 from lpdc.solve import compile_engine, solve
 from lpdc.solve.result import Result, SolveOptions, Status
 from lpdc.storage.errors import writing_to
@@ -61,6 +62,9 @@ def make_plan(case: Case, options: Options, hooks: Hooks, previous: Path | None 
     situation = hooks.stage(
         "replan", lambda: replan.pick_up(case, fit, previous, afresh=options.afresh)
     )
+    unknown = explain.unknown_names(situation.problem, _cost_settings(case, options).only)
+    if unknown and case.as_of is None:  # in a replan, a named task may be done by now
+        raise InputError(unknown)
     solved = hooks.stage("solve", lambda: _solve(situation, options, hooks))
     if solved.result.plan is None:
         planned = hooks.stage("diagnose", lambda: diagnose(case, solved, options, hooks))
@@ -75,7 +79,7 @@ def make_plan(case: Case, options: Options, hooks: Hooks, previous: Path | None 
         planned = hooks.stage(
             "explain", lambda: explain_plan(case, fit, situation, solved, options, hooks)
         )
-    earlier = (*case.warnings, *fit.warnings, *situation.warnings, *solved.warnings)
+    earlier = (*case.warnings, *fit.warnings, *situation.warnings, *solved.warnings, *unknown)
     warnings = tuple(dict.fromkeys(planned.defects + earlier + planned.warnings))
     return replace(planned, tables={**fit.tables, **planned.tables}, warnings=warnings)
 
@@ -117,10 +121,7 @@ def explain_plan(
     hooks: Hooks,
 ) -> Planned:
     problem, say = solved.problem, Wording(case.settings.report.currency, solved.calendar)
-    flags = {"price": options.costs, "time_limit": options.costs_time_limit}
-    settings = case.settings.costs.model_copy(
-        update={name: value for name, value in flags.items() if value is not None}
-    )
+    settings = _cost_settings(case, options)
     best, tables, missing = solved.result, dict[str, pl.DataFrame](), list[Fault]()
     plan = best.plan
     assert plan is not None
@@ -175,6 +176,14 @@ def explain_plan(
         defects=(*missing, *bound_warnings(result)),
         record=record,
     )
+
+
+def _cost_settings(case: Case, options: Options) -> CostSettings:
+    flags: dict[str, object] = {"price": options.costs, "time_limit": options.costs_time_limit}
+    if options.costs or options.costs_of:
+        flags |= {"price": options.costs or "all", "only": tuple(options.costs_of or ())}
+    given = {name: value for name, value in flags.items() if value is not None}
+    return case.settings.costs.model_copy(update=given)
 
 
 def _checked(tables: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:

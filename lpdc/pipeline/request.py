@@ -1,6 +1,6 @@
 """What a job is asked to do."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -23,6 +23,7 @@ class Options:
     time_limit: float = 60.0
     costs: Literal["none", "all"] | None = None  # None: as in lpdc.toml
     costs_time_limit: float | None = None
+    costs_of: Sequence[str] | None = None  # the only constraints to price; None: as in lpdc.toml
     seed: int = 0
     afresh: bool = False
     solver: str = "SCIP"

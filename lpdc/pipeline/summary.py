@@ -250,15 +250,17 @@ def _prices(costs: pl.DataFrame, say: Wording) -> list[list[str]]:
         ]
         for row in costly.to_dicts()
     ]
+    notes = []
     if unpriced := costs["cost"].null_count():
-        return [[f"{unpriced} of {len(costs)} were not priced; constraint_costs says why."], *rows]
-    if rows:
-        return rows
-    proven = (costs["status"] == "proven").all()
-    return [["Nothing: lifting them saves no money." if proven else "No saving was found."]]
+        notes.append([f"{unpriced} of {len(costs)} were not priced; constraint_costs says why."])
+    if unproven := (costs["status"] == "no_saving_found").sum():
+        notes.append([f"For {unproven} no saving was found, which does not prove them free."])
+    return [*notes, *rows] or [["Nothing: lifting them saves no money."]]
 
 
 def _constraint_name(row: Row) -> str:
+    if row["kind"] == "equipment":
+        return f"One more {row['equipment']} would save"
     return {
         "due_date": f"The due date of {row['task']}",
         "goal": f"{row['worker']}'s goal in {row['skill']}",

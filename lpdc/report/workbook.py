@@ -63,11 +63,19 @@ def write_workbook(path: Path, run: Run) -> None:
             _write_grid(book.add_worksheet(GRID), style, run)
         first = ("conflicts", *_FIRST_SHEETS)
         for name in dict.fromkeys([*(name for name in first if name in run.tables), *run.tables]):
-            table = run.tables[name].drop("run_id", strict=False)
+            table = _without_false_zeros(run.tables[name].drop("run_id", strict=False))
             if table.height or name in _FIRST_SHEETS:
                 _write_table(book.add_worksheet(name), style, table)
         if has_grid and _allows_overtime(run.problem):
             _write_choices(book.add_worksheet(_CHOICES), style, run.problem)
+
+
+def _without_false_zeros(table: pl.DataFrame) -> pl.DataFrame:
+    """A constraint for which no saving was found must not look free."""
+    if "status" not in table.columns:
+        return table
+    amounts = [name for name in ("cost", "saving") if name in table.columns]
+    return table.with_columns(pl.when(pl.col("status") != "no_saving_found").then(pl.col(amounts)))
 
 
 def _allows_overtime(problem: Problem) -> bool:

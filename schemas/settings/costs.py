@@ -8,10 +8,15 @@ from lpdc.schemas.settings.section import Section
 
 
 class CostSettings(Section):
-    """Pricing each due date and goal by solving again without it."""
+    """Pricing each due date, goal and equipment by solving again without it."""
 
     price: Literal["all", "none"] = Field(
         default="all", description="Whether to price the due dates and goals; `--costs` wins."
+    )
+    only: tuple[str, ...] = Field(
+        default=(),
+        description="Give all the time to these: tasks, equipment, or the workers or skills of "
+        "goals. `--costs NAME...` wins.",
     )
     time_limit: float = Field(
         default=120.0,
@@ -19,7 +24,9 @@ class CostSettings(Section):
         description="Seconds for all constraint costs together; `--costs-time-limit` wins.",
     )
     curves: int = Field(
-        default=5, ge=0, description="How many of the dearest constraints get a curve of savings."
+        default=5,
+        ge=0,
+        description="How many of the most expensive constraints get a curve of savings.",
     )
     learning: bool = Field(
         default=True, description="Whether to plan without learning and without transfer too."

@@ -15,9 +15,11 @@ from lpdc.explain.constraints.targets import (
     DueDate,
     SkillGoal,
     TeamTarget,
+    efficiency_if_idle,
     goal_levels,
     no_due_dates,
     team_levels,
+    team_members,
 )
 
 __all__ = [
@@ -36,9 +38,11 @@ __all__ = [
     "Supervision",
     "TeamTarget",
     "ease",
+    "efficiency_if_idle",
     "goal_levels",
     "leaves",
     "no_due_dates",
     "staffing_rules",
     "team_levels",
+    "team_members",
 ]

@@ -130,14 +130,18 @@ def goal_levels(problem: Problem, plan: Plan) -> list[float]:
     return [float(reached[problem.goal_period(g)][g.worker, g.skill]) for g in problem.goals]
 
 
-def team_levels(problem: Problem, plan: Plan) -> list[int]:
-    """How many workers the plan takes to each team goal."""
+def team_members(problem: Problem, plan: Plan) -> list[set[int]]:
+    """The workers whom the plan takes to each team goal."""
     reached = _efficiencies(problem, plan, set(map(problem.goal_period, problem.team_goals)))
-    teams = (
-        reached[problem.goal_period(goal)][problem.team_of(goal), goal.skill] - goal.efficiency
-        for goal in problem.team_goals
-    )
-    return [int(np.count_nonzero(surplus >= -TOLERANCE)) for surplus in teams]
+    members = []
+    for goal in problem.team_goals:
+        team, level = problem.team_of(goal), reached[problem.goal_period(goal)][:, goal.skill]
+        members.append(set(team[level[team] >= goal.efficiency - TOLERANCE].tolist()))
+    return members
+
+
+def team_levels(problem: Problem, plan: Plan) -> list[int]:
+    return [len(members) for members in team_members(problem, plan)]
 
 
 def _efficiencies(problem: Problem, plan: Plan, periods: set[int]) -> dict[int, Floats]:

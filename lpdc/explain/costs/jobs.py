@@ -1,18 +1,20 @@
 """Re-solves as jobs that can be pickled and sent to another machine."""
 
-import math
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from lpdc.domain import Plan, Problem, check_plan
-from lpdc.explain.constraints import DueDate, Easing, SkillGoal, ease
-from lpdc.solve import Result, SolveOptions, improve, solve
-from lpdc.solve.bounds import lower_bound
+import numpy as np
 
-_MOVES_A_BOUND_ROUND = 10_000  # where moves replace the clock
+from lpdc.domain import Plan, Problem, check_plan
+from lpdc.explain.constraints import Constraint, Easing, ease
+from lpdc.explain.costs.neighbourhoods import draw_neighbourhood, focus
+from lpdc.explain.costs.subproblem import Subproblem
+from lpdc.solve import Result, SolveOptions, improve, solve
+
 _COLD = 0.05
-_LIFT_SHARE = 0.6  # of a search job's effort; putting the constraint back takes the rest
+_PUT_BACK = 0.35  # of a search job's effort, for each of the two ways to put a constraint back
+_GAIN = 1e-7  # of the cost; less is rounding
 
 
 class JobResult(NamedTuple):
@@ -20,49 +22,73 @@ class JobResult(NamedTuple):
     lower_bound: float = 0.0  # for the problem that the job was about
     result: Result | None = None
     failure: str = ""  # the error with which the job ended
+    effort: float = 1.0  # as a multiple of what it was granted
+
+
+class Method(NamedTuple):
+    workers: int | None  # how many are planned again; None for all
+    heat: float  # how far the search strays from its start
+    exact: bool = False  # the whole engine, MILP included, in place of the search
 
 
 @dataclass(frozen=True)
 class SearchJob:
-    """Look around the eased constraints, then put them back and see what the saving survives."""
+    """Plan again around a lifted constraint, then put it back and see what saving survives."""
 
     problem: Problem
     easing: Easing
+    constraint: Constraint | None  # the centre; None for anywhere
     start: Plan
-    base_objective: float
-    heat: float
+    method: Method
     options: SolveOptions
 
     def __call__(self, stop: threading.Event | None) -> JobResult:
         eased = ease(self.problem, self.easing)
-        plan = self._improve(eased, self.start, _LIFT_SHARE, self.heat, stop)
-        if plan is None or plan.cost(eased).objective >= self.base_objective:
+        found = self._search(eased, self.start, self.method, 1.0, stop)
+        before = self.start.cost(eased).objective
+        if found is None or found.cost(eased).objective >= before * (1 - _GAIN):
             return JobResult()
-        if not check_plan(self.problem, plan) and not plan.cost(self.problem).lateness:
-            return JobResult((plan,))
+        if not self.easing or (
+            not found.cost(self.problem).lateness and not check_plan(self.problem, found)
+        ):
+            return JobResult((found,))
+        if self.constraint is None and self.method.workers is not None:
+            return JobResult((found,))  # it misses constraints outside its neighbourhood too
         # A cold repair keeps whatever else the search has gained; a warm one can rearrange more.
-        repairs = (
-            self._improve(self.problem, plan, (1 - _LIFT_SHARE) / 2, heat, stop)
-            for heat in (_COLD, self.heat)
+        methods = (
+            self.method._replace(heat=heat, exact=False) for heat in (_COLD, self.method.heat)
         )
-        return JobResult((*filter(None, repairs), plan))
+        repairs = (self._search(self.problem, found, how, _PUT_BACK, stop) for how in methods)
+        return JobResult((*filter(None, repairs), found), effort=1 + 2 * _PUT_BACK)
 
-    def _improve(
-        self, problem: Problem, start: Plan, share: float, heat: float, stop: threading.Event | None
+    def _search(
+        self, problem: Problem, start: Plan, how: Method, share: float, stop: threading.Event | None
     ) -> Plan | None:
-        iterations = self.options.iterations
-        goals = (self.problem.goals[c.index] for c in self.easing if isinstance(c, SkillGoal))
-        return improve(
-            problem,
-            start,
-            seconds=share * self.options.time_limit if iterations is None else None,
-            iterations=None if iterations is None else round(share * iterations),
-            seed=self.options.seed,
-            tasks=tuple(c.index for c in self.easing if isinstance(c, DueDate)),
-            workers=tuple(goal.worker for goal in goals),
-            heat=heat,
-            stop=stop,
-        )
+        options, (tasks, workers) = self.options, focus(self.problem, self.constraint)
+        local = None
+        if how.workers is not None:
+            rng = np.random.default_rng(options.seed)  # so that a repair has the same neighbourhood
+            free = draw_neighbourhood(self.problem, self.start, self.constraint, how.workers, rng)
+            free.tasks[start.task[free.workers[start.worker]]] = True
+            local = Subproblem(problem, start, free)
+            problem, start, tasks, workers = local.problem, local.start, [], []
+        moves = None if options.iterations is None else round(share * options.iterations)
+        options = replace(options, time_limit=share * options.time_limit, iterations=moves)
+        if how.exact:
+            plan = solve(problem, options, start=start, stop=stop).plan
+        else:
+            plan = improve(
+                problem,
+                start,
+                seconds=options.time_limit if moves is None else None,
+                iterations=moves,
+                seed=options.seed,
+                tasks=tasks,
+                workers=workers,
+                heat=how.heat,
+                stop=stop,
+            )
+        return local.merged(plan) if local and plan else plan
 
 
 @dataclass(frozen=True)
@@ -76,21 +102,3 @@ class SolveJob:
     def __call__(self, stop: threading.Event | None) -> JobResult:
         result = solve(self.problem, self.options, start=self.start, stop=stop)
         return JobResult(() if result.plan is None else (result.plan,), result.lower_bound, result)
-
-
-@dataclass(frozen=True)
-class BoundJob:
-    problem: Problem
-    best_objective: float
-    options: SolveOptions
-
-    def __call__(self, stop: threading.Event | None) -> JobResult:
-        moves = self.options.iterations
-        bound = lower_bound(
-            self.problem,
-            seconds=self.options.time_limit if moves is None else math.inf,
-            rounds=None if moves is None else 1 + moves // _MOVES_A_BOUND_ROUND,
-            incumbent=self.best_objective,
-            stop=stop,
-        )
-        return JobResult(lower_bound=bound)

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+import numpy as np
+
 from lpdc.domain import Curve, Problem
 from lpdc.explain.conflicts.causes import plain_causes
-from lpdc.explain.constraints import Easing, SkillGoal, ease
+from lpdc.explain.constraints import Easing, SkillGoal, TeamTarget, ease
 from lpdc.explain.costs.jobs import JobResult, SolveJob
 from lpdc.explain.costs.pool import PlanPool
 from lpdc.explain.costs.runner import Runner, Submission
@@ -21,7 +23,7 @@ _LEAST_SECONDS = 3.0
 
 
 def without_learning(problem: Problem) -> Problem:
-    """Everybody stays at today's efficiencies.
+    """Everybody stays at today's efficiencies, pace included, or loses them where skills fade.
 
     The axis of experience is stretched until the horizon's work is nothing on it. One curve
     serves all workers, so flattening the curves could not keep each at their own level.
@@ -30,12 +32,13 @@ def without_learning(problem: Problem) -> Problem:
         Curve(tuple(_STRETCH * x for x in curve.experience), curve.efficiency)
         for curve in problem.skills.curves
     )
-    return replace(
-        problem,
-        skills=replace(problem.skills, curves=curves),
-        experience=_STRETCH * problem.effective_experience(problem.experience),
-        transfers=(),
+    skills = replace(
+        problem.skills, curves=curves, transfer_cap=_STRETCH * problem.skills.transfer_cap
     )
+    if np.isfinite(skills.half_life).any():  # what was transferred fades as its source does
+        return replace(problem, skills=skills, experience=_STRETCH * problem.experience)
+    experience = _STRETCH * problem.effective_experience(problem.experience)
+    return replace(problem, skills=skills, experience=experience, transfers=())
 
 
 @dataclass
@@ -68,7 +71,8 @@ class LearningValuation:
             if assumption.problem is None:
                 continue
             suspects = (s for cause in plain_causes(assumption.problem) for s in cause.suspects)
-            assumption.dropped_goals = {s: 0.0 for s in suspects if isinstance(s, SkillGoal)}
+            goals = (each for each in suspects if isinstance(each, SkillGoal | TeamTarget))
+            assumption.dropped_goals = dict.fromkeys(goals, 0)
             problem = assumption.problem = ease(assumption.problem, assumption.dropped_goals)
             if causes := plain_causes(problem, self._say):
                 assumption.cause = causes[0].message

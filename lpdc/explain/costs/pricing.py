@@ -1,34 +1,39 @@
 """How the time for constraint costs is spent."""
 
 import math
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
 from lpdc.domain import Problem
-from lpdc.explain.constraints import DueDate, ease
-from lpdc.explain.costs.jobs import BoundJob, JobResult, SearchJob, SolveJob
+from lpdc.explain.constraints import DueDate, TeamTarget, ease
+from lpdc.explain.costs.curves import curve
+from lpdc.explain.costs.jobs import JobResult, Method, SearchJob, SolveJob
+from lpdc.explain.costs.methods import MethodChoice
 from lpdc.explain.costs.pool import PlanPool
-from lpdc.explain.costs.questions import Question, curve
+from lpdc.explain.costs.questions import Question
 from lpdc.explain.costs.runner import Runner, Submission
 from lpdc.explain.solving import PROVEN
 from lpdc.solve import Result, Status
+from lpdc.solve.result import OPTIMALITY_GAP, relative_gap
+from lpdc.wording import Wording
 
-_FIRST_SECONDS_A_TASK = 0.006  # of one search in the first round
-_LEAST_SECONDS_A_TASK = 0.001  # a shorter search finds nothing, which would read as a cost of 0
-_FIRST_ROUND_SHARE = 0.25  # of the budget, at most
-_LAST_ROUND_SHARE = 0.92  # of what remains; curves that it changes take the rest
+_FIRST_SECONDS_A_TASK = 0.006  # for each constraint in the first round
+_ROUND_SHARE = 0.25  # of the remaining time, at most
+_LAST_ROUND_SHARE = 0.9  # new points of curves take the rest
+_LAST_ROUND_FROM = 0.3  # of the budget: with less left, one round takes it all
 _SHARE_BEFORE_PROOFS = 0.15
 _GROWTH = 2.0  # of the effort, from round to round
-_HEATS = (0.55, 0.25, 0.08)  # small cases gain from straying far, large ones from staying near
-_DEAR_EFFORT = 2.0  # for a constraint that costs money
-_GROUP_EFFORT = 6.0
-_CURVE_EFFORT = 0.5
-_SETTLED = 0.005  # of the plan's cost: a round that moves no figure more is a quiet one
 _QUIET_ROUNDS = 3
-_BOUND_SHARE = 0.08
-_BOUND_SECONDS_A_TASK = 0.15
+_SETTLED = 0.02  # of a figure: a round that moves none by more is a quiet one
+_NEGLIGIBLE = 1e-4  # of the plan's cost
+_GROUP_SOLVE_SHARE = 0.1  # of the budget, on one core
+_GROUP_SECONDS_A_TASK = 0.15
+
+# The effort that a question gets, against that of a constraint with no sign of binding.
+_BINDING, _CURVE_POINT, _TOP_ROWS = 3.0, 1.0, 12
+# The plan itself, each group and the top rows get these parts of what all the others get.
+_PLAN_PART, _GROUP_PART, _TOP_PART = 0.15, 0.1, 0.6
 
 
 class Pricing:
@@ -40,12 +45,13 @@ class Pricing:
         result: Result,
         lifts: list[Question],
         curves: int,
+        say: Wording,
         report: Callable[[str], None],
     ) -> None:
         self.pool, self.lifts = pool, lifts
         self.curves: dict[Question, list[Question]] = {}
-        self._result, self._curve_count, self._report = result, curves, report
-        self._tries, self._finds = Counter[float](), Counter[float]()
+        self._result, self._curve_count, self._say, self._report = result, curves, say, report
+        self._plan = Question({}, {}, own_bound=result.lower_bound)  # what needs nothing lifted
         self._answers = 0
         self._points: dict[frozenset, Question] = {}
 
@@ -55,135 +61,158 @@ class Pricing:
 
     def base(self) -> Result:
         """The best plan that keeps every constraint. A bound with one lifted holds for it too."""
-        bound = max(self._result.lower_bound, *(self.eased(q).lower_bound for q in self.lifts))
+        bound = max([self._result.lower_bound, *map(self.bound, self.lifts)])
         plan, objective = self.pool.base
         self._result = replace(self._result, plan=plan, objective=objective)
         if self._result.dropped_bound is not None:
             return self._result
         return replace(self._result, lower_bound=bound)
 
-    def eased(self, question: Question) -> Result:
-        """The best plan and bound under an easing. A bound that a plan refutes is dropped."""
-        plan, objective = self.pool.best(question.easing)
-        question.own_bound = Result(plan, objective, question.own_bound).lower_bound
-        wider = self.eased(question.wider).lower_bound if question.wider else 0.0
-        return Result(plan, objective, max(question.own_bound, wider))
+    def objective(self, question: Question) -> float:
+        return max(self.pool.base.objective - self.pool.saving(question.easing), 0.0)
+
+    def bound(self, question: Question) -> float:
+        """On any plan under the easing. A bound that a plan refutes is dropped."""
+        own = question.own_bound
+        if own:
+            own = question.own_bound = Result(None, self.objective(question), own).lower_bound
+        return max(own, self._wider_bound(question.wider))
+
+    def _wider_bound(self, question: Question | None) -> float:
+        return max(question.own_bound, self._wider_bound(question.wider)) if question else 0.0
+
+    def is_optimal(self, question: Question) -> bool:
+        return relative_gap(self.objective(question), self.bound(question)) <= OPTIMALITY_GAP
 
     def _is_settled(self, question: Question) -> bool:
         """Whether the eased problem is solved to optimality and any saving has been tested."""
         if question.free_because:
             return True
-        eased = self.eased(question)
-        untested = eased.plan is not self.pool.base.plan and not question.visits
-        return eased.status == Status.OPTIMAL and not untested
+        untested = not question.visits and self.pool.saving(question.easing) > 0
+        return self.is_optimal(question) and not untested
 
     def run(self, runner: Runner) -> None:
+        self._methods = MethodChoice(self.problem, runner.budget.options.seed)
         exact = self.base().status == Status.OPTIMAL
         seconds = _FIRST_SECONDS_A_TASK * len(self.problem.tasks)
-        seconds = min(seconds, self._affordable(runner, _FIRST_ROUND_SHARE))
-        self._search_round(runner, seconds)
         if exact:
-            self._settle(runner, seconds, _SHARE_BEFORE_PROOFS, quiet_rounds=1)
+            self._round(runner, seconds, _SHARE_BEFORE_PROOFS)
             self._prove(runner)
-        else:
-            runner.run(self._bounds(runner))
-            self._settle(runner, seconds, _LAST_ROUND_SHARE, _QUIET_ROUNDS)
-
-    def _settle(self, runner: Runner, seconds: float, share: float, quiet_rounds: int) -> None:
-        """Ever longer rounds, none of which takes more than this share of the remaining time."""
+            return
+        runner.run(self._group_solves(runner))
         quiet, last = 0, False
-        while quiet < quiet_rounds and not last and self._open():
-            # A round that would leave too little for another takes what there is.
-            most = self._affordable(runner, share)
-            last = most < 2 * _GROWTH * seconds
-            seconds = most if last else _GROWTH * seconds
-            quiet = 0 if self._search_round(runner, seconds) else quiet + 1
+        while quiet < _QUIET_ROUNDS and not last and self._open():
+            last = runner.seconds_left <= _LAST_ROUND_FROM * runner.total_seconds
+            moved = self._round(runner, seconds, _LAST_ROUND_SHARE if last else _ROUND_SHARE)
+            quiet, seconds = 0 if moved else quiet + 1, _GROWTH * seconds
         newest = [question for question in self._open() if not question.visits]
-        runner.run(self._searches(runner, newest, seconds))
+        most = runner.seconds_left * runner.parallel_jobs / max(len(newest), 1)
+        runner.run(self._searches(runner, dict.fromkeys(newest, min(seconds, most)), 0.0))
 
     def _open(self) -> list[Question]:
-        """Unreached ones first, then the dearest."""
+        """Those that bind come first: the most expensive, then the likeliest to cost money."""
         questions = (*self.lifts, *(point for points in self.curves.values() for point in points))
         unproven = (question for question in questions if not self._is_settled(question))
-        return sorted(
-            unproven, key=lambda q: (q.visits > 0, -self.pool.saving(q.easing), -self._stake(q))
-        )
+        return sorted(unproven, key=lambda q: (-self.pool.saving(q.easing), -self._stake(q)))
 
     def _stake(self, question: Question) -> float:
-        """A guess for want of a figure: large, bought tasks with little slack come first."""
+        """A guess for want of a figure: the money that a task costs, over its slack."""
         if not isinstance(date := question.constraint, DueDate):
             return math.inf
-        tasks, plan = self.problem.tasks, self.pool.base.plan
-        slack = max(tasks.due[date.index] - plan.finish[date.index], 0)
-        return tasks.volume[date.index] * (1 + plan.outsourced_share[date.index]) / (1 + slack)
+        tasks, plan, task = self.problem.tasks, self.pool.base.plan, date.index
+        slack = max(tasks.due[task] - plan.finish[task], 0) / self.problem.slots
+        share = plan.outsourced_share[task] * (not tasks.must_outsource[task])
+        # A task that the staff do in part is short of time; one bought whole may just be cheap.
+        weight = 1 + 2 * (0 < share < 1) + share + 4 * self.pool.is_in_the_way(date)
+        return float(tasks.volume[task] * weight / (1 + slack * (share == 0)))
 
-    def _effort(self, question: Question) -> float:
-        if question.constraint is None:
-            return _GROUP_EFFORT
-        if question.step:
-            return _CURVE_EFFORT
-        dear = self.pool.saving(question.easing) > _SETTLED * self.pool.base.objective
-        return _DEAR_EFFORT if dear else 1.0
+    def _efforts(self) -> dict[Question, float]:
+        """By open question, in the order in which to take them."""
+        efforts: dict[Question, float] = {}
+        for question in self._open():
+            constraint = question.constraint
+            binds = constraint and (
+                not isinstance(constraint, DueDate)
+                or self.pool.is_in_the_way(constraint)
+                or self.pool.saving(question.easing)
+            )
+            efforts[question] = _CURVE_POINT if question.on_curve else _BINDING if binds else 1.0
+        total = sum(efforts.values())
+        singles = (q for q in efforts if q.constraint and not q.on_curve)
+        for question in [q for q in singles if self.pool.saving(q.easing)][:_TOP_ROWS]:
+            efforts[question] += _TOP_PART * total / _TOP_ROWS
+        for question in efforts:
+            efforts[question] += _GROUP_PART * total * (question.constraint is None)
+        if not self.is_optimal(self._plan):
+            efforts = {self._plan: _PLAN_PART * total} | efforts
+        return efforts
 
-    def _affordable(self, runner: Runner, share: float) -> float:
-        """The seconds of one search at which a round takes this share of the remaining time."""
-        effort = sum(map(self._effort, self._open()))
-        return (
-            share * runner.seconds_left * runner.parallel_jobs / max(effort, runner.parallel_jobs)
-        )
-
-    def _search_round(self, runner: Runner, seconds: float) -> bool:
-        """Whether it moved a figure."""
-        before = self._figures()
-        runner.run(self._searches(runner, self._open(), seconds))
+    def _round(self, runner: Runner, seconds: float, share: float) -> bool:
+        """`seconds` for each unit of effort, within a share of the time. Did a figure move?"""
+        before, efforts = self._figures(), self._efforts()
+        affordable = share * runner.seconds_left * runner.parallel_jobs
+        seconds = min(seconds, affordable / max(sum(efforts.values()), runner.parallel_jobs))
+        allowances = {question: effort * seconds for question, effort in efforts.items()}
+        runner.run(self._searches(runner, allowances, (1 - share) * runner.seconds_left))
         self._draw_curves()
-        moved = max(abs(new - old) for new, old in zip(self._figures(), before, strict=True))
-        return moved > _SETTLED * self.pool.base.objective
+        least = _NEGLIGIBLE * self.pool.base.objective
+        pairs = zip(self._figures(), before, strict=True)
+        return any(abs(new - old) > max(_SETTLED * abs(old), least) for new, old in pairs)
 
     def _figures(self) -> list[float]:
-        return [self.pool.base.objective, *(self.pool.saving(q.easing) for q in self.lifts)]
+        gain = (self._result.objective or 0.0) - self.pool.base.objective
+        return [gain, *(self.pool.saving(question.easing) for question in self.lifts)]
 
     def _searches(
-        self, runner: Runner, questions: Iterable[Question], seconds: float
+        self, runner: Runner, allowances: dict[Question, float], reserve: float
     ) -> Iterator[Submission]:
-        least = _LEAST_SECONDS_A_TASK * len(self.problem.tasks)
-        for question in questions:
-            if runner.seconds_left < least:
-                return
-            options = runner.grant(max(seconds * self._effort(question), least))
-            start = self.pool.best(question.easing).plan
-            heat, base = self._next_heat(), self.pool.base.objective
-            job = SearchJob(self.problem, question.easing, start, base, heat, options)
-            yield Submission(job, partial(self._receive_search, question, heat))
+        """Each question is as far through its allowance as the others, until `reserve` is left."""
+        left = dict(allowances)
+        while left and runner.seconds_left > reserve:
+            question = max(left, key=lambda q: self._turn(q, left[q], allowances[q]))
+            method = self._methods.choose(left[question])
+            usual = self._methods.usual_seconds(method)
+            seconds = max(usual, min(allowances[question] / 8, 4 * usual))
+            left[question] -= seconds
+            if left[question] <= 0:
+                del left[question]
+            if not self._is_settled(question):
+                yield self._search(runner, question, method, seconds)
 
-    def _next_heat(self) -> float:
-        """The one whose searches have most often found something; a rarely tried one looks good."""
-        heat = max(_HEATS, key=lambda heat: (self._finds[heat] + 1) / (self._tries[heat] + 1))
-        self._tries[heat] += 1
-        return heat
+    @staticmethod
+    def _turn(question: Question, left: float, allowance: float) -> tuple[float, bool]:
+        """The highest goes next."""
+        large = allowance > 1.0
+        return left / max(allowance, 1e-9) + large * 0.5, not question.visits
 
-    def _receive_search(self, question: Question, heat: float, found: JobResult) -> None:
-        before = self.pool.best(question.easing).objective
+    def _search(
+        self, runner: Runner, question: Question, method: Method, seconds: float
+    ) -> Submission:
+        start = self.pool.best(question.easing).plan
+        job = SearchJob(
+            self.problem, question.easing, question.constraint, start, method, runner.grant(seconds)
+        )
+        return Submission(job, partial(self._receive_search, question, job))
+
+    def _receive_search(self, question: Question, job: SearchJob, found: JobResult) -> None:
+        before, base = self.objective(question), self.pool.base.objective
         self._receive(question, found)
-        self._finds[heat] += self.pool.best(question.easing).objective < before
+        gain = max(before - self.objective(question), base - self.pool.base.objective)
+        worth = min(gain / max(10 * _NEGLIGIBLE * base, 1e-9), 1.0)
+        self._methods.record(job.method, found.effort * job.options.time_limit, worth)
 
-    def _bounds(self, runner: Runner) -> Iterator[Submission]:
-        """One bound for each group serves all its members."""
-        seconds = _BOUND_SECONDS_A_TASK * len(self.problem.tasks)
-        seconds = min(seconds, _BOUND_SHARE * runner.total_seconds)
-        for group in (question for question in self._open() if question.constraint is None):
-            best = self.pool.best(group.easing).objective
-            options = runner.grant(seconds)
-            yield Submission(
-                BoundJob(ease(self.problem, group.easing), best, options),
-                partial(self._receive, group),
-            )
+    def _group_solves(self, runner: Runner) -> Iterator[Submission]:
+        """Their plans show which constraints bind, and their bounds hold for every member."""
+        seconds = _GROUP_SECONDS_A_TASK * len(self.problem.tasks)
+        seconds = min(seconds, _GROUP_SOLVE_SHARE * runner.total_seconds)
+        groups = [question for question in self._open() if question.constraint is None]
+        return (self._solve(runner, group, seconds) for group in groups)
 
     def _prove(self, runner: Runner) -> None:
         """The base case was solved exactly, so these likely can be. Groups may settle members."""
         while runner.seconds_left and (questions := self._open()):
             questions.sort(
-                key=lambda question: (question.constraint is not None, question.step > 0)
+                key=lambda question: (question.constraint is not None, question.on_curve)
             )
             answers = self._answers
             runner.run(self._solves(runner, questions))
@@ -197,9 +226,12 @@ class Pricing:
             share = min(2 * runner.parallel_jobs / (len(questions) - done), 1.0)
             seconds = share * runner.seconds_left
             if seconds > question.exact_seconds and not self._is_settled(question):
-                start = self.pool.best(question.easing).plan
-                job = SolveJob(ease(self.problem, question.easing), start, runner.grant(seconds))
-                yield Submission(job, partial(self._receive_solve, question, seconds))
+                yield self._solve(runner, question, seconds)
+
+    def _solve(self, runner: Runner, question: Question, seconds: float) -> Submission:
+        start = self.pool.best(question.easing).plan
+        job = SolveJob(ease(self.problem, question.easing), start, runner.grant(seconds))
+        return Submission(job, partial(self._receive_solve, question, seconds))
 
     def _receive_solve(self, question: Question, seconds: float, found: JobResult) -> None:
         if found.result:
@@ -214,19 +246,22 @@ class Pricing:
         for plan in found.plans:
             self.pool.add(plan)
         question.own_bound = max(question.own_bound, found.lower_bound)
+        self.bound(question)
         question.visits += 1
         reached = sum(bool(lift.visits or lift.free_because) for lift in self.lifts)
         going_on = "; refining" if reached == len(self.lifts) else ""
         self._report(f"{reached} of {len(self.lifts)} constraints priced{going_on}")
 
     def _draw_curves(self) -> None:
-        """Follow the dearest constraints, which change as the figures do."""
+        """Follow the most expensive constraints as the figures change, and every team goal."""
         savings = {q: self.pool.saving(q.easing) for q in self.lifts if q.constraint and q.visits}
-        dearest = sorted((q for q in savings if savings[q] > 0), key=lambda q: -savings[q])
-        self.curves = {
-            lift: [
-                self._points.setdefault(frozenset(point.easing.items()), point)
-                for point in curve(self.problem, lift, self.pool.best(lift.easing).plan)
-            ]
-            for lift in dearest[: self._curve_count]
-        }
+        ranked = sorted((q for q in savings if savings[q] > 0), key=lambda q: -savings[q])
+        curves: dict[Question, list[Question]] = {}
+        for lift in ranked if self._curve_count else ():
+            if len(curves) < self._curve_count or isinstance(lift.constraint, TeamTarget):
+                witness = self.pool.best(lift.easing).plan
+                for point in curve(self.problem, lift, witness, self._say):
+                    known = self._points.setdefault(frozenset(point.easing.items()), point)
+                    known.columns = point.columns
+                    curves.setdefault(lift, []).append(known)
+        self.curves = curves

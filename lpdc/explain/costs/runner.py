@@ -8,7 +8,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExec
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from lpdc.explain.costs.jobs import BoundJob, JobResult, SearchJob, SolveJob
+from lpdc.explain.costs.jobs import JobResult, SearchJob, SolveJob
 from lpdc.explain.solving import PROVEN
 from lpdc.solve import SolveOptions, core_count
 from lpdc.solve.budget import Budget
@@ -22,7 +22,7 @@ _REPEATABLE_JOBS = 2  # not the number of cores, or a run would not repeat on an
 
 
 class Submission(NamedTuple):
-    job: SearchJob | SolveJob | BoundJob
+    job: SearchJob | SolveJob
     receive: Callable[[JobResult], None]
 
 
@@ -97,6 +97,8 @@ class Runner:
             _log.debug("Where it failed:", exc_info=True)
         if found.failure or (found.result and found.result.status in PROVEN):
             self.budget.refund(submission.job.options, self.parallel_jobs)
+        elif found.effort > 1:
+            self.grant((found.effort - 1) * submission.job.options.time_limit)
         submission.receive(found)
 
 

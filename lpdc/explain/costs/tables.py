@@ -1,4 +1,4 @@
-"""What each due date and goal costs, as tables."""
+"""What each due date, goal and equipment costs, as tables."""
 
 import math
 import threading
@@ -7,10 +7,20 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from lpdc.domain import Plan, Problem
-from lpdc.explain.constraints import DueDate, SkillGoal, ease, goal_levels
+from lpdc.domain.arrays import TOLERANCE
+from lpdc.explain.constraints import (
+    DueDate,
+    EquipmentCount,
+    SkillGoal,
+    TeamTarget,
+    ease,
+    goal_levels,
+    team_levels,
+)
 from lpdc.explain.costs.learning_worth import LearningValuation
 from lpdc.explain.costs.pool import PlanPool
 from lpdc.explain.costs.pricing import Pricing
@@ -53,7 +63,8 @@ def price_constraints(
     budget = Budget.for_solves(settings.time_limit, options, stop)
     pool = PlanPool(problem, result.plan)
     report = on_progress or (lambda text: None)
-    pricing = Pricing(pool, result, lifts(problem, say), settings.curves, report)
+    questions = lifts(problem, say, settings.only)
+    pricing = Pricing(pool, result, questions, settings.curves, say, report)
     worth = LearningValuation(pool, say) if settings.learning else None
     with running(executor, parallel_jobs, budget) as runner:
         if worth:
@@ -83,31 +94,33 @@ class _Rows:
         return self._row(question, "cost")
 
     def point(self, question: Question) -> dict[str, Any]:
-        column = "due" if isinstance(question.constraint, DueDate) else "efficiency"
-        (value,) = question.easing.values()
-        return self._row(question, "saving") | {"step": question.step, column: value}
+        return self._row(question, "saving")
 
     def _row(self, question: Question, name: str) -> dict[str, Any]:
-        base, eased = self._base, self._pricing.eased(question)
-        assert eased.objective is not None
-        saving = base.objective - eased.objective
-        low = max(self._base_result.lower_bound - eased.objective, 0.0)
-        high = 0.0 if question.free_because else base.objective - eased.lower_bound
-        if question.free_because or self._base_result.status == eased.status == Status.OPTIMAL:
+        pricing, base = self._pricing, self._base.objective
+        objective = pricing.objective(question)
+        saving = round(base - objective, self._digits)
+        low = max(self._base_result.lower_bound - objective, 0.0)
+        high = 0.0 if question.free_because else max(base - pricing.bound(question), saving)
+        both_optimal = self._base_result.status == Status.OPTIMAL and pricing.is_optimal(question)
+        if question.free_because or both_optimal:
             status = "proven"
         else:
-            status = "estimate" if question.visits or saving else "not_reached"
+            status = (
+                "estimate" if saving else "no_saving_found" if question.visits else "not_reached"
+            )
+        words = (
+            self._what_changes(question) if saving else self._why_nothing(question, status, high)
+        )
         return question.columns | {
-            name: None if status == "not_reached" else round(saving, self._digits),
+            name: None if status == "not_reached" else saving,
             f"{name}_low": round(low, self._digits),
             f"{name}_high": round(high, self._digits),
             "status": status,
-            "explanation": self._explanation(question, status, eased.plan if saving else None),
+            "explanation": words,
         }
 
-    def _explanation(self, question: Question, status: str, witness: Plan | None) -> str:
-        if witness is not None:
-            return self._what_changes(question, witness)
+    def _why_nothing(self, question: Question, status: str, high: float) -> str:
         if question.free_because:
             return f"Free: {question.free_because}."
         if status == "proven":
@@ -115,24 +128,34 @@ class _Rows:
         if status == "not_reached":
             return f"Not priced: {self._runner.why_unanswered(question.failure)}."
         failed = f" The last re-solve failed ({question.failure})." if question.failure else ""
-        return f"No cheaper plan was found.{failed}"
+        return f"No saving was found, but up to {self._say.money(high)} is not ruled out.{failed}"
 
-    def _what_changes(self, question: Question, witness: Plan) -> str:
+    def _what_changes(self, question: Question) -> str:
         problem, say = self._problem, self._say
-        eased = ease(problem, question.easing)
-        found = differences((problem, self._base.plan), (eased, witness), say)
-        return "; ".join([*in_brief(found, say), self._what_breaks(question, witness)]) + "."
+        eased, witness = ease(problem, question.easing), self._pricing.pool.best(question.easing)
+        found = differences((problem, self._base.plan), (eased, witness.plan), say)
+        return "; ".join([*in_brief(found, say), self._what_breaks(question, witness.plan)]) + "."
 
     def _what_breaks(self, question: Question, witness: Plan) -> str:
-        problem, constraint = self._problem, question.constraint
-        reached = goal_levels(problem, witness)
+        problem, constraint, names = self._problem, question.constraint, question.columns
         if isinstance(constraint, DueDate):
-            finish = int(witness.finish[constraint.index])
-            return f"{question.columns['task']} ends {self._say.ending(finish)}"
+            return f"{names['task']} ends {self._say.ending(int(witness.finish[constraint.index]))}"
+        if isinstance(constraint, EquipmentCount):
+            in_use = witness.equipment_in_use(problem)[constraint.index]
+            steps = int(np.count_nonzero(in_use > problem.equipment.count[constraint.index]))
+            return f"one more {names['equipment']} is in use for {self._say.length(steps)}"
+        reached, teams = goal_levels(problem, witness), team_levels(problem, witness)
         if isinstance(constraint, SkillGoal):
-            worker, skill = question.columns["worker"], question.columns["skill"]
-            return f"{worker} reaches {efficiency(reached[constraint.index])} in {skill}"
-        if question.columns["kind"] == "all_goals":
+            level = efficiency(reached[constraint.index])
+            return f"{names['worker']} reaches {level} in {names['skill']}"
+        if isinstance(constraint, TeamTarget):
+            wanted = problem.team_goals[constraint.index].workers
+            return f"the goal in {names['skill']} is met by {teams[constraint.index]} of {wanted}"
+        if names["kind"] == "all_goals":
             goals = zip(reached, problem.goals, strict=True)
-            return f"it misses {count(sum(x < goal.efficiency for x, goal in goals), 'goal')}"
+            missed = sum(level < goal.efficiency - TOLERANCE for level, goal in goals)
+            missed += sum(
+                n < goal.workers for n, goal in zip(teams, problem.team_goals, strict=True)
+            )
+            return f"it misses {count(missed, 'goal')}"
         return f"it misses {count(int((witness.finish > problem.tasks.due).sum()), 'due date')}"

@@ -169,6 +169,8 @@ def _figures(problem: Problem, result: Result, base: Result) -> dict[str, Any]:
         "hiring_cost": cost.hiring,
         "wage_cost": cost.wages,
         "late_cost": cost.lateness,
+        "hourly_pay": cost.hourly_pay,
+        "overtime_pay": cost.overtime,
         "outsourced_tasks": int(np.count_nonzero(result.plan.outsourced_share)),
         "contracts": len(result.plan.contracts),
     }

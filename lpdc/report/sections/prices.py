@@ -42,7 +42,7 @@ def prices(run: Run) -> Prices | None:
     names, steps = _names(run), _steps(run)
     ranked = [
         Price(
-            *names[_key(row)],
+            *_name(names, row),
             row["cost"],
             _amount(run, row["cost"], row["status"]),
             row["status"] == "proven",
@@ -58,10 +58,11 @@ def prices(run: Run) -> Prices | None:
     for row in single:
         if (row["cost"] or 0) <= NOTHING:
             limit = "" if row["status"] == "proven" else f"up to {run.say.money(row['cost_high'])}"
-            unpriced[row["status"]].append(Item(*names[_key(row)], limit))
+            status = "no_saving_found" if row["status"] == "estimate" else row["status"]
+            unpriced[status].append(Item(*_name(names, row), limit))
     titles = {
         "proven": "proven to cost nothing",
-        "estimate": "with no saving found, though none is ruled out",
+        "no_saving_found": "with no saving found, though none is ruled out",
         "not_reached": "not priced",
     }
     others = [Panel(title, unpriced[kind]) for kind, title in titles.items() if unpriced[kind]]
@@ -69,13 +70,21 @@ def prices(run: Run) -> Prices | None:
 
 
 def _key(row: Row) -> tuple[str, ...]:
+    if row["kind"] in ("team_goal", "equipment"):
+        return row["kind"], row["constraint"], ""
     return (row["task"],) if row["kind"] == "due_date" else (row["worker"], row["skill"])
+
+
+def _name(names: dict[tuple[str, ...], tuple[str, str]], row: Row) -> tuple[str, str]:
+    if row["kind"] == "equipment":
+        return row["equipment"], "what one more would save"
+    return ("Team goal", row["constraint"]) if row["kind"] == "team_goal" else names[_key(row)]
 
 
 def _names(run: Run) -> dict[tuple[str, ...], tuple[str, str]]:
     problem = run.problem
     names: dict[tuple[str, ...], tuple[str, str]] = {
-        (task,): (task, f"due in {run.say.end_of(due)}")
+        (task,): (task, f"due in {run.say.by(due)}")
         for task, due in zip(problem.tasks.names, problem.tasks.due.tolist(), strict=True)
     }
     for goal in problem.goals:
@@ -102,7 +111,7 @@ def _steps(run: Run) -> dict[tuple[str, ...], list[Item]]:
     for row in sorted(run.rows("constraint_curves"), key=lambda row: row["step"]):
         if (row["saving"] or 0) > saved[_key(row)] + NOTHING:
             saved[_key(row)] = row["saving"]
-            eased = (
+            eased = row.get("eased") or (
                 f"{run.say.duration(row['step'])} later"
                 if row["kind"] == "due_date"
                 else f"a goal of {percent(row['efficiency'])}"
@@ -120,6 +129,8 @@ def _total(run: Run, row: Row) -> Item:
     name = _GROUPS[row["kind"]]
     if row["cost"] is None:
         return Item(name, "Not reached in the time allowed.", "Unknown")
+    if row["status"] == "no_saving_found":
+        return Item(name, row["explanation"], "None found")
     return Item(name, sentence(_certainty(run, row)), _amount(run, row["cost"], row["status"]))
 
 

@@ -188,7 +188,8 @@ def test_a_wrong_bound_proves_no_row(monkeypatch):
     monkeypatch.setattr(SolveJob, "__call__", lambda job, stop: JobResult(lower_bound=900))
     with pytest.warns(WrongBound):
         row = by_name(priced(TWO_WANT_ONE_PERIOD, settings=CostSettings(time_limit=1)))["A"]
-    assert (row["status"], row["cost_high"]) == ("estimate", 300)
+    assert (row["status"], row["cost_high"]) == ("no_saving_found", 300)
+    assert row["explanation"] == "No saving was found, but up to 300 is not ruled out."
 
 
 @pytest.mark.parametrize("threads", [1, 3, 8])
@@ -221,7 +222,7 @@ def test_pricing_by_moves_repeats_on_any_machine_and_with_any_time_limit(threads
         costs = priced(problem, result, settings, options, parallel_jobs=cores)
         tables.append(costs.tables["constraint_costs"])
     assert tables[0].equals(tables[1])
-    assert "estimate" in tables[0]["status"]
+    assert tables[0]["status"].is_in(["estimate", "no_saving_found"]).any()
 
 
 def test_none_prices_nothing():

@@ -1,0 +1,53 @@
+"""The dates that stand for the links between a neighbourhood and the rest of a plan."""
+
+import numpy as np
+
+from lpdc.domain import LinkKind, Pin, Plan, Problem
+from lpdc.domain.arrays import Bools
+from lpdc.domain.timing import allowed_by, earliest_timing, supplier_time
+
+
+class Boundaries:
+    """By task. Links between two `undivided` tasks are left out, since they stay links.
+
+    Where both ends of a link are `movable`, the predecessor gets the slack between them.
+    """
+
+    def __init__(self, problem: Problem, plan: Plan, movable: Bools, undivided: Bools) -> None:
+        self._problem, share = problem, plan.outsourced_share
+        release, start, self.finish = earliest_timing(problem, plan.task, plan.step, share)
+        needed = self.finish - supplier_time(problem, share) + 1  # the latest release
+        np.minimum.at(needed, plan.task, plan.step)
+        for link in problem.precedences:
+            if link.kind == LinkKind.SS and share[link.predecessor] > 0:
+                needed[link.predecessor] = release[link.predecessor]  # which is its start
+        self.ready, self.soonest = problem.tasks.ready.copy(), problem.tasks.earliest_finish.copy()
+        self.latest_start, self.latest_finish = np.full((2, len(problem.tasks)), problem.steps)
+        for link in problem.precedences:
+            before, after, lag, kind = link
+            if undivided[before] and undivided[after]:
+                continue
+            released, finished = allowed_by(link, start[before], self.finish[before])
+            if movable[before]:
+                if kind == LinkKind.FF:
+                    finished = self.finish[after]
+                    limits, limit = self.latest_finish, finished - lag
+                elif kind == LinkKind.FS:
+                    released = finished = needed[after]
+                    limits, limit = self.latest_finish, released - 1 - lag
+                else:
+                    released = finished = needed[after]
+                    limits, limit = self.latest_start, released - lag
+                limits[before] = min(limits[before], limit)
+            self.ready[after] = max(self.ready[after], released)
+            self.soonest[after] = max(self.soonest[after], finished)
+
+    def avoid(self, pin: Pin) -> None:
+        """The task must not run on into the pin of a worker who is held."""
+        limit = max(self.finish[pin.task], pin.first - 1)
+        self.latest_finish[pin.task] = min(self.latest_finish[pin.task], limit)
+
+    def window_end(self, task: int) -> int:
+        """The last step in which the task can finish at no more cost."""
+        on_time = max(self._problem.tasks.due[task], self.finish[task])
+        return int(min(self.latest_finish[task], self._problem.deadline[task], on_time))
