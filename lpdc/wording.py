@@ -180,6 +180,16 @@ class Wording:
     def _preposition(self) -> str:
         return "on" if self.calendar and self.calendar.start and self.calendar.slots > 1 else "in"
 
+    def dated(self, first: int, last: int | None = None) -> str:
+        """Steps by their dates alone, since period numbers change from run to run."""
+        if self.calendar and self.calendar.slots > 1:
+            return self.at(first) if last is None else self.between(first, last)
+        return (
+            self.when(first)
+            if last is None
+            else self.dates(first, last) or self.periods(first, last)
+        )
+
     def length(self, steps: int) -> str:
         """A length of time in the largest unit that measures it whole."""
         if not self.calendar or steps % self.calendar.slots == 0:

@@ -4,6 +4,8 @@ import pandera.polars as pa
 import polars as pl
 
 CHANGE_KINDS = ("assignment", "outsourcing", "contract")
+COST_KINDS = ("outsourcing", "hiring", "wages", "lateness", "hourly_pay", "overtime")
+ORDER_STATES = ("to_send", "sent", "delivered")
 STATES = ("finished", "with_supplier", "under_way", "waiting", "beyond_horizon")
 
 
@@ -12,15 +14,15 @@ class Changes(pa.DataFrameModel):
 
     kind: str = pa.Field(
         isin=CHANGE_KINDS,
-        description="A worker's `assignment` in one period, a task's `outsourcing`, or a "
-        "temporary worker's `contract`.",
+        description="A worker's `assignment` in one period (with slots: to one task), a task's "
+        "`outsourcing`, or a temporary worker's `contract`.",
     )
     worker: str = pa.Field(nullable=True, description="Who is affected.")
     task: str = pa.Field(
         nullable=True, description="The task concerned: for an assignment the new one, if any."
     )
     period: int = pa.Field(description="The first period affected, as this plan numbers them.")
-    date: pl.Date = pa.Field(nullable=True, description="That period's first day.")
+    date: pl.Date = pa.Field(nullable=True, description="The first day affected.")
     before: str = pa.Field(
         nullable=True, description="The previous task, order or contract; empty if there was none."
     )
@@ -42,10 +44,12 @@ class Progress(pa.DataFrameModel):
     sent: float = pa.Field(ge=0, description="Sent to suppliers before this plan.")
     remaining: float = pa.Field(ge=0, description="What is left for the staff or for new orders.")
     due_date: pl.Date = pa.Field(
-        nullable=True, description="The last working day of the period in which it is due."
+        nullable=True, description="The working day by whose end it is due."
     )
     overdue: bool = pa.Field(description="Whether it is unfinished and its due date has passed.")
-    periods_late: int = pa.Field(ge=0, description="How long after its due date this plan ends it.")
+    periods_late: int = pa.Field(
+        ge=0, description="By how many periods, rounded up, the plan is late."
+    )
     note: str = pa.Field(nullable=True, description="Why it is late, or what a supplier holds.")
 
 
@@ -77,9 +81,58 @@ class Drift(pa.DataFrameModel):
     message: str = pa.Field(description="The comparison in words.")
 
 
+class Orders(pa.DataFrameModel):
+    """Each supplier order, whether this plan makes it or it went out earlier."""
+
+    task: str = pa.Field(description="The task.")
+    state: str = pa.Field(
+        isin=ORDER_STATES,
+        description="`to_send` under this plan; or `sent` or `delivered` already, and so not in "
+        "the plan's `cost`.",
+    )
+    hours: float = pa.Field(ge=0, description="The standard hours ordered.")
+    volume: float = pa.Field(
+        nullable=True, description="The whole task's volume; empty if it is no longer in `tasks`."
+    )
+    share: float = pa.Field(
+        nullable=True,
+        description="`hours` over `volume`. In `task_outcomes` the share is of the work left.",
+    )
+    cost: float = pa.Field(ge=0, description="The price of the order.")
+    time_span: str = pa.Field(description="From sending to delivery, in words.")
+    send_period: int = pa.Field(description="When it goes out; 0 or less is before this plan.")
+    delivery_period: int = pa.Field(description="When it comes back.")
+    send_date: pl.Date = pa.Field(nullable=True, description="The day on which it goes out.")
+    delivery_date: pl.Date = pa.Field(nullable=True, description="The day on which it comes back.")
+
+
+class Spending(pa.DataFrameModel):
+    """The money since the first plan in this output folder, by kind of cost."""
+
+    kind: str = pa.Field(
+        isin=(*COST_KINDS, "all"),
+        description="`outsourcing`, `hiring`, `wages` of contracts, `lateness`, `hourly_pay`, "
+        "`overtime`, or `all` together.",
+    )
+    spent: float = pa.Field(
+        description="Orders delivered, late costs of finished tasks, and pay for the time that is "
+        "over, as it was planned."
+    )
+    committed: float = pa.Field(
+        description="Orders sent and not yet delivered, and this period's wage of a temporary "
+        "worker who began it and is no longer needed."
+    )
+    to_spend: float = pa.Field(description="This plan's `cost`.")
+    total: float = pa.Field(description="The three together.")
+    first_plan: float = pa.Field(description="The total when the first plan was made.")
+    previous_plan: float = pa.Field(nullable=True, description="The total in the previous run.")
+
+
 TABLES: dict[str, type[pa.DataFrameModel]] = {
     "changes": Changes,
     "progress": Progress,
     "actuals": Actuals,
     "drift": Drift,
+    "orders": Orders,
+    "spending": Spending,
 }

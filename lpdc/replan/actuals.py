@@ -7,6 +7,7 @@ import polars as pl
 from lpdc.domain import Fault
 from lpdc.ingest import Case
 from lpdc.replan.state import OLDEST_PERIOD, State
+from lpdc.replan.steps import period_of
 from lpdc.schemas.replan_outputs import Actuals, Drift
 from lpdc.wording import percent
 
@@ -17,18 +18,17 @@ STEADY_RECORDS = 4  # fewer are noisier, so they must be further off to count as
 def actuals_table(case: Case, state: State) -> pl.DataFrame:
     """The periods that are over and had a plan."""
     empty, calendar = Actuals.empty(), case.calendar
-    past = [a for a in state.assignments if OLDEST_PERIOD <= a.period <= 0]
+    past = [(period_of(calendar, a.step), a) for a in state.assignments]
+    past = [(period, a) for period, a in past if OLDEST_PERIOD <= period <= 0]
     if case.as_of is None or not past:
         return empty
-    planned = pl.DataFrame(
-        [
-            (calendar.first_day(a.period), a.worker, a.task, a.skill, a.work, a.efficiency)
-            for a in past
-        ],
-        schema=["date", "worker", "task", "skill", "planned_work", "planned_efficiency"],
+    days = {period: calendar.first_day(period) for period in range(min(p for p, _ in past), 2)}
+    steps = pl.DataFrame(
+        [(days[p], a.worker, a.task, a.skill, a.work, a.work / a.efficiency) for p, a in past],
+        schema=["date", "worker", "task", "skill", "planned_work", "planned_hours"],
         orient="row",
     )
-    openings = pl.Series([calendar.first_day(p) for p in range(min(a.period for a in past), 2)])
+    openings = pl.Series(list(days.values()))
     records = case.history.filter(pl.col("date") >= openings[0], pl.col("date") < openings[-1])
     logged = (
         records.with_columns(date=openings[openings.search_sorted(records["date"], "right") - 1])
@@ -36,10 +36,12 @@ def actuals_table(case: Case, state: State) -> pl.DataFrame:
         .agg(pl.col("hours").sum(), actual_work=pl.col("output").sum())
     )
     practice = ["date", "worker", "skill"]  # a record need not name its task to test the curve
+    efficiency = pl.sum("planned_work") / pl.sum("planned_hours")
     return (
-        planned.drop("planned_efficiency")
+        steps.group_by(*practice, "task")
+        .agg(pl.sum("planned_work"))
         .join(logged, on=[*practice, "task"], how="full", coalesce=True)
-        .join(planned.select(*practice, "planned_efficiency"), on=practice, how="left")
+        .join(steps.group_by(practice).agg(planned_efficiency=efficiency), on=practice, how="left")
         .with_columns(actual_efficiency=pl.col("actual_work") / pl.col("hours"))
         .with_columns(pl.col("planned_work", "actual_work", "hours").fill_null(0.0))
         .select(empty.columns)

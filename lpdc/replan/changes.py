@@ -1,5 +1,6 @@
 """What differs between the previous plan and the new one."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -8,8 +9,9 @@ import polars as pl
 from lpdc.domain import Fault, Problem
 from lpdc.ingest import Calendar
 from lpdc.replan.state import Engagement, Order, State
+from lpdc.replan.steps import period_of
 from lpdc.schemas.replan_outputs import Changes
-from lpdc.wording import Wording, listing
+from lpdc.wording import Wording, hours, listing
 
 SAME_SIZE = 0.02  # an order that grows or shrinks by a smaller share has not changed
 
@@ -18,34 +20,101 @@ class Change(NamedTuple):
     kind: str
     worker: str | None
     task: str | None
-    period: int
+    step: int
     before: str | None
     after: str | None
     message: str
 
 
-def _assignments(old: State, new: State, problem: Problem, say: Wording) -> Iterator[Change]:
-    before, after = ({(a.period, a.worker): a.task for a in m.assignments} for m in (old, new))
-    hours = dict(zip(problem.workers.names, problem.hours, strict=True))
-    for period, worker in sorted(before.keys() | after.keys()):
-        was, now = before.get((period, worker)), after.get((period, worker))
-        if was == now or not max(old.first, 1) <= period <= min(old.last, new.last):
+Cells = dict[tuple[int, str], str]  # by step and worker: the task
+
+
+def _shared_cells(old: State, new: State, last: int) -> tuple[Cells, Cells]:
+    """Both plans, from now up to `last`. Of several tasks in a step, the largest stands."""
+    first = max(old.first, new.first)
+    before, after = (
+        {
+            (a.step, a.worker): a.task
+            for a in sorted(state.assignments, key=lambda a: a.work)
+            if first <= a.step <= min(old.last, new.last, last)
+        }
+        for state in (old, new)
+    )
+    return before, after
+
+
+def _by_step(before: Cells, after: Cells, problem: Problem, say: Wording) -> Iterator[Change]:
+    available = dict(zip(problem.workers.names, problem.hours, strict=True))
+    for step, worker in sorted(before.keys() | after.keys()):
+        was, now = before.get((step, worker)), after.get((step, worker))
+        if was == now:
             continue
         if now is not None:
             doing = f"is on {now}"
-        elif worker not in hours:
+        elif worker not in available:
             doing = "is no longer among the workers"
         else:
-            doing = "is free" if hours[worker][period - 1] else "is away"
-        message = f"{worker} {doing} in {say.when(period)}; was {f'on {was}' if was else 'free'}."
-        yield Change("assignment", worker, now or was, period, was, now, message)
+            doing = "is free" if available[worker][step - 1] else "is away"
+        message = f"{worker} {doing} {_during(step, say)}; was {f'on {was}' if was else 'free'}."
+        yield Change("assignment", worker, now or was, step, was, now, message)
+
+
+def _during(step: int, say: Wording) -> str:
+    calendar = say.calendar
+    return (
+        f"{'on' if calendar and calendar.slots > 1 and calendar.start else 'in'} {say.dated(step)}"
+    )
+
+
+def _by_task(before: Cells, after: Cells, calendar: Calendar, say: Wording) -> list[Change]:
+    """With slots, one delay moves every later slot, so a change is a task that moves by days."""
+    old, new = _spans(before), _spans(after)
+    people = defaultdict(list)
+    for worker, task in new.keys() - old.keys():
+        people[task].append(worker)
+
+    def days(span: tuple[int, int]) -> list[int]:
+        return [(step - 1) * calendar.days_per_period // calendar.slots for step in span]
+
+    changes = []
+    for worker, task in old.keys() | new.keys():
+        was, now = old.get((worker, task)), new.get((worker, task))
+        if was and now:
+            if days(was) == days(now):
+                continue
+            message = f"{worker} is on {task} for {say.between(*now)}; was {say.between(*was)}."
+        elif now:
+            message = f"{worker} takes on {task} for {say.between(*now)}."
+        else:
+            assert was is not None
+            heirs = f"; it goes to {listing(sorted(people[task]))}" if people[task] else ""
+            message = f"{worker} is no longer on {task} for {say.between(*was)}{heirs}."
+        step = min(span[0] for span in (was, now) if span)
+        changes.append(
+            Change(
+                "assignment",
+                worker,
+                task,
+                step,
+                task if was else None,
+                task if now else None,
+                message,
+            )
+        )
+    return sorted(changes, key=lambda change: (change.step, change.worker, change.task))
+
+
+def _spans(cells: Cells) -> dict[tuple[str, str], tuple[int, int]]:
+    """By worker and task, the first and the last step."""
+    spans: dict[tuple[str, str], tuple[int, int]] = {}
+    for (step, worker), task in sorted(cells.items()):
+        spans[worker, task] = spans.get((worker, task), (step, step))[0], step
+    return spans
 
 
 def _orders(old: State, new: State, say: Wording) -> Iterator[Change]:
     def words(order: Order | None) -> str | None:
-        if order is None:
-            return None
-        return f"{round(order.hours, 1):g} hours in {say.when(order.sent)}"
+        return order and f"{hours(round(order.hours, 1))} hours {_during(order.sent, say)}"
 
     before, after = ({o.task: o for o in m.orders if not o.placed} for m in (old, new))
     placed = {(o.task, o.hours) for o in new.orders if o.placed}
@@ -57,8 +126,8 @@ def _orders(old: State, new: State, say: Wording) -> Iterator[Change]:
             continue
         if order := now or was:
             message = f"{task}: send {words(now) or 'nothing'}; was {words(was) or 'nothing'}."
-            period = max(order.sent, 1)
-            yield Change("outsourcing", None, task, period, words(was), words(now), message)
+            step = max(order.sent, new.first)
+            yield Change("outsourcing", None, task, step, words(was), words(now), message)
 
 
 def _contracts(old: State, new: State, say: Wording) -> Iterator[Change]:
@@ -75,32 +144,37 @@ def _contracts(old: State, new: State, say: Wording) -> Iterator[Change]:
             period = max(min(c[worker].first for c in (before, after) if worker in c), 1)
             hired = f"is hired {now}" if now else "is not hired"
             message = f"{worker} {hired}; was {f'hired {was}' if was else 'not'}."
-            yield Change("contract", worker, None, period, was, now, message)
+            yield Change("contract", worker, None, (period - 1) * new.slots + 1, was, now, message)
 
 
 def changes_table(old: State, new: State, problem: Problem, calendar: Calendar) -> pl.DataFrame:
     empty, say = Changes.empty(), Wording(calendar=calendar)
     if not old.has_plan:
         return empty
-    changes = (
-        *_assignments(old, new, problem, say),
-        *_orders(old, new, say),
-        *_contracts(old, new, say),
-    )
+    cells = _shared_cells(old, new, new.last)
+    moves = _by_task(*cells, calendar, say) if problem.slots > 1 else _by_step(*cells, problem, say)
     rows = [
-        change._asdict() | {"date": calendar.start and calendar.first_day(change.period)}
-        for change in changes
+        change._asdict()
+        | {
+            "period": period_of(calendar, change.step),
+            "date": calendar.start and calendar.begins(change.step).date(),
+        }
+        for change in (*moves, *_orders(old, new, say), *_contracts(old, new, say))
     ]
     return pl.DataFrame(rows, schema=empty.schema)
 
 
-def freeze_warnings(changes: pl.DataFrame, periods: int) -> list[Fault]:
-    """Who was moved off a task in the frozen periods. Taking up a free period is no breach."""
-    moved = changes.filter(
-        pl.col("kind") == "assignment", pl.col("period") <= periods, pl.col("before").is_not_null()
-    )
-    if moved.is_empty():
+def freeze_warnings(
+    old: State, new: State, problem: Problem, calendar: Calendar, periods: int
+) -> list[Fault]:
+    """Who was moved off a task in the frozen periods. Taking up free time is no breach."""
+    before, after = _shared_cells(old, new, problem.last_step(periods))
+    if problem.slots > 1:  # nor is going on to the next task, where one takes less time
+        finish = {name: task.finish or new.last for name, task in new.tasks.items()}
+        before = {cell: task for cell, task in before.items() if cell[0] <= finish.get(task, 0)}
+    moves = _by_step(before, after, problem, Wording(calendar=calendar))
+    if not (moved := [change for change in moves if change.before]):
         return []
-    names = listing(moved["worker"].unique(maintain_order=True), most=8)
-    message = f"The freeze gave way for {names}: {moved['message'][0]}"
+    names = listing(dict.fromkeys(str(change.worker) for change in moved), most=8)
+    message = f"The freeze gave way for {names}: {moved[0].message}"
     return [Fault(message, "The changes table has the rest." if len(moved) > 1 else "")]

@@ -17,7 +17,9 @@ def with_running_contracts(
 ) -> tuple[Problem, list[Fault]]:
     """Whoever was hired, or logged work, in the period just past stays on without a hiring cost."""
     begun, workers = begun_through(case, state), problem.workers
-    assumed = {c.worker for c in state.contracts if c.first <= begun and c.last >= 0}
+    assumed = {
+        c.worker for c in state.contracts if problem.first_step(c.first) <= begun and c.last >= 0
+    }
     if case.as_of is not None:
         recent = case.history.filter(pl.col("date") >= case.calendar.first_day(0))
         assumed.update(recent["worker"].unique())

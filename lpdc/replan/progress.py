@@ -3,11 +3,11 @@
 import polars as pl
 
 from lpdc.domain import Fault, Plan, Problem
-from lpdc.replan.goals import period_reached
+from lpdc.replan.goals import all_goals, goal_key, goal_name, period_met
 from lpdc.replan.horizon import is_dated
 from lpdc.replan.situation import Situation
 from lpdc.schemas.replan_outputs import Progress
-from lpdc.wording import listing
+from lpdc.wording import Wording, listing
 
 
 def _task_state(situation: Situation, task: int, is_planned: bool) -> str:
@@ -21,6 +21,12 @@ def _task_state(situation: Situation, task: int, is_planned: bool) -> str:
     return "under_way" if ledger.logged[task] + ledger.sent[task] > 0 else "waiting"
 
 
+def _deadline(say: Wording, step: int) -> str:
+    return (
+        f"on {say.by(step)}" if say.calendar and say.calendar.slots > 1 else f"in {say.when(step)}"
+    )
+
+
 def progress_table(situation: Situation, problem: Problem, plan: Plan) -> pl.DataFrame:
     if situation.case.as_of is None:
         return Progress.empty()
@@ -30,9 +36,9 @@ def progress_table(situation: Situation, problem: Problem, plan: Plan) -> pl.Dat
     for task, (name, due) in enumerate(zip(tasks.names, tasks.due.tolist(), strict=True)):
         late, is_open, notes = max(finish.get(name, due) - due, 0), task not in ledger.finish, []
         if late:
-            notes.append(f"Due in {say.when(due)}; ends in {say.when(finish[name])}.")
-        if is_open and ledger.back[task] >= 1:
-            notes.append(f"The supplier delivers in {say.when(int(ledger.back[task]))}.")
+            notes.append(f"Due {_deadline(say, due)}; ends {_deadline(say, finish[name])}.")
+        if is_open and ledger.back[task] >= ledger.now:
+            notes.append(f"The supplier delivers {_deadline(say, int(ledger.back[task]))}.")
         rows.append(
             {
                 "task": name,
@@ -41,9 +47,9 @@ def progress_table(situation: Situation, problem: Problem, plan: Plan) -> pl.Dat
                 "logged": ledger.logged[task],
                 "sent": ledger.sent[task],
                 "remaining": ledger.remaining[task],
-                "due_date": calendar.last_day(due) if dated[task] else None,
-                "overdue": is_open and due < 1,
-                "periods_late": late,
+                "due_date": calendar.ends(due).date() if dated[task] else None,
+                "overdue": is_open and due < ledger.now,
+                "periods_late": -(-late // problem.slots),
                 "note": " ".join(notes) or None,
             }
         )
@@ -65,14 +71,14 @@ def late_task_warnings(situation: Situation, progress: pl.DataFrame) -> list[Fau
 def slip_warnings(situation: Situation, problem: Problem, plan: Plan) -> list[Fault]:
     """A horizon that proved too short, goals reached late or not at all, and pins not kept."""
     asked, say, warnings = situation.problem, situation.say, []
-    workers, dates = asked.workers.names, {(g.worker, g.skill): g.due for g in situation.goals}
+    workers, dates = asked.workers.names, {goal.key: goal.due for goal in situation.goals}
     if problem.periods > asked.periods:
         end = say.when(problem.periods)
         warnings.append(Fault(f"No plan was found within the horizon, so this one runs to {end}."))
-    for goal in asked.goals:
-        worker, skill = workers[goal.worker], asked.skills.names[goal.skill]
-        due, reached = dates[worker, skill], period_reached(problem, plan, goal)
-        named = f"{worker}'s goal of {goal.efficiency:g} in {skill}, due in {say.when(due)},"
+    for goal in all_goals(asked):
+        due = dates[key := goal_key(asked, goal)]
+        reached = period_met(problem, plan, goal, due)
+        named = f"{goal_name(key)}, due in {say.when(due)},"
         if reached is None:
             remedy = "Lower it, or add work to learn on."
             warnings.append(Fault(f"{named} is set aside: no plan was found to reach it.", remedy))

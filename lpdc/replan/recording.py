@@ -9,14 +9,17 @@ import polars as pl
 
 from lpdc.domain import Fault, Plan, Problem
 from lpdc.domain.experience import row_efficiencies
-from lpdc.domain.timing import plan_timing, supplier_time
+from lpdc.domain.timing import plan_timing
+from lpdc.replan import spending
 from lpdc.replan.actuals import actuals_table, actuals_warnings, drift_table
 from lpdc.replan.changes import changes_table, freeze_warnings
+from lpdc.replan.goals import all_goals, goal_key
 from lpdc.replan.horizon import is_dated
+from lpdc.replan.orders import new_orders, orders_table
 from lpdc.replan.progress import late_task_warnings, progress_table, slip_warnings
 from lpdc.replan.situation import Situation
 from lpdc.replan.solving import Solved
-from lpdc.replan.state import OLDEST_PERIOD, Assignment, Engagement, OpenTask, Order, State
+from lpdc.replan.state import OLDEST_PERIOD, Assignment, Engagement, OpenTask, SetGoal, State
 
 
 @dataclass(frozen=True)
@@ -35,16 +38,23 @@ def record(situation: Situation, solved: Solved, plan: Plan) -> Record:
     case, problem, settings = situation.case, solved.problem, situation.case.settings.replan
     old = State() if situation.is_aside else situation.state
     new = _next_state(situation, old, problem, plan)
-    changes = changes_table(old, new, problem, solved.calendar)
     progress = progress_table(situation, problem, plan)
     actuals = actuals_table(case, old)
     drift = drift_table(actuals, settings.drift_tolerance)
+    frozen = settings.freeze_periods if situation.start else 0
     return Record(
-        {"changes": changes, "progress": progress, "actuals": actuals, "drift": drift},
+        {
+            "changes": changes_table(old, new, problem, solved.calendar),
+            "progress": progress,
+            "actuals": actuals,
+            "drift": drift,
+            "orders": orders_table(new.orders, situation.whole, solved.calendar),
+            "spending": spending.spending_table(new, old, situation.ledger.now),
+        },
         (
             *late_task_warnings(situation, progress),
             *slip_warnings(situation, problem, plan),
-            *freeze_warnings(changes, settings.freeze_periods if situation.start else 0),
+            *freeze_warnings(old, new, problem, solved.calendar, frozen),
             *actuals_warnings(case, actuals, drift),
         ),
         situation.state if situation.is_aside else new,
@@ -53,22 +63,29 @@ def record(situation: Situation, solved: Solved, plan: Plan) -> Record:
 
 def _next_state(situation: Situation, old: State, problem: Problem, plan: Plan) -> State:
     workers, tasks = problem.workers.names, problem.tasks.names
-    past = old if situation.case.as_of else State()
-    listed, orders = set(situation.whole.tasks.names), _orders(situation, problem, plan)
-    return State(
-        start=situation.calendar.start,
-        period=situation.calendar.period,
-        as_of=situation.case.as_of,
-        last=problem.periods,
+    calendar, whole, ledger = situation.calendar, situation.whole, situation.ledger
+    past, oldest = old if calendar.as_of else State(), problem.first_step(OLDEST_PERIOD)
+    listed = set(whole.tasks.names)
+    placed = [o for o in ledger.orders if o.task in listed or o.back >= oldest]
+    forgotten = [o for o in ledger.orders if o.task not in listed and o.back < oldest]
+    running = {workers[w] for w in np.flatnonzero(problem.workers.under_contract)}
+    made = spending.payments_made(situation.case, whole, running, ledger, past)
+    new = State(
+        start=calendar.start,
+        period=calendar.period,
+        slots=problem.slots,
+        as_of=calendar.as_of,
+        first=ledger.now,
+        last=problem.steps,
         workers=workers,
-        tasks=_open_tasks(situation, problem, plan, orders),
+        tasks=_open_tasks(situation, problem, plan),
         assignments=(
-            *(a for a in past.assignments if OLDEST_PERIOD <= a.period <= 0),
+            *(a for a in past.assignments if oldest <= a.step < ledger.now),
             *_assignments(problem, plan),
         ),
         orders=(
-            *(o for o in situation.ledger.orders if o.task in listed or o.back >= OLDEST_PERIOD),
-            *orders,
+            *placed,
+            *new_orders(problem, plan, compress(whole.tasks.names, ledger.with_supplier)),
         ),
         contracts=(
             *(
@@ -76,34 +93,41 @@ def _next_state(situation: Situation, old: State, problem: Problem, plan: Plan) 
                 for c in past.contracts
                 if c.first < 0 and c.last >= OLDEST_PERIOD
             ),
-            *(Engagement(workers[w], 0, 0) for w in np.flatnonzero(problem.workers.under_contract)),
+            *(Engagement(worker, 0, 0) for worker in workers if worker in running),
             *(Engagement(workers[c.worker], int(c.first), int(c.last)) for c in plan.contracts),
         ),
-        goals=situation.goals,
+        goals=_goals(situation, problem),
         pins=tuple((workers[pin.worker], tasks[pin.task]) for pin in situation.problem.pins),
         numbers=situation.numbers,
+        payments=(
+            *spending.condensed(spending.beside_plan(made, problem, plan), forgotten, whole),
+            *spending.planned_payments(problem, plan),
+        ),
     )
+    return spending.with_totals(new, old, calendar.as_of or calendar.start)
 
 
-def _open_tasks(
-    situation: Situation, problem: Problem, plan: Plan, orders: list[Order]
-) -> dict[str, OpenTask]:
-    tasks, ledger = situation.whole.tasks, situation.ledger
+def _goals(situation: Situation, problem: Problem) -> tuple[SetGoal, ...]:
+    periods = {goal_key(problem, goal): problem.goal_period(goal) for goal in all_goals(problem)}
+    return tuple(replace(goal, planned=periods.get(goal.key)) for goal in situation.goals)
+
+
+def _open_tasks(situation: Situation, problem: Problem, plan: Plan) -> dict[str, OpenTask]:
+    tasks, ledger, timing = situation.whole.tasks, situation.ledger, plan_timing(problem, plan)
+    planned_start = dict(zip(problem.tasks.names, timing.start.tolist(), strict=True))
     finish = dict(zip(problem.tasks.names, plan.finish.tolist(), strict=True))
-    begun = ledger.logged + ledger.sent > 0
-    first_tasks = {problem.tasks.names[task] for task in plan.task[plan.step == 1]}
-    first_tasks |= {order.task for order in orders if order.sent == 1}
-    dated = is_dated(tasks.due)
-    return {
-        name: OpenTask(
-            volume=float(tasks.volume[task]),
-            due=int(tasks.due[task]) if dated[task] else None,
-            finish=finish.get(name),
-            begun=bool(begun[task]) or name in first_tasks,
-        )
-        for task, name in enumerate(tasks.names)
-        if task not in ledger.finish
-    }
+    dated, open_tasks = is_dated(tasks.due), {}
+    for task, name in enumerate(tasks.names):
+        if task not in ledger.finish:
+            start = ledger.start.get(task, planned_start.get(name))
+            open_tasks[name] = OpenTask(
+                volume=float(tasks.volume[task]),
+                due=int(tasks.due[task]) if dated[task] else None,
+                finish=finish.get(name),
+                begun=start is not None and start <= problem.slots,
+                start=start,
+            )
+    return open_tasks
 
 
 def _assignments(problem: Problem, plan: Plan) -> list[Assignment]:
@@ -116,18 +140,7 @@ def _assignments(problem: Problem, plan: Plan) -> list[Assignment]:
             problem.skills.names[problem.tasks.skill[plan.task[row]]],
             float(plan.work[row]),
             float(efficiency[row]),
+            float(plan.overtime[row]),
         )
         for row in np.argsort(plan.step, kind="stable")
     ]
-
-
-def _orders(situation: Situation, problem: Problem, plan: Plan) -> list[Order]:
-    """The new ones. The supplier starts when the task is released; rule 6."""
-    held = list(compress(situation.whole.tasks.names, situation.ledger.with_supplier))
-    tasks, release = problem.tasks, plan_timing(problem, plan).release.clip(min=1)
-    lead, orders = supplier_time(problem, plan.outsourced_share), []
-    for task in np.flatnonzero((plan.outsourced_share > 0) & ~np.isin(tasks.names, held)):
-        share, sent = float(plan.outsourced_share[task]), int(release[task])
-        back = sent + int(lead[task]) - 1
-        orders.append(Order(tasks.names[task], share * float(tasks.volume[task]), sent, back))
-    return orders

@@ -6,17 +6,22 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from lpdc.domain import Fault, Goal, Plan, Problem
+from lpdc.domain import Fault, Plan, Problem
 from lpdc.domain.arrays import Bools
 from lpdc.ingest import Calendar, Case, build_problem
 from lpdc.ingest.build import Learning
 from lpdc.replan.contracts import with_running_contracts
-from lpdc.replan.goals import date_goals, period_reached
+from lpdc.replan.goals import date_goals, with_dated_goals
 from lpdc.replan.horizon import NEVER, choose_extent, cut_at, only_tasks
-from lpdc.replan.ledger import Ledger, account_for, what_remains
+from lpdc.replan.ledger import Ledger, account_for, awaits_records, what_remains
 from lpdc.replan.numbers import hold_numbers
+from lpdc.replan.owners import with_owners
+from lpdc.replan.pins import with_possible_pins
 from lpdc.replan.previous import previous_grid, previous_plan, usual_change_cost
+from lpdc.replan.renaming import renamed_tasks, renamed_workers, with_present_names
+from lpdc.replan.renumbering import renumbered
 from lpdc.replan.soft_constraints import SoftConstraints, find_soft_constraints
+from lpdc.replan.spending import with_prices
 from lpdc.replan.state import SetGoal, State, read_state
 from lpdc.wording import Wording, listing
 
@@ -48,30 +53,39 @@ class Situation:
         return Wording(self.case.settings.report.currency, self.calendar)
 
 
-def pick_up(case: Case, fit: Learning, previous: Path | None, *, afresh: bool = False) -> Situation:
+def pick_up(
+    case: Case, fit: Learning, previous: Path | State | None, *, afresh: bool = False
+) -> Situation:
     """`previous` is the folder of the last published plan; `afresh` lets go of its schedule."""
-    state, is_aside, warnings = _stored_state(case, previous, afresh)
+    state = previous if isinstance(previous, State) else read_state(previous)
+    state, is_aside, warnings = _in_present_terms(case, state, afresh)
     known = State() if is_aside else state
     case, numbers = hold_numbers(case, known.numbers)
     whole = _build(case, fit, known, case.calendar.periods)
+    known = with_prices(known, whole)
     ledger = account_for(case, whole, known)
     left, hired = with_running_contracts(case, what_remains(whole, ledger), known)
-    warnings += [*ledger.warnings, *hired]
+    warnings += [*renamed_workers(whole, known), *ledger.warnings, *hired]
 
     periods, planned = left.periods, ~ledger.finished
     if case.as_of is not None:
         look_ahead = case.settings.replan.look_ahead
-        extent = choose_extent(left, planned, periods if look_ahead is None else look_ahead)
+        look_ahead = periods if look_ahead is None else look_ahead
+        extent = choose_extent(left, planned, look_ahead, ledger.now)
         periods, planned = extent.periods, extent.planned
         longer = _build(case, fit, known, extent.most_periods)
         left = replace(left, periods=longer.periods, absences=longer.absences, pins=longer.pins)
         left = replace(left, tasks=replace(left.tasks, due=extent.due))
-        warnings += _renamed(whole, ledger, known)
+        warnings += renamed_tasks(whole, ledger, known)
         warnings += _beyond_horizon(case, whole, ~planned & (ledger.remaining > 0), periods)
     left = replace(left, pins=tuple(pin for pin in left.pins if ledger.remaining[pin.task] > 0))
-    goals = date_goals(case, known)
-    extended, waiting = _with_goals(only_tasks(left, planned), goals, periods)
-    soft = find_soft_constraints(case, extended, whole.tasks.due[planned], goals, known)
+    if case.as_of is not None:
+        left, cut = with_possible_pins(left, ledger.now, Wording(calendar=case.calendar))
+        left, released = with_owners(case, left, ledger, known)
+        warnings += [*cut, *released]
+    goals = date_goals(case, left, known)
+    extended, waiting = with_dated_goals(only_tasks(left, planned), goals, periods)
+    soft = find_soft_constraints(case, extended, periods, whole.tasks.due[planned], goals, known)
 
     start = None
     if known.has_plan and not afresh:
@@ -90,16 +104,14 @@ def pick_up(case: Case, fit: Learning, previous: Path | None, *, afresh: bool = 
         ledger=ledger,
         goals=goals,
         numbers=numbers,
-        state=state,
+        state=state if is_aside else known,
         is_aside=is_aside,
     )
 
 
-def _stored_state(
-    case: Case, previous: Path | None, afresh: bool
-) -> tuple[State, bool, list[Fault]]:
-    """The state in this run's periods, and whether this run must keep clear of it."""
-    state, calendar = read_state(previous), case.calendar
+def _in_present_terms(case: Case, state: State, afresh: bool) -> tuple[State, bool, list[Fault]]:
+    """The state in this run's steps and names, and whether this run must keep clear of it."""
+    calendar, warnings = case.calendar, []
     stops_picking_up = state.as_of is not None and case.as_of is None
     if stops_picking_up and not afresh:
         message = (
@@ -112,40 +124,24 @@ def _stored_state(
         return State(), False, []
     if state.as_of and case.as_of and case.as_of < state.as_of:
         # What the later run took to have happened since may not have.
-        state = replace(state, orders=tuple(replace(o, placed=False) for o in state.orders))
+        orders = tuple(replace(order, placed=False) for order in state.orders)
+        payments = tuple(replace(payment, made=False) for payment in state.payments)
+        state = replace(state, orders=orders, payments=payments)
         message = f"This run picks up from {case.as_of}, before the last one ({state.as_of})."
-        return state.renumbered(calendar), False, [Fault(message, "Check the date.")]
+        warnings.append(Fault(message, "Check the date."))
     if case.as_of is None:  # only work_sent says what has been sent
         state = replace(state, orders=tuple(o for o in state.orders if not o.placed))
-    return state.renumbered(calendar), False, []
+    return with_present_names(renumbered(state, calendar), case), False, warnings
 
 
 def _build(case: Case, fit: Learning, state: State, periods: int) -> Problem:
     calendar = replace(case.calendar, periods=periods)
     if (as_of := case.as_of) is not None:
         case = case.with_tables(tasks=case.tasks.with_columns(pl.col("due").fill_null(NEVER)))
-        opening = calendar.first_day(1)
-        if state.first <= 1 <= state.last and not (case.history["date"] >= opening).any():
-            # Until period 1 has records, its days gone are taken to have gone as planned.
-            calendar = replace(calendar, as_of=min(opening, as_of))
+        if calendar.slots == 1 and awaits_records(case, state):
+            # A whole period cannot be split into what went as planned and what is left.
+            calendar = replace(calendar, as_of=min(calendar.first_day(1), as_of))
     return build_problem(replace(case, calendar=calendar), fit)
-
-
-def _renamed(whole: Problem, ledger: Ledger, state: State) -> list[Fault]:
-    """A task that is renamed in `tasks` alone would be planned again from its beginning."""
-    names = set(whole.tasks.names)
-    gone = {t.volume: name for name, t in state.tasks.items() if t.begun and name not in names}
-    return [
-        Fault(
-            f"{gone[volume]} was begun and is gone, and {name} is new and of the same size.",
-            "If it was renamed, rename it in history too, and list what was sent in work_sent.",
-            "tasks",
-        )
-        for name, volume, left in zip(
-            whole.tasks.names, whole.tasks.volume, ledger.remaining, strict=True
-        )
-        if name not in state.tasks and volume in gone and left == volume
-    ]
 
 
 def _beyond_horizon(case: Case, whole: Problem, waiting: Bools, periods: int) -> list[Fault]:
@@ -161,28 +157,9 @@ def _beyond_horizon(case: Case, whole: Problem, waiting: Bools, periods: int) ->
     return warnings
 
 
-def _with_goals(
-    problem: Problem, dated: tuple[SetGoal, ...], periods: int
-) -> tuple[Problem, list[Fault]]:
-    """Give each goal its date. One whose date has passed is due at once."""
-    dates = {(goal.worker, goal.skill): goal.due for goal in dated}
-    goals, waiting = list[Goal](), []
-    for goal in problem.goals:
-        worker, skill = problem.workers.names[goal.worker], problem.skills.names[goal.skill]
-        due = dates[worker, skill]
-        if due > periods:
-            waiting.append(f"{worker} in {skill}")
-        elif due == problem.periods or period_reached(problem, None, goal) == 0:
-            goals.append(goal._replace(due=None))
-        else:
-            goals.append(goal._replace(due=max(due, 1)))
-    names = listing(waiting, most=8)
-    message = f"Goals left for a later run, being due beyond the horizon: {names}."
-    return replace(problem, goals=tuple(goals)), [Fault(message, file="goals")] if waiting else []
-
-
 def _near_previous(case: Case, problem: Problem, state: State) -> Problem:
     change_cost = case.settings.replan.change_cost
     if change_cost is None:
         change_cost = 0.0 if case.as_of is None else usual_change_cost(problem)
-    return replace(problem, previous=previous_grid(problem, state), change_cost=change_cost)
+    grid = previous_grid(problem, state)
+    return replace(problem, previous=grid, change_cost=change_cost / problem.slots)

@@ -8,22 +8,30 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lpdc.domain import UNPLANNED, Fault, Pin, Plan, Problem
+from lpdc.domain.arrays import Bools
+from lpdc.explain import plain_causes
 from lpdc.ingest import Calendar
-from lpdc.replan.previous import frozen_pins, period_price
+from lpdc.replan.freeze import frozen_pins
+from lpdc.replan.pins import kept_pins
+from lpdc.replan.previous import period_price
+from lpdc.replan.relaxing import least_relaxed
 from lpdc.replan.situation import Situation
-from lpdc.replan.soft_constraints import kept_pins, penalty, relaxed_problems, restated
+from lpdc.replan.soft_constraints import penalty
 from lpdc.solve import compile_engine, improve, solve
 from lpdc.solve.budget import Budget
 from lpdc.solve.result import OPTIMALITY_GAP, Progress, Result, SolveOptions, Status, relative_gap
-from lpdc.wording import Wording, count
+from lpdc.wording import Wording, count, hours
 
 # Shares of the budget that is left:
-TRIAL_SHARE = 0.1  # to find out whether a problem has a plan
+RELAXING_SHARE = 0.6  # at most, to find out what must give way
+TRIAL_SHARE = 0.15  # to find out whether a problem has a plan
+HASTENING_SHARE = 0.05  # for each attempt to make late tasks less late
 PENALISED_SHARE = 0.65  # for the main solve, where it has penalties that nobody pays
 COST_ONLY_SHARE = 0.7  # for a solve without them; the rest brings its plan near the previous one
 
 MENDING_SECONDS, POLISHING_SECONDS = 0.001, 0.05
 HEAT = 0.2
+HASTENING_ROUNDS = 3
 NOTABLE_SAVING = 0.02
 
 OnProgress = Callable[[Progress], None]
@@ -60,7 +68,7 @@ class _Solver:
     def search_near(
         self, problem: Problem, start: Plan, share: float, cell_seconds: float = POLISHING_SECONDS
     ) -> Plan | None:
-        """At most `cell_seconds` for each worker-period, so that small cases end soon."""
+        """At most `cell_seconds` for each worker-step, so that small cases end soon."""
         options = self.budget.take(share, self.options)
         return improve(
             problem,
@@ -74,6 +82,8 @@ class _Solver:
 
     def find_plan(self, problem: Problem, start: Plan | None) -> Plan | None:
         """Any plan at all, soon. None proves nothing."""
+        if self.budget.is_over() or plain_causes(problem):
+            return None
         mended = start and self.search_near(problem, start, TRIAL_SHARE / 2, MENDING_SECONDS)
         return mended or self.solve(problem, start, TRIAL_SHARE).plan
 
@@ -88,7 +98,9 @@ def solve_again(
     compile_engine()  # no time limit pays for that
     began = time.monotonic()
     solver = _Solver(Budget.of(options.time_limit, options.iterations, stop), options, stop)
-    problem, start = _least_relaxed(situation, solver)
+    trials = replace(solver, budget=solver.budget.part(RELAXING_SHARE))
+    price = situation.case.settings.replan.overdue_cost
+    problem, start = least_relaxed(situation.soft, price, situation.start, trials.find_plan)
     problem, start, freeze = _freeze(situation, problem, start, solver)
     priced = np.isinf(situation.soft.extended.tasks.late_cost) & ~np.isinf(problem.tasks.late_cost)
     penalised = problem.change_cost > 0 or bool(priced.any())
@@ -97,7 +109,8 @@ def solve_again(
     if (plan := result.plan) is not None:
         bound = result.lower_bound - float(plan.late_costs(problem)[priced].sum())
         if situation.case.as_of is not None:
-            problem = restated(situation.soft, situation.problem.periods, plan, freeze)
+            plan = _hastened(problem, plan, priced, situation.ledger.now, solver)
+            problem = situation.soft.restated(plan, freeze)
         if penalised:
             cheapest = _solve_for_cost(problem, plan, bound, solver)
             plan = _worth_its_changes(problem, plan, cheapest.plan or plan, solver)
@@ -115,16 +128,33 @@ def solve_again(
     return Solved(problem, calendar, result, cost_bound, tuple(warnings))
 
 
-def _least_relaxed(situation: Situation, solver: _Solver) -> tuple[Problem, Plan | None]:
-    """The first problem that proves to have a plan, or else the last, and a start for it."""
-    price = situation.case.settings.replan.overdue_cost
-    *stricter, last = relaxed_problems(situation.soft, situation.problem.periods, price)
-    for problem in stricter:
-        if (plan := solver.find_plan(problem, situation.start)) is not None:
-            return problem, plan
-        if solver.budget.is_over():
-            return problem, situation.start
-    return last, situation.start
+def _hastened(problem: Problem, plan: Plan, priced: Bools, now: int, solver: _Solver) -> Plan:
+    """Lateness is priced by whole periods, which leaves a late task no reason to end on Monday.
+
+    So ask for the time still to wait to be halved, and take a plan that is better slot for slot.
+    """
+    tasks = problem.tasks
+    price, lost = np.where(priced, tasks.late_cost, 0.0), np.maximum(tasks.due, now - 1)
+
+    def slot_for_slot(plan: Plan) -> float:
+        waiting = price @ np.maximum(plan.finish - lost, 0) / problem.slots
+        return float(
+            plan.cost(problem).objective - plan.late_costs(problem)[priced].sum() + waiting
+        )
+
+    for _ in range(HASTENING_ROUNDS if problem.slots > 1 else 0):
+        late = priced & (plan.finish > lost + 1)
+        if not late.any():
+            break
+        gain = np.minimum((plan.finish - lost) // 2, problem.slots)
+        sooner = replace(
+            tasks,
+            due=np.where(late, plan.finish - gain, tasks.due),
+            late_cost=np.where(late, price * gain / problem.slots, tasks.late_cost),
+        )
+        found = solver.search_near(replace(problem, tasks=sooner), plan, HASTENING_SHARE)
+        plan = min(plan, found or plan, key=slot_for_slot)
+    return plan
 
 
 def _freeze(
@@ -172,8 +202,10 @@ def _saving_forgone(problem: Problem, plan: Plan, cheaper: Plan, say: Wording) -
     notable = max(NOTABLE_SAVING * cost, period_price(problem) / 2)
     if (saving := cost - cheaper.cost(problem).total) <= notable:
         return []
-    message = (
-        f"A plan that costs {say.money(saving)} less was found, but it changes "
-        f"{count(cheaper.changes(problem), 'assignment')} and this one {plan.changes(problem)}."
-    )
+    theirs, ours = cheaper.changes(problem), plan.changes(problem)
+    changed = f"{count(theirs, 'assignment')} and this one {ours}"
+    if problem.slots > 1:
+        changed = f"{hours(theirs * problem.slot_hours)} hours of work and this one "
+        changed += hours(ours * problem.slot_hours)
+    message = f"A plan that costs {say.money(saving)} less was found, but it changes {changed}."
     return [Fault(message, "To take it, lower replan.change_cost or run once with --afresh.")]

@@ -22,6 +22,7 @@ def test_planned_and_actual_output_stand_side_by_side_also_for_a_week_without_a_
 
 
 def test_a_shortfall_is_drift_only_once_it_persists(desk):
+    desk.write(experience="worker,skill,experience,pace\nAna,cut,0,1")  # or her pace would adapt
     for week in (1, 2, 3, 4):
         desk.log(week, "A", 33, hours=40)
         seen = desk.plan(week + 1)

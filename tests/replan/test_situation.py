@@ -85,7 +85,7 @@ def test_a_task_renamed_without_its_history_is_pointed_out(desk):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("{", "damaged"), ("[]", "damaged"), (json.dumps({"format": 2}), "newer release")],
+    [("{", "damaged"), ("[]", "damaged"), (json.dumps({"format": 3}), "newer release")],
 )
 def test_a_state_that_cannot_be_read_is_refused(desk, text, message):
     desk.tasks(A={"volume": 40})
