@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lpdc.domain import IDLE, UNPLANNED, Equipment, LinkKind, Need, Precedence, TeamGoal
+from lpdc.domain import IDLE, UNPLANNED, Equipment, LinkKind, Need, Owner, Precedence, TeamGoal
 from tests.problems import make_problem
 
 CURVES = (
@@ -132,7 +132,13 @@ def _crews(problem, rng):
 
 
 def _handover(problem, rng):
-    return _with(problem, "tasks", handover=_draw(rng, len(problem.tasks), (False, False, True)))
+    handover = _draw(rng, len(problem.tasks), (False, False, True))
+    owners = [
+        Owner(rng.randrange(len(problem.workers)), task)
+        for task in np.flatnonzero(~handover).tolist()
+        if rng.random() < 0.3
+    ]
+    return replace(_with(problem, "tasks", handover=handover), owners=tuple(owners))
 
 
 def _equipment(problem, rng):

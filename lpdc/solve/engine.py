@@ -91,9 +91,9 @@ def solve(
     tidying = Budget(moves=to_tidy * whole.moves, is_over=bool if stop.is_set() else stop.is_set)
     if options.iterations is None or stop.is_set():
         tidying.deadline = min(whole.deadline + 0.1, time.monotonic() + seconds)
-    tidy(Chain(problem, [options.seed]), tidying, incumbent)
-    if not stop.is_set():
+    if not stop.is_set():  # first, since other amounts can free steps for the tie-breaks
         exact_methods.improve_amounts(incumbent, tidying)
+    tidy(Chain(problem, [options.seed]), tidying, incumbent)
     return incumbent.result()
 
 

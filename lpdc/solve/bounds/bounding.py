@@ -55,7 +55,18 @@ def lower_bound(
     prove_time_free(problem, budget, best)
     allowance = min(seconds, budget.moves / ROUNDS_A_SECOND)
     fits = model_size(problem) <= min(CANDIDATES_A_SECOND * allowance, MOST_CANDIDATES)
-    if fits and problem.experience.size * problem.periods <= MOST_CELLS and not budget.spent:
+    workers = problem.workers
+    paid = (workers.hourly_cost + workers.overtime_hours).any()
+    fades = (problem.skills.retention < 1).any()
+    plain = problem.slots == 1 and (problem.pace == 1).all() and not (paid or fades)
+    if (
+        plain
+        and problem.tasks.handover.all()
+        and not problem.supervised.any()
+        and fits
+        and problem.experience.size * problem.periods <= MOST_CELLS
+        and not budget.spent
+    ):
         most_arcs = min(ARCS_A_SECOND * allowance, MOST_ARCS)
         _branch_and_price(problem, budget, best, most_arcs, cores)
     return best.value

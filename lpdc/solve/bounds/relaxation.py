@@ -8,19 +8,19 @@ from scipy import sparse
 
 from lpdc.domain import Problem
 from lpdc.domain.arrays import Bools, Floats, Ints
-from lpdc.solve.milp import rules
-from lpdc.solve.milp.matrices import totals
-from lpdc.solve.milp.model import Model, variable
+from lpdc.solve.milp import learning, rules, staffing
+from lpdc.solve.milp.matrices import totals, variable
+from lpdc.solve.milp.model import Model
 from lpdc.solve.milp.program import compile_program
 
 # Worker schedules keep all of these but the last: they may be credited with more work than a
 # real plan does, which breaks no other rule.
 _LEFT_OUT = (
-    rules.work_builds_experience,
-    rules.experience_transfers,
-    rules.work_within_capacity,
-    rules.work_needs_an_assignment,
-    rules.no_work_beyond_the_volume,
+    learning.work_builds_experience,
+    learning.experience_transfers,
+    learning.work_within_capacity,
+    staffing.work_needs_an_assignment,
+    staffing.no_work_beyond_the_volume,
 )
 
 
@@ -38,7 +38,12 @@ class Relaxation:
         length = _count("length", temp, model.employed, constraints)
         constraints += _identical_temps_in_order(model, length)
         # What to branch on, with a first guess of the gain in periods of work.
-        gains = [(model.hired, 1.5), (model.bought, 1.5), (length, 0.25), (model.done, 0.1)]
+        gains = [
+            (model.hired, 1.5),
+            (model.bought, 1.5),
+            (length, 0.25),
+            (model.done.variable, 0.1),
+        ]
         gains.append((model.employed, 0.02))
         if branching:
             pair = candidates.task * len(problem.workers) + candidates.worker
@@ -97,9 +102,16 @@ def _count(name: str, keys: Ints, binaries: cp.Variable, rows: list[cp.Constrain
 def _identical_temps_in_order(model: Model, length: cp.Variable) -> Iterator[cp.Constraint]:
     """Of two temporary workers who could swap places, the first gets the longer contract."""
     problem, workers = model.problem, model.problem.workers
-    named = {row.worker for rows in (problem.goals, problem.pins) for row in rows}
-    traits = (problem.hours, problem.experience, problem.qualified)
+    named = {row.worker for rows in (problem.goals, problem.pins, problem.owners) for row in rows}
+    traits = (
+        problem.hours,
+        problem.experience,
+        problem.qualified,
+        problem.supervised,
+        problem.pace,
+    )
     terms = (workers.hire_cost, workers.period_cost, workers.under_contract)
+    terms += (workers.hourly_cost, workers.overtime_hours, workers.overtime_cost)
     last_of_kind: dict[bytes, int] = {}
     for temp, worker in enumerate(model.temps.tolist()):
         if worker not in named:

@@ -10,9 +10,16 @@ import numpy as np
 from lpdc.domain import Outsourcing, Problem
 from lpdc.domain.arrays import Floats
 from lpdc.domain.curve import effective_experience
+from lpdc.domain.plan import periods_late
 from lpdc.solve.bounds.best_bound import BestBound
 from lpdc.solve.budget import Budget
-from lpdc.solve.time_windows import SLACK, CurveTable, open_steps, staff_volume, transfer_shares
+from lpdc.solve.time_windows import (
+    SLACK,
+    CurveTable,
+    skills_with_work,
+    staff_volume,
+    transfer_shares,
+)
 
 ROUNDS = 300
 SLICES = 24  # of the work whose hours are added up
@@ -23,22 +30,26 @@ class _Lagrangian:
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.tasks, workers = problem.tasks, problem.workers
-        has_work = open_steps(problem, self.tasks.ready, problem.deadline).any(axis=0)
-        hours = (problem.hours * has_work).sum(axis=1)
-        self.output = _best_average_efficiency(problem, hours, budget) * hours[:, None]
-        # A part of these hours costs at least that part of these wages.
-        periods = hours / np.maximum(problem.hours.max(axis=1), SLACK)
+        has_work = skills_with_work(problem, self.tasks.ready, problem.deadline).any(axis=0)
+        shifts = np.array([problem.hours, problem.overtime]) * has_work
+        self.hours = shifts.sum(axis=2)  # usual and overtime, then by worker
+        self.pay = np.array([workers.hourly_cost, workers.overtime_cost])
+        self.efficiency = _best_average_efficiency(problem, self.hours.sum(axis=0), budget)
+        # A part of either kind of hours costs at least that part of these wages.
+        periods = self.hours / np.maximum(shifts.max(axis=2) * problem.slots, SLACK)
+        periods = np.where(self.hours[1] > 0, periods.min(axis=0), periods[0])
         self.wages = workers.temporary * (workers.hire_cost + workers.period_cost * periods)
         self.volume = self.tasks.volume * ~self.tasks.must_outsource
         may_buy = self.tasks.outsourcing != Outsourcing.NO
         self.ceiling = np.where(may_buy, self.tasks.outsource_cost / self.tasks.volume, np.inf)
-        overdue = np.maximum(self.tasks.ready, self.tasks.earliest_finish) - self.tasks.due
-        late_cost = np.nan_to_num(self.tasks.late_cost, posinf=0) @ np.maximum(overdue, 0)
+        overdue = periods_late(problem, np.maximum(self.tasks.ready, self.tasks.earliest_finish))
+        late_cost = np.nan_to_num(self.tasks.late_cost, posinf=0) @ overdue
         self.sunk = late_cost + self.tasks.outsource_cost @ self.tasks.must_outsource
 
     def typical_price(self) -> float:
-        wages = self.wages / np.maximum(self.output.max(axis=1), SLACK)
-        prices = np.concatenate([self.ceiling, wages])
+        hourly = self.pay + self.wages / np.maximum(self.hours[0], SLACK)
+        wages = hourly / np.maximum(self.efficiency.max(axis=1), SLACK)
+        prices = np.concatenate([self.ceiling, wages[(self.hours > 0) & (wages < 1 / SLACK)]])
         prices = prices[(prices > 0) & np.isfinite(prices)]
         return float(np.median(prices)) if len(prices) else 0.0
 
@@ -47,13 +58,14 @@ class _Lagrangian:
         price = prices[self.tasks.skill]
         paid = np.minimum(price, self.ceiling) @ self.volume
         demand = np.bincount(self.tasks.skill, self.volume * (price < self.ceiling), len(prices))
-        skill = (self.output * prices).argmax(axis=1)
-        output = self.output[np.arange(len(skill)), skill]
-        profit = output * prices[skill] - self.wages
-        supply = np.bincount(skill, output * (profit >= 0), len(prices))
-        return float(self.sunk + paid - np.maximum(profit, 0).sum()), np.subtract(
-            demand, supply, dtype=float
-        )
+        skill = (self.efficiency * prices).argmax(axis=1)
+        efficiency = self.efficiency[np.arange(len(skill)), skill]
+        margin = efficiency * prices[skill] - self.pay
+        hours = self.hours * (margin >= 0)
+        profit = (hours * margin).sum(axis=0) - self.wages
+        supply = np.bincount(skill, efficiency * hours.sum(axis=0) * (profit >= 0), len(prices))
+        bound = self.sunk + paid - np.maximum(profit, 0).sum()
+        return float(bound), np.subtract(demand, supply, dtype=float)
 
 
 def prove_time_free(problem: Problem, budget: Budget, best: BestBound) -> None:
@@ -75,17 +87,19 @@ def prove_time_free(problem: Problem, budget: Budget, best: BestBound) -> None:
 def _best_average_efficiency(problem: Problem, hours: Floats, budget: Budget) -> Floats:
     """Worker x skill: standard hours for a clock hour, over as much work as there can be.
 
-    Transfer is taken to come first and learning to act at once. Less work averages no higher.
+    Transfer is taken to come first, learning to act at once and nothing to fade. Less work
+    averages no higher.
     """
     curves, shares = CurveTable(problem), transfer_shares(problem)
     skill = np.arange(len(problem.skills))
-    moved = problem.experience @ shares.T + hours[:, None] * shares.max(axis=1).toarray()
+    most_work = (hours * problem.pace.max(axis=1))[:, None]
+    moved = problem.experience @ shares.T + most_work * shares.max(axis=1).toarray()
     start = effective_experience(problem.experience, moved, problem.skills.transfer_cap)
-    work = np.minimum(staff_volume(problem), hours[:, None])
+    work = np.minimum(staff_volume(problem), hours[:, None] * problem.pace)
     time_taken = np.zeros_like(start)  # for a standard hour
     for done, next_done in pairwise(np.linspace(0, 1, SLICES + 1) ** 2):
         if budget.spent:
             time_taken += 1 - done
             break
         time_taken += (next_done - done) / curves.at(skill, start + work * next_done)
-    return problem.qualified / time_taken
+    return problem.qualified * problem.pace / time_taken

@@ -36,7 +36,7 @@ class _Subproblems:
         tasks, horizon = problem.tasks, problem.periods
         shape = (len(problem.workers), len(problem.skills) + 1, horizon)  # skill -1 pads a group
         keys = np.ravel_multi_index(
-            (candidates.worker, tasks.skill[candidates.task], candidates.period - 1), shape
+            (candidates.worker, tasks.skill[candidates.task], candidates.step - 1), shape
         )
         self.candidate = np.argsort(keys, kind="stable")
         cells, first = np.unique(keys[self.candidate], return_index=True)

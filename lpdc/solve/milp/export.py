@@ -9,17 +9,18 @@ import highspy
 from cvxpy.constraints import Equality
 
 from lpdc.domain import Problem
+from lpdc.domain.arrays import Ints
 from lpdc.solve.milp.backends import load_highs
 from lpdc.solve.milp.model import Model
 from lpdc.solve.milp.program import compile_program
-from lpdc.solve.milp.rules import RULES
+from lpdc.solve.milp.rules import RULES, constraints_of
 from lpdc.solve.milp.scope import whole_scope
 
 
 def write_mps(problem: Problem, path: Path) -> None:
     """Rows are named after their rule; columns as docs/model.md describes."""
     model = Model(problem, whole_scope(problem))
-    named = [(rule.__name__, row) for rule in RULES for row in rule(model)]
+    named = [(rule.__name__, row) for rule in RULES for row in constraints_of(model, [rule])]
     program = compile_program(model.objective(), (row for _, row in named))
     highs = load_highs(program)
     named.sort(key=lambda pair: not isinstance(pair[1], Equality))  # as CVXPY orders them
@@ -40,15 +41,26 @@ def write_mps(problem: Problem, path: Path) -> None:
 
 def _labels(model: Model) -> dict[str, list[str]]:
     """Workers and tasks are numbered from 1, in the order of their tables."""
-    candidates, periods = model.candidates, range(model.problem.periods + 1)
+    candidates, periods = model.candidates, range(1, model.problem.periods + 1)
     tasks = [f"j{task + 1}" for task in range(len(model.problem.tasks))]
     temps = [f"w{worker + 1}" for worker in model.temps]
-    by_candidate = [f"w{w + 1}_j{j + 1}_t{t}" for w, j, t in zip(*candidates[:3], strict=True)]
-    by_temp_period = [f"{temp}_t{period}" for temp, period in product(temps, periods[1:])]
+    by_candidate = [
+        f"w{worker + 1}_{tasks[task]}_t{step}" + ("_overtime" if overtime else "")
+        for worker, task, step, overtime in zip(*candidates[:3], candidates.overtime, strict=True)
+    ]
+    by_temp_period = [f"{temp}_p{period}" for temp, period in product(temps, periods)]
+
+    def by_task_step(task: Ints, step: Ints) -> list[str]:
+        return [f"{tasks[j]}_t{t}" for j, t in zip(task, step, strict=True)]
+
     return {
         "assigned": by_candidate,
         "work": by_candidate,
-        "done": [f"{task}_t{period}" for task, period in product(tasks, periods)],
+        "crewed": by_task_step(*model.crews),
+        "owns": [f"w{worker + 1}_{tasks[task]}" for worker, task in model.owners.T],
+        "counts": [f"g{goal + 1}_w{worker + 1}" for goal, worker in model.team_members.T],
+        "done": by_task_step(model.done.task, model.done.step),
+        "begun": by_task_step(model.begun.task, model.begun.step),
         "share": tasks,
         "bought": [tasks[task] for task in model.whole],
         "employed": by_temp_period,

@@ -1,18 +1,20 @@
 """The rules that depend on experience. Variables count only what is gained within the horizon."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import cvxpy as cp
 import numpy as np
 
+from lpdc.domain import Goal, TeamGoal
 from lpdc.domain.arrays import Floats, Ints
 from lpdc.solve.milp.learners import Learners
+from lpdc.solve.milp.matrices import totals
 from lpdc.solve.milp.model import Model
 from lpdc.solve.time_windows import SLACK, CurveTable
 
 
 def work_builds_experience(model: Model) -> Iterator[cp.Constraint]:
-    """Rule 2; equations 4 and 31."""
+    """Rules 2 and 20; equations 4 and 31. `learned_before` is what has not faded."""
     yield model.learned == model.learned_before + model.cells.total @ model.work
 
 
@@ -22,43 +24,68 @@ def experience_transfers(model: Model) -> Iterator[cp.Constraint]:
 
 
 def work_within_capacity(model: Model) -> Iterator[cp.Constraint]:
-    """Rules 3 and 4; equations 22 to 25, with a row for each piece of the curve within reach.
+    """Rules 3, 4, 18 and 19; equations 22 to 25, with a row for each piece of the curve in reach.
 
     The level is multiplied by the assignments, so half an assignment gets half the output.
     """
     cells = model.cells
-    cell, level, slope = _pieces(model)
-    assigned, work = cells.total[cell] @ model.assigned, cells.total[cell] @ model.work
-    gained = (model.learned_before + model.moved)[cell]
-    efficiency = cp.multiply(level, assigned) + cp.multiply(slope, gained)
-    yield work <= cp.multiply(cells.hours[cell], efficiency)
+    shift, level, slope = _pieces(model)
+    total = cells.shift_total[shift]
+    gained = (model.learned_before + model.moved)[cells.shift_cell[shift]]
+    efficiency = cp.multiply(level, total @ model.assigned) + cp.multiply(slope, gained)
+    yield total @ model.work <= cp.multiply(cells.shift_hours[shift], efficiency)
 
 
 def goals_are_reached(model: Model) -> Iterator[cp.Constraint]:
-    """Rule 9; equations 26 to 29 and 35, as the least experience that gives the efficiency."""
-    problem, goals = model.problem, model.problem.goals
-    worker, skill = np.array([goal[:2] for goal in goals], dtype=np.int64).reshape(-1, 2).T
-    dues = [problem.periods if goal.due is None else goal.due for goal in goals]
-    due = np.clip(np.array(dues, dtype=np.int64), 0, problem.periods)
-    learners = Learners(problem, model.scope, worker, skill)
-    curves = problem.skills.curves
-    needed = [curves[goal.skill].experience_for(goal.efficiency - SLACK / 100) for goal in goals]
+    """Rule 9; equations 26 to 29 and 35."""
+    goals = model.problem.goals
+    worker = np.array([goal.worker for goal in goals], dtype=np.int64)
+    for gained, missing in _experience_for(model, goals, worker):
+        yield gained >= missing
+
+
+def team_goals_are_reached(model: Model) -> Iterator[cp.Constraint]:
+    """Rule 21: enough workers count, and each of those reaches the goal."""
+    goals, (goal, worker) = model.problem.team_goals, model.team_members
+    wanted = np.array([row.workers for row in goals])
+    yield totals(goal, np.arange(len(goals))) @ model.counts >= wanted
+    for gained, missing in _experience_for(model, [goals[n] for n in goal], worker):
+        yield gained >= cp.multiply(missing, model.counts)
+
+
+def _experience_for(
+    model: Model, goals: Sequence[Goal | TeamGoal], worker: Ints
+) -> Iterator[tuple[cp.Expression, Floats]]:
+    """What each goal's worker gains and must gain: in all, and beyond what can transfer."""
+    if not goals:
+        return
+    problem = model.problem
+    skill, due = np.array([(goal.skill, problem.goal_period(goal)) for goal in goals]).T
+    learners = Learners(problem, model.scope, worker, skill, problem.last_step(due) + 1)
+    needed = [
+        problem.skills.curves[goal.skill].experience_for((goal.efficiency - SLACK / 100) / pace)
+        for goal, pace in zip(goals, problem.pace[worker, skill], strict=True)
+    ]
     # Out of reach is said with a finite number: more than all the work there is could teach.
     beyond = 1 + problem.tasks.volume.sum() * (1 + learners.shares.sum(axis=1))
     missing = np.minimum(needed - learners.start, beyond)
-    own, transferred = learners.gains_until(due)
-    yield (own + transferred) @ model.work >= np.maximum(missing, 0)
-    yield own @ model.work >= np.maximum(missing - learners.room, 0)
+    own, transferred = learners.gains()
+    yield (own + transferred) @ model.work, np.maximum(missing, 0)
+    yield own @ model.work, np.maximum(missing - learners.room, 0)
 
 
 def _pieces(model: Model) -> tuple[Ints, Floats, Floats]:
-    """Each cell's pieces, from the one that holds at the start to the best that it can reach.
+    """Each shift's pieces, from the one that holds without practice to the best within reach.
 
-    Returns the cell, the piece's level at the starting experience, and its slope.
+    Returns the shift, the piece's level without practice, and its slope. Both include the pace.
     """
     cells, curves = model.cells, CurveTable(model.problem)
-    slope = curves.slope[cells.skill]
-    level = curves.intercept[cells.skill] + slope * cells.start[:, None]
+    worker, skill, start = (
+        column[cells.shift_cell] for column in (cells.worker, cells.skill, cells.start)
+    )
+    pace = model.problem.pace[worker, skill, None]
+    slope = pace * curves.slope[skill]
+    level = pace * curves.intercept[skill] + slope * start[:, None]
     with np.errstate(divide="ignore", invalid="ignore"):
         needed = np.where(slope > 0, (cells.best_efficiency[:, None] - level) / slope, -np.inf)
     first, last = level.argmin(axis=1)[:, None], needed.argmax(axis=1)[:, None]

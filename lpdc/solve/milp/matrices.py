@@ -1,10 +1,26 @@
-"""Sparse matrices that turn a rule into one constraint."""
+"""Vectors of variables, and the sparse matrices that turn a rule into one constraint."""
 
+import cvxpy as cp
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
 from lpdc.domain.arrays import Ints
+
+
+def variable(name: str, low: ArrayLike, high: ArrayLike, *, integer: bool = False) -> cp.Variable:
+    """A vector. Binaries are bounded integers, since back ends may ignore a boolean's bounds."""
+    bounds = [side.astype(float).ravel() for side in np.broadcast_arrays(low, high)]
+    return cp.Variable(bounds[0].size, name=name, integer=integer, bounds=bounds)
+
+
+def binaries(name: str, count: int) -> cp.Variable:
+    return variable(name, np.zeros(count), 1, integer=True)
+
+
+def picks(columns: Ints, count: int, weight: ArrayLike = 1.0) -> sparse.csr_array:
+    """Row `n` is entry `columns[n]` of a vector with `count` entries, times its weight."""
+    return matrix(np.arange(len(columns)), columns, weight, (len(columns), count))
 
 
 def matrix(

@@ -12,19 +12,15 @@ from lpdc.domain import Outsourcing, Plan, Problem, check_plan
 from lpdc.domain.arrays import Bools, Floats
 from lpdc.solve.budget import Budget
 from lpdc.solve.milp.backends import Job, check_solver, solve_program
-from lpdc.solve.milp.model import Model, variable
-from lpdc.solve.milp.plans import (
-    is_pinned,
-    read_plan,
-    repeats_previous,
-    with_decisions_of,
-    without_empty_assignments,
-)
+from lpdc.solve.milp.matrices import variable
+from lpdc.solve.milp.model import Model
+from lpdc.solve.milp.plans import read_plan, with_decisions_of
 from lpdc.solve.milp.program import Program, compile_program
-from lpdc.solve.milp.rules import RULES
+from lpdc.solve.milp.rules import constraints_of
 from lpdc.solve.milp.scope import amounts_scope, neighbourhood_scope, whole_scope
+from lpdc.solve.milp.trimming import is_pinned, repeats_previous, trimmed
 
-FAIR_PART = 0.25  # of a period: what an assignment that has to stay gets, if that costs nothing
+FAIR_PART = 0.25  # of a step: what an assignment that has to stay gets, if that costs nothing
 GRACE_SECONDS = 1.0  # granted after a limit, so that the best solution is not lost
 
 
@@ -51,7 +47,7 @@ def solve_model(
 ) -> Answer:
     """Solve the MILP from the start plan, which is ignored unless it is valid.
 
-    With `free`, a worker x period mask, the start's other assignments stay. That proves nothing
+    With `free`, a worker x step mask, the start's other assignments stay. That proves nothing
     about the whole problem, so the bound is then 0.
     """
     check_solver(solver)
@@ -67,7 +63,7 @@ def solve_model(
         model = Model(problem, neighbourhood_scope(problem, start, free))
     if model.windows.impossible.any():
         return Answer(start, math.inf if whole else 0.0)
-    program = compile_program(model.objective(), (row for rule in RULES for row in rule(model)))
+    program = compile_program(model.objective(), constraints_of(model))
     job = Job(budget, None, nodes, seed, _priorities(model, program), on_bound if whole else None)
     if start is not None:
         completed = solve_program(with_decisions_of(start, model, program), "HIGHS", Job(budget))
@@ -87,14 +83,15 @@ def optimise_amounts(
 ) -> Plan | None:
     """The cheapest amounts of work and outsourcing for the plan's assignments and finishes.
 
-    At that cost, work is done as early as it can be. The plan's own amounts do not matter. None
-    if no amounts keep the rules, or time runs out.
+    At that cost, work is done as early as it can be. The plan's own amounts only say who counts
+    toward a team goal. None if no amounts keep the rules, or time runs out.
     """
     job = Job(Budget.of(seconds, stop=stop))
     model = Model(problem, amounts_scope(problem, plan))
-    held = np.flatnonzero(is_pinned(problem, plan) | repeats_previous(problem, plan))
+    in_a_crew = problem.tasks.min_workers[plan.task] > 1
+    held = np.flatnonzero(is_pinned(problem, plan) | repeats_previous(problem, plan) | in_a_crew)
     part = variable("part", 0, FAIR_PART * model.most_work[held])
-    constraints = [row for rule in RULES for row in rule(model)] + [part <= model.work[held]]
+    constraints = [*constraints_of(model), part <= model.work[held]]
     program = with_decisions_of(plan, model, compile_program(model.cost(), constraints))
     program = replace(program, integer=np.zeros_like(program.integer))
     share = program.columns(model.share)
@@ -105,17 +102,19 @@ def optimise_amounts(
         high[share] = np.clip(cheapest[share], program.low[share], high[share])
         program = replace(program, high=high)
     reward = np.zeros_like(program.cost)
-    reward[program.columns(model.work)] = problem.periods + 1 - plan.step
-    reward[program.columns(part)] = 2 * problem.periods
+    reward[program.columns(model.work)] = problem.steps + 1 - plan.step
+    reward[program.columns(part)] = 2 * problem.steps
     if (values := solve_program(replace(program, cost=-reward), "HIGHS", job).values) is None:
         return None
-    found = without_empty_assignments(problem, read_plan(model, program, values))
+    found = trimmed(problem, read_plan(model, program, values))
     return None if check_plan(problem, found) else found
 
 
 def _priorities(model: Model, program: Program) -> Floats:
     """Branching on what costs money moves the bound; assignments can wait."""
     priority = np.zeros_like(program.cost)
-    for rank, decisions in enumerate((model.done, model.employed, model.bought, model.hired), 1):
+    for rank, decisions in enumerate(
+        (model.done.variable, model.employed, model.bought, model.hired), 1
+    ):
         priority[program.columns(decisions)] = rank
     return priority

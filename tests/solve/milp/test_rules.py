@@ -7,7 +7,7 @@ import pytest
 from lpdc.domain import IDLE, Goal, check_plan
 from lpdc.solve.milp import solve_model
 from tests.problems import LEARNING, make_problem
-from tests.random_problems import random_problem
+from tests.random_problems import random_problem, rules_for
 from tests.reference_model import reference_optimum
 
 ANN = {"ann": {}}
@@ -26,10 +26,17 @@ def optimum(problem, solver="SCIP"):
     return objective
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", range(24))
 def test_the_optimum_is_that_of_an_independent_formulation(seed):
     problem = random_problem(seed)
     found = optimum(problem, solver=("SCIP", "HIGHS")[seed % 2])
+    assert found == pytest.approx(reference_optimum(problem), abs=0.3)
+
+
+@pytest.mark.parametrize("seed", range(48))
+def test_so_it_is_with_the_optional_rules(seed):
+    problem = random_problem(seed, rules=rules_for(seed))
+    found = optimum(problem, solver=("SCIP", "HIGHS")[seed // 16 % 2])
     assert found == pytest.approx(reference_optimum(problem), abs=0.3)
 
 
