@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.shops import SHOPS, furnish
 from lpdc.domain import (
     IDLE,
     Absence,
@@ -59,12 +60,13 @@ FAMILIES = {
     "paper": "as mixed, but each task is its own skill and is outsourced whole or not at all",
     "planted": "the staff can just do it all and any task can be bought, so the optimum is 0",
     "rules": "as mixed, with late costs, own hours, part-period leave, lags, pins, qualifications",
+    **{name: shop.summary for name, shop in SHOPS.items()},
 }
 
 
 class Synthetic(NamedTuple):
     problem: Problem
-    planted: Plan  # valid, and optimal only in the planted family
+    planted: Plan  # valid, and optimal only where the optimum is 0
 
 
 class _Job(NamedTuple):
@@ -164,6 +166,17 @@ class _Draw:
             amounts *= self.rng.random(amounts.shape) < 0.3
         amounts[self.size.staff :] = 0
         return amounts.round()
+
+    def with_skills(
+        self, problem: Problem, names: tuple[str, ...], trade_of_skill: Ints, leanings: Floats
+    ) -> Problem:
+        return replace(
+            problem,
+            skills=self.skills(names),
+            transfers=self.transfers(trade_of_skill),
+            experience=self.experience(leanings, trade_of_skill),
+            qualified=np.ones((len(problem.workers), len(names)), dtype=bool),
+        )
 
     def leanings(self) -> Floats:
         """How each worker's tasks spread over the trades."""
@@ -278,6 +291,11 @@ def generate(family: str, size: str | Size, seed: int) -> Synthetic:
         qualified=None,
         absences=draw.absences(),
     )
+    if family in SHOPS:
+        trades = np.arange(shape.trades)
+        staffed = draw.with_skills(problem, _names("skill", shape.trades), trades, leanings)
+        weeks = math.ceil(shape.periods / 2.5) if SHOPS[family].slots > 1 else shape.periods
+        return Synthetic(*furnish(SHOPS[family], replace(staffed, periods=weeks), leanings, rng))
     jobs = draw.jobs(problem.hours, leanings)
     trades = np.array([job.trade for job in jobs])
     if family == "paper":
@@ -288,13 +306,7 @@ def generate(family: str, size: str | Size, seed: int) -> Synthetic:
             np.arange(shape.trades),
             _names("skill", shape.trades),
         )
-    problem = replace(
-        problem,
-        skills=draw.skills(names),
-        transfers=draw.transfers(trade_of_skill),
-        experience=draw.experience(leanings, trade_of_skill),
-        qualified=np.ones((len(workers), len(names)), dtype=bool),
-    )
+    problem = draw.with_skills(problem, names, trade_of_skill, leanings)
     planted = _play(problem, jobs, skill, rng)
     spans = np.array([job.last - job.first + 1 for job in jobs])
     volume = np.bincount(planted.task, planted.work, len(jobs))
@@ -310,7 +322,9 @@ def write_case(problem: Problem, folder: Path, start: date | None = None) -> Non
     """Write the problem as a case folder; with a `start`, its periods are weeks from that day."""
     from lpdc import ingest  # here, to keep it out of the memory of the engine's runs
 
-    calendar = ingest.Calendar(problem.periods, problem.hours_per_period, start=start)
+    calendar = ingest.Calendar(
+        problem.periods, problem.hours_per_period, start=start, slots=problem.slots
+    )
     ingest.write_case(problem, folder, calendar)
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from benchmarks.cases import FAMILIES, generate, write_case
-from lpdc.domain import Outsourcing, check_plan
+from lpdc.domain import LinkKind, Outsourcing, check_plan
 from lpdc.ingest import build_problem, read_case, validate
 
 
@@ -31,8 +31,21 @@ def test_each_family_is_what_it_says():
     assert problem.pins and not problem.qualified.all()
 
 
-def test_a_written_case_reads_back_as_the_same_problem(tmp_path):
-    problem, planted = generate("rules", "s", 1)
+def test_the_shops_use_the_rules_that_they_name():
+    for family in ("office", "crews", "people"):
+        problem, planted = generate(family, "s", 1)
+        assert planted.cost(problem).total == 0
+    assert not generate("office", "s", 1).problem.tasks.handover.any()
+    problem, planted = generate("busy", "m", 1)
+    assert problem.tasks.min_workers.max() > 1 and problem.needs and problem.team_goals
+    assert problem.supervised[planted.worker, problem.tasks.skill[planted.task]].any()
+    assert {link.kind for link in problem.precedences} == set(LinkKind)
+    assert problem.overtime.any() and np.isfinite(problem.skills.half_life).any()
+
+
+@pytest.mark.parametrize("family", ["rules", "busy"])
+def test_a_written_case_reads_back_as_the_same_problem(tmp_path, family):
+    problem, planted = generate(family, "s", 1)
     write_case(problem, tmp_path)
     read = build_problem(validate(read_case(tmp_path)))
     assert check_plan(read, planted) == []
