@@ -74,6 +74,8 @@ def _prices_and_chances(
         kind=pl.lit("due_date"),
         worker=None,
         skill=None,
+        equipment=None,
+        constraint="the due date of " + pl.col("task"),
         cost=cost,
         cost_low=0.0,
         cost_high=cost + 5000,
@@ -81,7 +83,13 @@ def _prices_and_chances(
         explanation=pl.lit(_EXPLANATION),
     )
     chances = tasks.with_columns(
-        planned_finish=plan.finish, chance=rng.beta(5, 0.5, count), finish_p90=None
+        due=problem.period_of(problem.deadline),
+        due_slot=problem.slot_of(problem.deadline),
+        planned_finish=problem.period_of(plan.finish),
+        chance=rng.beta(5, 0.5, count),
+        finish_p90=problem.period_of(plan.finish),
+        finish_p90_slot=problem.slot_of(plan.finish),
+        expected_late_cost=0.0,
     )
     return {"constraint_costs": prices, "task_risk": chances}
 

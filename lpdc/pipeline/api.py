@@ -16,6 +16,7 @@ from lpdc.checking.verdict import Verdict, check_edited
 from lpdc.domain import Fault, InputError
 from lpdc.ingest import Case, validate
 from lpdc.ingest.frames import Table, as_frame, changed_case
+from lpdc.ingest.stated import days_off
 from lpdc.pipeline import comparing, summary
 from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.loading import fit_curves, ingest, load
@@ -78,7 +79,9 @@ def plan(
     text = summary.of_plan(planned, tables, case.settings, defects)
     warnings, tables = (*defects, *planned.warnings), with_defects(tables, defects)
     problem, run_id = planned.relaxed or planned.problem, f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}"
-    documents = report.Run(name, run_id, problem, tables, planned.calendar, settings)
+    documents = report.Run(
+        name, run_id, problem, tables, planned.calendar, settings, days_off=days_off(case)
+    )
     return Solution(status, cost, bound, tables, text, warnings, documents, planned.record)
 
 

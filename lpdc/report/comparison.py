@@ -23,9 +23,9 @@ def write_comparison(
 ) -> None:
     """Write report.html from `scenarios`, whose first row is the base case."""
     say = Wording(settings.currency)
+    rows = tables["scenarios"].to_dicts()
     scenarios: list[Row] = [
-        row | {"parts": cost_parts(row), "certainty": _certainty(row, say)}
-        for row in tables["scenarios"].to_dicts()
+        row | {"parts": cost_parts(row, rows), "certainty": _certainty(row, say)} for row in rows
     ]
     base, *others = scenarios
     render(
@@ -36,7 +36,7 @@ def write_comparison(
         say=say,
         base=base,
         others=others,
-        dearest=max(row["cost"] or 0 for row in scenarios),
+        highest=max(row["cost"] or 0 for row in scenarios),
         headline=_headline(base, others, say),
         outlook=_outlook(base, others, say),
         panels=_differences(others, tables["scenario_differences"].to_dicts(), say),
@@ -63,9 +63,10 @@ def _outlook(base: Row, others: list[Row], say: Wording) -> str:
     findings = []
     if base["cost"] is not None:
         findings.append(f"The base case costs {say.money(base['cost'])}.")
-    if dearer := [row for row in others if (row["difference"] or 0) > NOTHING]:
-        worst = max(dearer, key=lambda row: row["difference"])
-        findings.append(f"The dearest, {worst['scenario']}, adds {say.money(worst['difference'])}.")
+    if costlier := [row for row in others if (row["difference"] or 0) > NOTHING]:
+        worst = max(costlier, key=lambda row: row["difference"])
+        extra = say.money(worst["difference"])
+        findings.append(f"The most expensive, {worst['scenario']}, adds {extra}.")
     if impossible := [row["scenario"] for row in others if row["status"] == "infeasible"]:
         findings.append(f"No plan can meet {listing(impossible)}.")
     return " ".join(findings)

@@ -1,12 +1,10 @@
-"""A plan as the events of each worker's calendar."""
+"""A plan as the events of each worker's calendar and rota."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 from itertools import groupby
 from typing import NamedTuple
-
-import polars as pl
 
 from lpdc.calendar import Calendar
 from lpdc.report.run import Row, Run
@@ -14,10 +12,31 @@ from lpdc.wording import hours, listing, percent
 
 
 class Event(NamedTuple):
-    task: str
     start: date  # with slots, a datetime
     end: date  # exclusive
-    details: str
+    shares: list[tuple[Row, float]]  # its rows of the schedule, each with the share that it holds
+
+    @property
+    def task(self) -> str:
+        return str(self.shares[0][0]["task"])
+
+    @property
+    def crewmates(self) -> list[str]:
+        crew = {name for row, _ in self.shares for name in row["crew"]}
+        return sorted(crew - {self.shares[0][0]["worker"]})
+
+    def total(self, column: str) -> float:
+        return float(sum(row[column] * share for row, share in self.shares))
+
+    @property
+    def details(self) -> str:
+        first, overtime = self.shares[0][0], self.total("overtime")
+        return (
+            f"{hours(self.total('work'))} standard hours of {first['skill']}, "
+            f"starting at {percent(first['efficiency'])} efficiency."
+            + (f" With {listing(self.crewmates, 8)}." if self.crewmates else "")
+            + (f" Includes {hours(overtime)} h of overtime." if overtime else "")
+        )
 
 
 class _Part(NamedTuple):
@@ -28,55 +47,35 @@ class _Part(NamedTuple):
     end: datetime
 
 
-def events_by_worker(run: Run) -> dict[str, list[Event]]:
-    """With one slot, an event of whole days for each stretch. With more, one for each day of it."""
-    problem, events = run.problem, defaultdict(list)
-    parts = _parts_of_steps(run.calendar, problem.periods)
-    step = (pl.col("period") - 1) * problem.slots + pl.col("slot")
-    rows = (
-        run.tables["schedule"]
-        .with_columns(step=step)
-        .sort("worker", "step")
-        .with_columns(crew=pl.col("worker").implode().over("task", "step"))
-        .with_columns(offset=pl.col("step") - pl.int_range(pl.len()))
-    )
-    unbroken = groupby(rows.to_dicts(), lambda row: (row["worker"], row["task"], row["offset"]))
-    for (worker, _, _), stretch in unbroken:
-        events[worker] += _events(run, list(stretch), parts, run.days_off.get(worker, ()))
+def events_by_worker(run: Run, daily: bool = False) -> dict[str, list[Event]]:
+    """An event for each day of a stretch. With one slot and not `daily`, one for all its days."""
+    parts, events = _parts_of_steps(run.calendar, run.problem.periods), defaultdict(list)
+    numbered = enumerate(sorted(run.schedule, key=lambda row: row["worker"]))
+    for (worker, _, _), stretch in groupby(
+        numbered, lambda each: (each[1]["worker"], each[1]["task"], each[1]["step"] - each[0])
+    ):
+        rows = [row for _, row in stretch]
+        events[worker] += _events(run, rows, parts, daily or run.problem.slots > 1)
     return events
 
 
 def _events(
-    run: Run, rows: list[Row], parts: dict[int, list[_Part]], days_off: Container[date]
+    run: Run, rows: list[Row], parts: dict[int, list[_Part]], daily: bool
 ) -> Iterator[Event]:
-    task = rows[0]["task"]
+    days_off = run.days_off.get(rows[0]["worker"], ())
     worked = []  # each part with its row, and with its share of that row
     for row in rows:
         own = [part for part in parts[row["step"]] if part.day not in days_off]
         own = own or parts[row["step"]]
         length = sum((part.end - part.start for part in own), timedelta())
         worked += [(part, row, (part.end - part.start) / length) for part in own]
-    if run.problem.slots == 1:
+    if not daily:
         first, last = worked[0][0].day, worked[-1][0].day
-        yield Event(task, first, last + timedelta(days=1), _details([w[1:] for w in worked]))
+        yield Event(first, last + timedelta(days=1), [each[1:] for each in worked])
         return
     for _, of_a_day in groupby(worked, lambda each: each[0].day):
         day = list(of_a_day)
-        yield Event(task, day[0][0].start, day[-1][0].end, _details([w[1:] for w in day]))
-
-
-def _details(shares: list[tuple[Row, float]]) -> str:
-    first = shares[0][0]
-    work, overtime = (
-        sum(row[key] * share for row, share in shares) for key in ("work", "overtime")
-    )
-    others = sorted({name for row, _ in shares for name in row["crew"]} - {first["worker"]})
-    return (
-        f"{hours(work)} standard hours of {first['skill']}, "
-        f"starting at {percent(first['efficiency'])} efficiency."
-        + (f" With {listing(others, 8)}." if others else "")
-        + (f" Includes {hours(overtime)} h of overtime." if overtime else "")
-    )
+        yield Event(day[0][0].start, day[-1][0].end, [each[1:] for each in day])
 
 
 def _parts_of_steps(calendar: Calendar, periods: int) -> dict[int, list[_Part]]:

@@ -12,11 +12,15 @@ BLUE = "#17599c"
 ORANGE = "#e69f00"
 GREEN = "#00795a"
 VERMILLION = "#c24e00"
+PURPLE = "#cc79a7"
+GRID = "#c9d0d9"
+WINDOW = "#f0f2f5"
+IDLE = "#e6e9ee"
 
-# Efficiency, from novice to expert. It is told by lightness alone, so it survives a grey print.
+# Efficiency, from novice to expert. It is told by lightness alone, so it survives a grey print,
+# and dark text can be read on all of it.
 SHADE_STOPS = (0.0, 0.55, 0.75, 0.9, 1.0)
-SHADES = ("#eef5fc", "#c3dcf3", "#8ebde6", "#5596d0", "#17599c")
-WHITE_TEXT_FROM = 0.92
+SHADES = ("#e9f2fb", "#d3e5f6", "#b3d2ef", "#92bee8", "#6fa8de")
 
 
 def shade(efficiency: float) -> str:

@@ -16,6 +16,9 @@ from lpdc.wording import Wording
 
 Row = dict[str, Any]
 
+_MOMENTS = ("start", "finish", "release", "delivery", "due")
+_AMOUNTS = ("work", "efficiency", "hours", "hours_available", "overtime")
+
 
 @dataclass(frozen=True, eq=False)
 class Run:
@@ -33,6 +36,12 @@ class Run:
     def rows(self, table: str) -> list[Row]:
         frame = self.tables.get(table)
         return [] if frame is None else frame.drop("run_id", strict=False).to_dicts()
+
+    def grouped(self, table: str, column: str) -> dict[str, list[Row]]:
+        groups: dict[str, list[Row]] = {}
+        for row in self.rows(table):
+            groups.setdefault(row[column], []).append(row)
+        return groups
 
     @property
     def title(self) -> str:
@@ -58,38 +67,43 @@ class Run:
     def task_index(self) -> dict[str, int]:
         return {name: task for task, name in enumerate(self.problem.tasks.names)}
 
+    def step(self, row: Row, moment: str) -> int:
+        """Of a row's columns such as `due_period` and `due_slot`."""
+        return int(self.problem.first_step(row[f"{moment}_period"]) + row[f"{moment}_slot"] - 1)
+
+    def due_by(self, step: int) -> str:
+        """Follows "due": 'in week 2 (15 Jan)', or 'by Tue 12 Jan'."""
+        return f"{'in' if self.problem.slots == 1 else 'by'} {self.say.by(step)}"
+
     @cached_property
     def outcomes(self) -> list[Row]:
-        """`task_outcomes` against the dates that were promised.
+        """`task_outcomes` with the step of each moment, against the dates that were promised.
 
         Replanning moves a firm due date that can no longer be met, but the task is still late.
         """
         progress = {row["task"]: row for row in self.rows("progress")}
         outcomes = self.rows("task_outcomes") if self.has_plan else []
         for row in outcomes:
+            row |= {each: row[f"{each}_slot"] and self.step(row, each) for each in _MOMENTS}
             state = progress.get(row["task"], {})
             row["overdue"] = state.get("overdue", False)
-            if late := state.get("periods_late"):
-                row |= {"periods_late": late, "due_period": row["finish_period"] - late}
+            if (late := state.get("periods_late")) and late > row["periods_late"]:
+                due = row["finish"] - late * self.problem.slots
+                if state["due_date"] and self.problem.slots > 1:
+                    due = min(self.calendar.due_step(state["due_date"]), row["finish"] - 1)
+                row |= {"periods_late": late, "due": due}
         return outcomes
 
     @cached_property
-    def stints(self) -> list[Row]:
-        """Each unbroken run of periods that a worker spends on a task, in order of time."""
+    def schedule(self) -> list[Row]:
+        """`schedule` in order of time, with each row's `step` and the `crew` on its task then."""
         if not self.has_plan:
             return []
-        period = pl.col("period")
+        step = (pl.col("period") - 1) * self.problem.slots + pl.col("slot")
         return (
             self.tables["schedule"]
-            .sort("period", maintain_order=True)
-            .with_columns(offset=period - period.cum_count().over("worker", "task"))
-            .group_by("worker", "task", "offset", maintain_order=True)
-            .agg(
-                pl.col("skill").first(),
-                "work",
-                "efficiency",
-                first=period.min(),
-                last=period.max(),
-            )
+            .select("worker", "task", "skill", *_AMOUNTS, step=step)
+            .sort("step", maintain_order=True)
+            .with_columns(crew=pl.col("worker").implode().over("task", "step"))
             .to_dicts()
         )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import vl_convert
 
-from lpdc.report.charts import VEGA_LITE
+from lpdc.report.charts.layout import VEGA_LITE
 
 # The credit comes last, so it also shows that a kept copy was written to its end.
 _END = "\n// Vega: (c) University of Washington Interactive Data Lab, BSD-3-Clause licence\n"

@@ -148,8 +148,7 @@ def _left_edges(run: Run) -> list[dict[str, object]]:
 
 
 def _shaded(efficiency: float) -> dict[str, object]:
-    text = "white" if efficiency >= palette.WHITE_TEXT_FROM else palette.INK
-    return {**_CELL, "bg_color": palette.shade(efficiency), "font_color": text}
+    return {**_CELL, "bg_color": palette.shade(efficiency), "font_color": palette.INK}
 
 
 def _write_grid_heading(sheet: Worksheet, style: _Style, run: Run) -> None:

@@ -10,7 +10,7 @@ from lpdc.report import write_comparison
 from lpdc.report.page import write_page
 from lpdc.schemas.settings.report import ReportSettings
 from tests.problems import make_problem
-from tests.report.runs import ODD_NAMES, grid_of, table, with_summary, with_tables
+from tests.report.runs import ODD_NAMES, grid_of, paint_shop, table, with_summary, with_tables
 
 expect.set_options(timeout=60_000)
 
@@ -34,9 +34,17 @@ def names(page, chart):
     return page.locator(f'[data-rows="{chart}"] .names_marks text')
 
 
-def test_the_five_sections_come_in_order_with_their_charts(read, workshop):
+def test_the_sections_come_in_order_with_their_charts(read, workshop):
     page = read(workshop)
-    assert sections(page) == ["decisions", "schedule", "prices", "skills", "curves"]
+    assert sections(page) == [
+        "decisions",
+        "schedule",
+        "rotas",
+        "load",
+        "prices",
+        "skills",
+        "curves",
+    ]
     expect(page.locator(".headline")).to_have_text("Hire Tom, outsource 1 task and train Ben.")
     expect(page.locator(".total")).to_have_text("€1,550")
     expect(names(page, "workers")).to_have_text(["Ana", "Ben", "Tom"])
@@ -45,7 +53,7 @@ def test_the_five_sections_come_in_order_with_their_charts(read, workshop):
     expect(page.locator(".curve svg .mark-line path")).to_have_count(1)
 
     page.locator('[data-rows="workers"] svg').get_by_text("Shelf").hover()
-    expect(page.locator("#tooltip")).to_contain_text("50 standard hours at 50% rising to 75%")
+    expect(page.locator("#tooltip")).to_contain_text("50 standard hours at 50% to 75%")
 
     page.emulate_media(media="print")
     expect(page.locator("#filter")).to_be_hidden()
@@ -54,7 +62,7 @@ def test_the_five_sections_come_in_order_with_their_charts(read, workshop):
     assert page.evaluate("document.documentElement.scrollWidth") == 375
 
 
-def test_the_schedule_can_be_filtered_by_name_and_by_period(read, workshop):
+def test_the_schedule_can_be_filtered_by_name(read, workshop):
     page = read(workshop)
     page.fill("#filter", " SHELF")
     expect(names(page, "workers")).to_have_text(["Ben"])
@@ -63,19 +71,30 @@ def test_the_schedule_can_be_filtered_by_name_and_by_period(read, workshop):
     expect(names(page, "tasks")).to_have_text(["Rails"])
     expect(page.locator('[data-rows="workers"] .pager')).to_contain_text("0 of 3 workers match")
 
-    page.fill("#filter", "")
-    page.fill("#first", "3")
-    expect(names(page, "workers")).to_have_count(3)
-    chart = page.locator('[data-rows="workers"] svg')
-    expect(chart.get_by_text("Gate")).to_have_count(0)
-    expect(chart.get_by_text("Door")).to_have_count(1)
+
+def test_the_schedule_zooms_to_a_day_and_a_rota_prints_alone(read):
+    page = read(paint_shop())
+    page.locator('[data-rows="workers"] .ticks_marks').get_by_text("Wed 6 Jan").click()
+    expect(page.locator("#zoom [aria-pressed=true]")).to_have_text("Day")
+    expect(names(page, "tasks")).to_have_text(["C++"])
+    expect(page.locator('[data-rows="tasks"] .pager')).to_contain_text("1 more at other times")
+    page.select_option("#when", label="Mon 4 Jan")
+    expect(page.locator('[data-rows="workers"] .labels_marks text')).to_have_text(["Gate"] * 2)
+
+    page.select_option("#rota-person", label="Cy")
+    days = ["Nothing planned", "Nothing planned", "C++8 h", "Away", "13:00C++4 h"]
+    expect(page.locator(".rota .line > div")).to_contain_text(days)
+    page.evaluate("window.print = () => {}")
+    page.click("#print-rota")
+    page.emulate_media(media="print")
+    expect(page.locator("main > section:visible")).to_have_id("rotas")
 
 
 def test_odd_names_stay_text(read, oddly_named):
     page = read(oddly_named)
     assert page.locator("h1").text_content() == ODD_NAMES[0]
     assert names(page, "workers").all_text_contents()[2:] == ODD_NAMES[2:]  # two are cut short
-    assert page.locator(".panel b").all_text_contents() == ODD_NAMES
+    assert page.locator("#decisions .panel b").all_text_contents() == ODD_NAMES
     assert page.locator(".curves h3 > :first-child").all_text_contents() == ODD_NAMES
     assert page.locator(".total").text_content() == "<b>10"
     names(page, "workers").nth(1).hover()
@@ -89,7 +108,8 @@ def test_odd_names_stay_text(read, oddly_named):
 def test_a_long_report_unfolds_on_request(read):
     run = synthetic_run("mixed", Size(staff=12, temporary=2, trades=12, periods=20, task_periods=4))
     page = read(run)
-    expect(names(page, "tasks")).to_have_count(50)
+    page.click("#zoom [value=All]")
+    expect(names(page, "tasks")).to_have_count(35)
     page.locator('[data-rows="tasks"]').get_by_text("Show all").click()
     expect(names(page, "tasks")).to_have_count(len(run.problem.tasks))
     expect(page.locator(".curve svg")).to_have_count(9)
@@ -106,7 +126,7 @@ def test_a_case_that_cannot_be_met_leads_with_the_conflict(read, workshop):
     )
     run = with_summary(workshop, status="infeasible", plan="relaxed", cost=None)
     page = read(with_tables(run, conflicts=conflicts))
-    assert sections(page) == ["conflict", "decisions", "schedule", "skills", "curves"]
+    assert sections(page) == ["conflict", "decisions", "schedule", "load", "skills", "curves"]
     expect(page.locator(".headline")).to_have_text("No plan can meet this case.")
     expect(page.locator(".clashes td")).to_contain_text(["Gate is due", "Move it", "Ben", "None"])
 

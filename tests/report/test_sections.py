@@ -5,7 +5,7 @@ import pytest
 
 from lpdc.report.sections import schedule
 from lpdc.report.sections.decisions import decisions
-from lpdc.report.sections.prices import prices
+from lpdc.report.sections.prices import price_rows, prices
 from lpdc.report.sections.skills import skills
 from tests.report.runs import table, with_summary, with_tables
 
@@ -95,17 +95,17 @@ def test_prices_are_ranked_and_estimates_are_told_from_proofs(workshop):
         due_date("Door", "proven", 50, 50, 50),
         due_date("Gate", "estimate", 300, 100, 500),
         due_date("Shelf", "not_reached", None, 0, 155),
-        due_date("Rails", "proven", 0, 0, 0),
+        due_date("Rails", "no_saving_found", 0, 0, 90),
     )
-    found = prices(with_tables(workshop, constraint_costs=costs))
-    gate, door = found.ranked
-    assert (door.figure, door.certainty) == ("€50", "proven")
-    assert gate.figure.startswith("≈")
-    assert gate.certainty == "an estimate; from €100 to €500"
-    assert [(group.title, group.items[0].name) for group in found.others] == [
-        ("proven to cost nothing", "Rails"),
-        ("not priced", "Shelf"),
+    run = with_tables(workshop, constraint_costs=costs)
+    assert [(row["label"], row["figure"].split()[-1], row["note"]) for row in price_rows(run)] == [
+        ("Gate", "€300", "an estimate; between €100 and €500"),
+        ("Door", "€50", "proven"),
+        ("Rails", "Unknown", "no saving found; it may cost up to €90"),
+        ("Shelf", "Unknown", "not priced; it may cost up to €155"),
     ]
+    assert [saving.figure[0] for saving in prices(run).savings] == ["≈", "€"]
+    assert "nothing" not in prices(run).tally
 
 
 def test_a_skill_rests_on_one_person_until_a_second_has_learnt_it(workshop):

@@ -1,10 +1,9 @@
-"""Section 5: each curve over its data, with its band and verdict."""
+"""Each curve over its data, with its band and verdict."""
 
-from collections import defaultdict
 from typing import NamedTuple
 
 from lpdc.domain import Curve
-from lpdc.report.charts import HIGHEST_EFFICIENCY
+from lpdc.report.charts.efficiency import HIGHEST_EFFICIENCY
 from lpdc.report.run import Row, Run
 from lpdc.wording import hours, percent
 
@@ -29,14 +28,14 @@ class Curves(NamedTuple):
     have_data: bool
 
 
-def curves(run: Run) -> Curves:
+def curves(run: Run, only: list[str] | None = None) -> Curves:
     skills = run.problem.skills
     diagnostics = {row["skill"]: row for row in run.rows("fit_diagnostics")}
-    bands, points = _by_skill(run, "curve_bands"), _by_skill(run, "curve_points")
+    bands, points = run.grouped("curve_bands", "skill"), run.grouped("curve_points", "skill")
     used = dict(zip(skills.names, skills.curves, strict=True))
     with_data = [skill for skill in used if skill in bands or skill in points]
     without = [skill for skill in used if skill not in bands and skill not in points]
-    shown = with_data[:_MOST_FITTED] + without[:_MOST_GIVEN]
+    shown = only or with_data[:_MOST_FITTED] + without[:_MOST_GIVEN]
     stride = 1 + sum(len(points.get(skill, ())) for skill in shown) // _MOST_POINTS
     cards = [
         _card(
@@ -47,13 +46,6 @@ def curves(run: Run) -> Curves:
         for skill in shown
     ]
     return Curves(cards, len(used) - len(shown), bool(with_data))
-
-
-def _by_skill(run: Run, table: str) -> dict[str, list[Row]]:
-    grouped = defaultdict(list)
-    for row in run.rows(table):
-        grouped[row["skill"]].append(row)
-    return dict(grouped)
 
 
 def _card(skill: str, diagnostics: Row | None, marks: list[Row]) -> Card:

@@ -94,8 +94,8 @@ def _quality(run: Run) -> Item:
 
 def _hires(run: Run) -> Panel:
     skills: dict[str, dict[str, None]] = defaultdict(dict)  # in the order of first use
-    for stint in run.stints:
-        skills[stint["worker"]][stint["skill"]] = None
+    for row in run.rows("assignments"):
+        skills[row["worker"]][row["skill"]] = None
     contracts = sorted(run.rows("contracts"), key=lambda row: row["first_period"])
     items = []
     for row in contracts:

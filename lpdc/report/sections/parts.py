@@ -5,12 +5,15 @@ from typing import NamedTuple
 
 from lpdc.report.run import Row
 
-COST_KINDS = {
+_COST_KINDS = {
     "outsourcing_cost": "Outsourcing",
     "hiring_cost": "Hiring fees",
     "wage_cost": "Temporary wages",
+    "hourly_pay": "Hourly pay",
+    "overtime_pay": "Overtime",
     "late_cost": "Late costs",
 }
+_OPTIONAL_KINDS = ("hourly_pay", "overtime_pay")
 
 
 class Item(NamedTuple):
@@ -35,6 +38,10 @@ class CostPart(NamedTuple):
     amount: float
 
 
-def cost_parts(row: Row) -> list[CostPart]:
-    """Of a row of `summary` or `scenarios`."""
-    return [CostPart(kind, label, row[kind] or 0.0) for kind, label in COST_KINDS.items()]
+def cost_parts(row: Row, beside: Sequence[Row] = ()) -> list[CostPart]:
+    """Of a row of `summary` or `scenarios`. Pay is listed if it or a row `beside` it has any."""
+    return [
+        CostPart(kind, label, row[kind] or 0.0)
+        for kind, label in _COST_KINDS.items()
+        if kind not in _OPTIONAL_KINDS or any(each[kind] for each in (row, *beside))
+    ]

@@ -1,32 +1,32 @@
-"""Section 3: what each due date and goal costs, and what learning is worth."""
+"""What each due date and goal costs, what more equipment would save, and what learning is worth."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from lpdc.report.run import Row, Run
-from lpdc.report.sections.parts import Item, Panel
-from lpdc.wording import NOTHING, percent, sentence
+from lpdc.report.sections.parts import Item
+from lpdc.wording import NOTHING, capital, percent, sentence
 
 _GROUPS = {"all_due_dates": "All due dates together", "all_goals": "All goals together"}
 _ASSUMPTIONS = {"no_learning": "Learning saves", "no_transfer": "Transfer of skill saves"}
 _ABOUT = "\N{ALMOST EQUAL TO}\N{NARROW NO-BREAK SPACE}"
+_UNKNOWN = "Unknown"
+_FINDINGS = ("saving", "no_saving_found", "not_reached", "free")  # in the order of the chart
+_MOST_ROWS = 3000
 
 
-class Price(NamedTuple):
+class Saving(NamedTuple):
     name: str
     detail: str
-    cost: float
     figure: str
-    proven: bool
-    certainty: str
     explanation: str
     steps: list[Item]
 
 
 class Prices(NamedTuple):
     totals: list[Item]
-    ranked: list[Price]
-    others: list[Panel]
+    tally: str
+    savings: list[Saving]
 
 
 def prices(run: Run) -> Prices | None:
@@ -38,35 +38,75 @@ def prices(run: Run) -> Prices | None:
     ]
     if not rows and not totals:
         return None
-    single = [row for row in rows if row["kind"] not in _GROUPS]
-    names, steps = _names(run), _steps(run)
-    ranked = [
-        Price(
-            *_name(names, row),
-            row["cost"],
-            _amount(run, row["cost"], row["status"]),
-            row["status"] == "proven",
-            _certainty(run, row),
-            row["explanation"],
-            steps[_key(row)],
-        )
+    single, names, steps = _single(run), _names(run), _steps(run)
+    savings = [
+        Saving(*_name(names, row), _figure(run, row), row["explanation"], steps[_key(row)])
         for row in single
-        if (row["cost"] or 0) > NOTHING
+        if _finding(row) == "saving"
     ]
-    ranked.sort(key=lambda price: -price.cost)
-    unpriced = defaultdict(list)
-    for row in single:
-        if (row["cost"] or 0) <= NOTHING:
-            limit = "" if row["status"] == "proven" else f"up to {run.say.money(row['cost_high'])}"
-            status = "no_saving_found" if row["status"] == "estimate" else row["status"]
-            unpriced[status].append(Item(*_name(names, row), limit))
-    titles = {
-        "proven": "proven to cost nothing",
-        "no_saving_found": "with no saving found, though none is ruled out",
-        "not_reached": "not priced",
+    return Prices(totals, _tally(single), savings)
+
+
+def price_rows(run: Run) -> list[Row]:
+    names, rows = _names(run), []
+    for row in _single(run)[:_MOST_ROWS]:
+        name, detail = _name(names, row)
+        saving, note = _finding(row) == "saving", _certainty(run, row)
+        rows.append(
+            {
+                "label": name,
+                "aside": detail,
+                "terms": f"{name}\n{detail}",
+                "kind": ("proven" if row["status"] == "proven" else "estimate") if saving else "",
+                "value": row["cost"] or 0,
+                "figure": _figure(run, row),
+                "note": note,
+                "tip": "\n".join([name, capital(detail), capital(note), row["explanation"] or ""]),
+            }
+        )
+    return rows
+
+
+def one_more_unit(run: Run) -> dict[str, str]:
+    """By equipment: what one more would save."""
+    return {
+        row["equipment"]: "no saving found"
+        if _finding(row) == "no_saving_found"
+        else _figure(run, row)
+        for row in run.rows("constraint_costs")
+        if row["kind"] == "equipment" and _finding(row) != "not_reached"
     }
-    others = [Panel(title, unpriced[kind]) for kind, title in titles.items() if unpriced[kind]]
-    return Prices(totals, ranked, others)
+
+
+def _single(run: Run) -> list[Row]:
+    rows = [row for row in run.rows("constraint_costs") if row["kind"] not in _GROUPS]
+    return sorted(rows, key=lambda row: (_FINDINGS.index(_finding(row)), -(row["cost"] or 0)))
+
+
+def _finding(row: Row) -> str:
+    """Only a proof makes a constraint free."""
+    if row["cost"] is None:
+        return "not_reached"
+    if row["cost"] > NOTHING:
+        return "saving"
+    return "free" if row["status"] == "proven" else "no_saving_found"
+
+
+def _tally(rows: list[Row]) -> str:
+    counts = Counter(map(_finding, rows))
+    sentences = {
+        "saving": "A saving was found for {n:,} of the {all:,}.",
+        "no_saving_found": "For {n:,}, no saving was found, but one may exist.",
+        "not_reached": "{n:,} {was} not priced.",
+        "free": "{n:,} {is_} proven to cost nothing.",
+    }
+    return " ".join(
+        text.format(
+            n=n, all=len(rows), was="were" if n > 1 else "was", is_="are" if n > 1 else "is"
+        )
+        for finding, text in sentences.items()
+        if (n := counts[finding])
+    )
 
 
 def _key(row: Row) -> tuple[str, ...]:
@@ -77,14 +117,14 @@ def _key(row: Row) -> tuple[str, ...]:
 
 def _name(names: dict[tuple[str, ...], tuple[str, str]], row: Row) -> tuple[str, str]:
     if row["kind"] == "equipment":
-        return row["equipment"], "what one more would save"
+        return row["equipment"], "one more unit"
     return ("Team goal", row["constraint"]) if row["kind"] == "team_goal" else names[_key(row)]
 
 
 def _names(run: Run) -> dict[tuple[str, ...], tuple[str, str]]:
     problem = run.problem
     names: dict[tuple[str, ...], tuple[str, str]] = {
-        (task,): (task, f"due in {run.say.by(due)}")
+        (task,): (task, f"due {run.due_by(due)}")
         for task, due in zip(problem.tasks.names, problem.tasks.due.tolist(), strict=True)
     }
     for goal in problem.goals:
@@ -94,12 +134,22 @@ def _names(run: Run) -> dict[tuple[str, ...], tuple[str, str]]:
     return names
 
 
+def _figure(run: Run, row: Row) -> str:
+    known = _finding(row) in ("saving", "free")
+    return _amount(run, row["cost"], row["status"] == "proven") if known else _UNKNOWN
+
+
 def _certainty(run: Run, row: Row) -> str:
+    finding = _finding(row)
     if row["status"] == "proven":
         return "proven"
     low, high = run.say.money(row["cost_low"]), run.say.money(row["cost_high"])
+    if finding == "not_reached":
+        return f"not priced; it may cost up to {high}"
+    if finding == "no_saving_found":
+        return f"no saving found; it may cost up to {high}"
     if row["cost_low"] > NOTHING:
-        return f"an estimate; from {low} to {high}"
+        return f"an estimate; between {low} and {high}"
     telling = row["cost_high"] < run.summary["cost"] - NOTHING
     return f"an estimate; at most {high}" if telling else "an estimate"
 
@@ -111,33 +161,25 @@ def _steps(run: Run) -> dict[tuple[str, ...], list[Item]]:
     for row in sorted(run.rows("constraint_curves"), key=lambda row: row["step"]):
         if (row["saving"] or 0) > saved[_key(row)] + NOTHING:
             saved[_key(row)] = row["saving"]
-            eased = row.get("eased") or (
-                f"{run.say.duration(row['step'])} later"
-                if row["kind"] == "due_date"
-                else f"a goal of {percent(row['efficiency'])}"
-            )
-            steps[_key(row)].append(Item(eased, "", _amount(run, row["saving"], row["status"])))
+            figure = _amount(run, row["saving"], row["status"] == "proven")
+            steps[_key(row)].append(Item(row["eased"], "", figure))
     return steps
 
 
-def _amount(run: Run, amount: float, status: str) -> str:
-    exact = status == "proven" or abs(amount) <= NOTHING
-    return ("" if exact else _ABOUT) + run.say.money(amount)
+def _amount(run: Run, amount: float, proven: bool) -> str:
+    return ("" if proven else _ABOUT) + run.say.money(amount)
 
 
 def _total(run: Run, row: Row) -> Item:
-    name = _GROUPS[row["kind"]]
-    if row["cost"] is None:
-        return Item(name, "Not reached in the time allowed.", "Unknown")
-    if row["status"] == "no_saving_found":
-        return Item(name, row["explanation"], "None found")
-    return Item(name, sentence(_certainty(run, row)), _amount(run, row["cost"], row["status"]))
+    return Item(_GROUPS[row["kind"]], sentence(_certainty(run, row)), _figure(run, row))
 
 
 def _worth(run: Run, row: Row) -> Item:
-    if row["extra_cost"] is None:
-        figure = "The plan" if row["status"] == "infeasible" else "Unknown"
+    proven = row["status"] == run.summary["status"] == "optimal"
+    if row["status"] == "infeasible":
+        figure = "Essential"
+    elif row["extra_cost"] is None or (row["extra_cost"] <= NOTHING and not proven):
+        figure = _UNKNOWN
     else:
-        proven = row["status"] == run.summary["status"] == "optimal"
-        figure = _amount(run, row["extra_cost"], "proven" if proven else "estimate")
+        figure = _amount(run, row["extra_cost"], proven)
     return Item(_ASSUMPTIONS[row["assumption"]], row["explanation"], figure)

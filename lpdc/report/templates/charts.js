@@ -1,7 +1,8 @@
 // Draws the charts that lpdc.report.charts specifies, a block of rows at a time.
 
-const { specs, rows, curves } = JSON.parse(document.getElementById("charts").textContent);
-const BLOCK = 25; // rows under one axis; a block is never split over two printed pages
+const data = JSON.parse(document.getElementById("charts").textContent);
+const { specs, rows, curves } = data;
+const BLOCK = 660; // pixels of rows under one axis; a block is never split over two printed pages
 const tooltip = document.getElementById("tooltip");
 const compiled = new Map();
 
@@ -49,6 +50,10 @@ function dimOtherWork(row, query) {
   return { ...row, marks: row.marks.map((mark) => ({ ...mark, dim: isOther(mark) })) };
 }
 
+// As `within` in lpdc.report.sections.schedule.
+const overlaps = ({ start, end }, shown) => (end > start ? start < shown.end && end > shown.begin : shown.begin < start && start <= shown.end);
+const isActive = (row, shown) => row.marks.some((mark) => !["window", "horizon"].includes(mark.kind) && overlaps(mark, shown));
+
 class RowChart {
   constructor(element) {
     this.element = element;
@@ -65,31 +70,45 @@ class RowChart {
     Object.assign(this, settings);
     const query = comparable(this.query.trim());
     const matching = rows[this.name].filter((row) => comparable(row.terms).includes(query));
-    const shown = matching.slice(0, this.limit).map((row) => dimOtherWork(row, query));
-    this.report(shown.length, matching.length);
+    const current = this.name === "tasks" ? matching.filter((row) => isActive(row, this.signals)) : matching;
+    const shown = current.slice(0, this.limit).map((row) => dimOtherWork(this.cropped(row), query));
+    this.report(shown.length, current.length, matching.length);
     return busy(() => this.drawBlocks(shown));
   }
 
-  report(shown, matching) {
+  // The chart would leave these marks out too, but only after working through them.
+  cropped(row) {
+    const { begin, end } = this.signals;
+    if (!end) return row;
+    return { ...row, marks: row.marks.filter((mark) => mark.end >= begin && mark.start <= end) };
+  }
+
+  report(shown, current, matching) {
     const { noun } = this.element.dataset;
-    const total = rows[this.name].length;
-    const filtered = this.query.trim() && `${matching} of ${total} ${noun} match “${this.query.trim()}”.`;
-    const cut = shown < matching && `Showing ${shown} of ${matching}${filtered ? "" : ` ${noun}`}.`;
-    const status = total ? [filtered, cut].filter(Boolean).join(" ") : `There are no ${noun}.`;
+    const [total, query] = [rows[this.name].length, this.query.trim()];
+    const n = (amount) => amount.toLocaleString("en");
+    const sentences = [
+      query && `${n(matching)} of ${n(total)} ${noun} match “${query}”.`,
+      shown < current && `Showing ${n(shown)} of ${n(current)}${query ? "" : ` ${noun}`}.`,
+      current < matching && `${n(matching - current)} more at other times.`,
+    ];
+    const status = total ? sentences.filter(Boolean).join(" ") : `There are no ${noun}.`;
     this.element.querySelector("[role=status]").textContent = status;
-    for (const button of this.element.querySelectorAll("button")) button.hidden = !cut;
+    for (const button of this.element.querySelectorAll("button")) button.hidden = shown === current;
   }
 
   async drawBlocks(shown) {
     const previous = this.views;
     const views = (this.views = []);
-    const size = shown.length <= 1.5 * BLOCK ? shown.length : BLOCK;
+    const pitch = specs[this.name].height;
+    const size = Math.ceil(shown.length / Math.max(Math.round((shown.length * pitch) / BLOCK), 1));
     const blocks = [];
     for (let start = 0; start < shown.length && views === this.views; start += size) {
       const part = shown.slice(start, start + size);
       blocks.push(document.createElement("div"));
-      const layout = { height: part.length * specs[this.name].height, signals: this.signals };
-      views.push(await draw(this.name, blocks.at(-1), part, layout));
+      const drawn = await draw(this.name, blocks.at(-1), part, { height: part.length * pitch, signals: this.signals });
+      drawn.view.addEventListener("click", (_, item) => item?.mark.name === "ticks_marks" && this.onTick?.(item.datum));
+      views.push(drawn);
     }
     // A later call may have taken over meanwhile.
     if (views === this.views) this.element.querySelector(".blocks").replaceChildren(...blocks);
@@ -117,15 +136,6 @@ for (const input of document.querySelectorAll("[data-filters]")) {
   });
 }
 
-const range = [...document.querySelectorAll("#first, #last")];
-for (const input of range) {
-  onceTypingPauses(input, () => {
-    const [first, last] = range.map((each) => each.valueAsNumber);
-    if (!range.every((each) => each.validity.valid) || !(first <= last)) return;
-    for (const name of ["workers", "tasks"]) rowCharts.get(name).show({ signals: { first, last } });
-  });
-}
-
 async function drawOpenCurves() {
   for (const [index, element] of document.querySelectorAll(".curve").entries()) {
     if (element.hasChildNodes() || element.closest("details:not([open])")) continue;
@@ -136,7 +146,7 @@ async function drawOpenCurves() {
 document.querySelector("#curves details")?.addEventListener("toggle", () => busy(drawOpenCurves));
 addEventListener("scroll", () => (tooltip.hidden = true));
 
-busy(async () => {
+async function drawAll() {
   for (const each of rowCharts.values()) await each.show();
   await drawOpenCurves();
-});
+}
