@@ -21,6 +21,7 @@ class Edit:
     plan: Plan
     published_cost: float | None
     notes: tuple[str, ...]
+    published: Plan | None = None
 
 
 def apply_grid(
@@ -43,7 +44,7 @@ def apply_grid(
     notes = tuple(_surplus_notes(problem, grid, surplus, say))
     if compared:
         notes += tuple(_consequences(problem, published, plan, say))
-    return Edit(plan, published_cost, notes)
+    return Edit(plan, published_cost, notes, published if compared else None)
 
 
 def complete_plan(

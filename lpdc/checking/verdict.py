@@ -2,33 +2,41 @@
 
 import html
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import polars as pl
 
 from lpdc import replan
+from lpdc.calendar import Calendar
 from lpdc.checking.breaches import breach_table, worded_breaches
+from lpdc.checking.chances import chances
+from lpdc.checking.edits import Edit
+from lpdc.checking.memory import is_workbook
 from lpdc.checking.tables import plan_from_folder, plan_from_tables
 from lpdc.checking.workbook import read_edited_plan
 from lpdc.domain import Fault, InputError, Plan, Problem
 from lpdc.ingest import Case
-from lpdc.ingest.build import Learning
+from lpdc.learning import Fit
+from lpdc.replan.state import State
 from lpdc.report.costs import cost_columns, costs_in_words
 from lpdc.schemas.outputs import conform
-from lpdc.storage.layout import Manifest
-from lpdc.wording import Wording, count
+from lpdc.wording import Wording, count, weekday
 
 Tables = Mapping[str, pl.DataFrame]
 
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """`cost` prices the plan as it stands, even where it breaks rules."""
+    """`cost` prices the plan as it stands, even where it breaks rules.
+
+    `tables` holds the chances of a valid plan: `task_risk`, `goal_risk` and `risk_summary`.
+    """
 
     cost: float
     breaches: pl.DataFrame
     text: str
+    tables: Tables = field(default_factory=dict, repr=False)
 
     @property
     def valid(self) -> bool:
@@ -39,35 +47,53 @@ class Verdict:
         return f'<pre style="white-space: pre-wrap">{html.escape(self.text)}</pre>'
 
 
-def check_edited(case: Case, fit: Learning, edited: Path | Tables) -> Verdict:
-    """`edited` is a workbook, a folder of plan tables, or those tables."""
-    situation = replan.pick_up(case, fit, _previous_run(edited), afresh=True)
-    problem, say = situation.problem, Wording(case.settings.report.currency, situation.calendar)
-    notes: tuple[str, ...] = ()
-    if not isinstance(edited, Path):
-        plan, published_cost = plan_from_tables(problem, edited), _cost_in(edited.get("summary"))
-    elif edited.is_dir():
-        plan, published_cost = plan_from_folder(problem, edited), _published_cost(edited)
-    elif edited.suffix.lower() in (".xlsx", ".xlsm") and edited.exists():
-        edit = read_edited_plan(edited, problem, situation.calendar)
-        plan, published_cost, notes = edit.plan, edit.published_cost, edit.notes
-    else:
-        message = "This is not a plan." if edited.exists() else "There is no such file or folder."
-        remedy = "Name an edited plan.xlsx, or the folder that holds the plan's tables."
-        raise InputError([Fault(message, remedy, str(edited))])
-
-    breaches = worded_breaches(problem, plan, say)
+def check_edited(
+    case: Case, fit: Fit, edited: Path | Tables, memory: State | None = None
+) -> Verdict:
+    """`edited` is a workbook, a folder of plan tables, or those tables; `memory` is its run's."""
+    situation = replan.pick_up(case, fit, memory, afresh=True)
+    problem = replan.as_published(situation)
+    calendar = replace(situation.calendar, periods=problem.periods)
+    say = Wording(case.settings.report.currency, calendar)
+    edit = _read(edited, problem, calendar)
+    breaches = worded_breaches(problem, edit.plan, say)
+    risk, odds = (
+        ({}, []) if breaches else chances(case, fit, problem, edit.plan, edit.published, say)
+    )
     lines = [
         f"The plan has {count(len(breaches), 'fault')}:"
         if breaches
         else "The plan keeps every rule.",
         *(f"  Rule {breach.rule}: {breach.message}" for breach in breaches),
-        *_price(problem, plan, published_cost, say),
-        *(["", "What follows from the edit:"] if notes else []),
-        *(f"  {note}" for note in notes),
+        *_price(problem, edit.plan, edit.published_cost, say),
+        *_basis(situation, problem),
+        *(["", "What follows from the edit:"] if edit.notes else []),
+        *(f"  {note}" for note in edit.notes),
+        *(["", *odds] if odds else []),
     ]
     table = conform("breaches", breach_table(problem, breaches))
-    return Verdict(plan.cost(problem).total, table, "\n".join(lines))
+    return Verdict(edit.plan.cost(problem).total, table, "\n".join(lines), risk)
+
+
+def _read(edited: Path | Tables, problem: Problem, calendar: Calendar) -> Edit:
+    if not isinstance(edited, Path):
+        return Edit(plan_from_tables(problem, edited), _cost_in(edited.get("summary")), ())
+    if edited.is_dir():
+        return Edit(plan_from_folder(problem, edited), _published_cost(edited), ())
+    if is_workbook(edited):
+        return read_edited_plan(edited, problem, calendar)
+    message = "This is not a plan." if edited.exists() else "There is no such file or folder."
+    remedy = "Name an edited plan.xlsx, or the folder that holds the plan's tables."
+    raise InputError([Fault(message, remedy, str(edited))])
+
+
+def _basis(situation: replan.Situation, problem: Problem) -> list[str]:
+    if (as_of := situation.case.as_of) is None or not situation.state.has_plan:
+        return []
+    lines = [f"It is checked as of {weekday(as_of)}, with the orders and contracts begun by then."]
+    if slips := replan.given_way(situation, problem):
+        lines.append(f"What gave way in the published plan is allowed. {slips}")
+    return lines
 
 
 def _price(problem: Problem, plan: Plan, published_cost: float | None, say: Wording) -> list[str]:
@@ -79,16 +105,6 @@ def _price(problem: Problem, plan: Plan, published_cost: float | None, say: Word
         relation = f"{say.money(abs(extra))} {'more' if extra > 0 else 'less'} than"
         lines.append(f"That is {relation if extra else 'the same as'} the published plan.")
     return lines
-
-
-def _previous_run(edited: Path | Tables) -> Path | None:
-    """A plan still in its run's folder is checked against what that run picked up from."""
-    if not isinstance(edited, Path):
-        return None
-    folder = (edited if edited.is_dir() else edited.parent).resolve()
-    run = Manifest.read(folder)
-    previous = folder.parent / run.previous_plan if run and run.previous_plan else None
-    return previous if previous and previous.is_dir() else None
 
 
 def _published_cost(folder: Path) -> float | None:

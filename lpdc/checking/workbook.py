@@ -15,7 +15,7 @@ from lpdc.ingest.files.grid import EXACT
 from lpdc.ingest.files.workbook import Workbook
 from lpdc.ingest.findings import MOST_ALIKE
 from lpdc.names import did_you_mean, name_key
-from lpdc.report.workbook import CORNER, DATES, GRID, OVERTIME
+from lpdc.report.workbook import CORNER, DATES, GRID, MEMORY, OVERTIME
 from lpdc.wording import Wording, quoted
 
 _PUBLISHED_SHEETS = {"summary", "schedule", "task_outcomes", "contracts"}
@@ -55,6 +55,12 @@ def workbook_slots(path: Path) -> int | None:
     if "summary" not in book.sheet_names:
         return None
     return int(next(_columns(book, "summary", path.name, slots=1))[0])
+
+
+def workbook_memory(path: Path) -> str:
+    book = Workbook(path, path.name)
+    rows = _rows(book, MEMORY, path.name) if MEMORY in book.sheet_names else {}
+    return "".join(cells[0] for cells in rows.values())
 
 
 def _rows(book: Workbook, sheet: str, origin: str) -> dict[int, _Cells]:

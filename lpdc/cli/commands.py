@@ -13,6 +13,7 @@ from lpdc.domain import InputError
 from lpdc.pipeline.outcome import ExitCode, Outcome
 from lpdc.pipeline.streams import complain, say
 from lpdc.storage.errors import StoreError
+from lpdc.storage.layout import LATEST, LATEST_COMPARISON
 
 if TYPE_CHECKING:
     from lpdc.pipeline.request import Request
@@ -56,8 +57,10 @@ def _publish(args: Namespace) -> int:
 
 def _whereabouts(outcome: Outcome, out: Path) -> str:
     if outcome.exit_code is ExitCode.OK:
-        folder = out / "latest"
-        lines = [f"Published run {outcome.run_id} in {folder}"]
+        is_latest = (out / LATEST).resolve() == outcome.folder.resolve()
+        folder = out / (LATEST if is_latest else LATEST_COMPARISON)
+        stays = "" if is_latest else "; the plan in latest stays in force"
+        lines = [f"Published run {outcome.run_id} in {folder}{stays}"]
     else:
         folder = outcome.folder
         lines = [f"The details are in {folder}; latest has not moved."]

@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 import polars as pl
 
 from lpdc import report
+from lpdc.checking.memory import memory_of, on_the_day_of
 from lpdc.checking.slots import in_slots_of, published_slots
 from lpdc.checking.verdict import Verdict, check_edited
 from lpdc.domain import Fault, InputError
@@ -26,6 +27,7 @@ from lpdc.pipeline.request import Options
 from lpdc.pipeline.run_tables import fit_tables, run_tables, with_defects
 from lpdc.pipeline.solution import Place, Solution
 from lpdc.replan.state import FILE as STATE_FILE
+from lpdc.replan.state import State
 
 
 def load_case(
@@ -82,6 +84,7 @@ def plan(
     documents = report.Run(
         name, run_id, problem, tables, planned.calendar, settings, days_off=days_off(case)
     )
+    documents = replace(documents, memory=planned.record.memory if planned.record else "")
     return Solution(status, cost, bound, tables, text, warnings, documents, planned.record)
 
 
@@ -129,8 +132,11 @@ def check(case: Case | Place, plan: Solution | Place | Mapping[str, Table]) -> V
         if isinstance(given, Mapping)
         else Path(given)
     )
-    case = in_slots_of(_loaded(case), edited)
-    return check_edited(case, fit_curves(case), edited)
+    memory = memory_of(edited) if isinstance(edited, Path) else State()
+    if isinstance(plan, Solution) and plan._record:
+        memory = plan._record.state
+    case = in_slots_of(on_the_day_of(_loaded(case), memory), edited)
+    return check_edited(case, fit_curves(case), edited, memory)
 
 
 def compare(

@@ -24,8 +24,10 @@ from lpdc.pipeline.planning import make_plan
 from lpdc.pipeline.request import Request
 from lpdc.pipeline.resolved_case import write_resolved_case
 from lpdc.pipeline.run_tables import fit_tables, run_tables, with_defects
+from lpdc.replan.state import read_state
 from lpdc.solve.result import Status
 from lpdc.storage.errors import StoreError
+from lpdc.storage.layout import LATEST, LATEST_COMPARISON
 from lpdc.storage.store import RunWriter, open_run
 from lpdc.warehouse import deliver_run
 from lpdc.wording import Wording
@@ -58,6 +60,7 @@ def run_plan(request: Request, hooks: Hooks | None = None) -> Outcome:
                 case.settings.report,
                 run.previous_plan,
                 days_off(case),
+                planned.record.memory if planned.record else "",
             )
 
             def write_document(path: Path) -> None:
@@ -128,6 +131,11 @@ class _Job:
     started: float
     defects: list[Fault] = field(default_factory=list)  # met while publishing
 
+    @property
+    def moves_latest(self) -> bool:
+        """A comparison that picks up from a plan leaves that plan in force."""
+        return not (self.run.job == "compare" and self.case.as_of and self.run.previous_plan)
+
     def seconds(self) -> float:
         return time.monotonic() - self.started
 
@@ -154,7 +162,7 @@ class _Job:
         run.write(tables, finish, status=str(status), succeeded=succeeded)
         if succeeded:
             self._deliver()
-            run.make_latest()
+            run.make_latest(LATEST if self.moves_latest else LATEST_COMPARISON)
         lagging = run.update_database(settings.storage.keep_runs if succeeded else None)
         tables, warnings = with_defects(tables, self.defects), (*self.defects, *lagging, *warnings)
         return Outcome(run.run_id, run.folder, exit_code, tables, text, warnings)
@@ -208,7 +216,9 @@ def _begin(job: str, request: Request, hooks: Hooks) -> Iterator[_Job]:
         return raw
 
     def validate_and_keep(raw: RawCase) -> Case:
-        case = validate(raw, as_of=request.as_of, purpose=purpose)
+        state = read_state(run.previous_plan if purpose == "plan" else None)
+        slots = state.slots if state.auto_slots and not request.afresh else None
+        case = validate(raw, request.as_of, purpose, previous_slots=slots)
         run.keep_layer("validated", case.tables)
         return case
 

@@ -10,10 +10,11 @@ from lpdc.domain import Fault, Problem
 from lpdc.pipeline.defects import dispensable
 from lpdc.pipeline.grain import grain_note, waste_note
 from lpdc.pipeline.planning import Planned
+from lpdc.replan.ledger import FINISHED_SHARE
 from lpdc.report.costs import costs_in_words
 from lpdc.schemas.settings import Settings
 from lpdc.schemas.settings.report import ReportSettings
-from lpdc.wording import Wording, count, hours, listing, percent
+from lpdc.wording import NOTHING, Wording, count, hours, listing, percent
 
 Tables = Mapping[str, pl.DataFrame]
 Row = dict[str, Any]
@@ -34,8 +35,10 @@ def of_plan(planned: Planned, tables: Tables, settings: Settings, defects: list[
     with dispensable("its summary", defects):
         grain = grain_note(planned.problem, say, picked)
         waste = "" if picked else waste_note(planned.problem, tables["worker_load"], say)
+        money = _money_so_far(tables["spending"])
         return _paragraphs(
-            _overview(tables["summary"].row(0, named=True), grain, say),
+            _overview(tables["summary"].row(0, named=True), money, grain, say),
+            _section("The money since the first plan", _spending(money, say)) if money else "",
             textwrap.fill(waste, _WIDTH),
             _details(planned, tables, settings.report, say),
         )
@@ -43,10 +46,11 @@ def of_plan(planned: Planned, tables: Tables, settings: Settings, defects: list[
 
 
 def _details(planned: Planned, tables: Tables, settings: ReportSettings, say: Wording) -> str:
-    outcomes = tables["task_outcomes"]
+    outcomes, orders = tables["task_outcomes"], tables["orders"]
     return _paragraphs(
         _section("Hire", _hires(tables["contracts"], say)),
-        _section("Outsource", _orders(outcomes, say)),
+        _section("Outsource", _orders(orders.filter(state="to_send"), say)),
+        _section("Already with suppliers", _orders(orders.filter(state="sent"), say)),
         _section("Overtime", _overtime(tables["worker_load"], say)),
         _section("Hourly pay", _hourly_pay(tables["worker_load"], say)),
         _section("Late", _late_tasks(planned.problem, outcomes, say)),
@@ -94,7 +98,7 @@ def of_comparison(tables: Tables, say: Wording) -> str:
     reasons = [
         _wrapped(f"{row['scenario']}: {row['explanation']}")
         for position, row in enumerate(scenarios)
-        if position or row["cost"] is None
+        if row["explanation"]
     ]
     return _paragraphs(
         f"{count(len(scenarios) - 1, 'scenario')} beside the base case.",
@@ -103,7 +107,7 @@ def of_comparison(tables: Tables, say: Wording) -> str:
     )
 
 
-def _overview(summary: Row, grain: str, say: Wording) -> str:
+def _overview(summary: Row, money: Row | None, grain: str, say: Wording) -> str:
     cost, bound = summary["cost"], summary["lower_bound"]
     if summary["status"] == "optimal":
         quality = ", which is proven to be the least possible"
@@ -112,8 +116,12 @@ def _overview(summary: Row, grain: str, say: Wording) -> str:
         quality = f", and a better one could save at most {saving}"
     else:
         quality = "; how much a better one could save is not known"
+    headline = f"The plan costs {say.money(cost)}{' from here on' if money else ''}{quality}."
+    if money:
+        total, first = say.money(money["total"]), say.money(money["first_plan"])
+        headline += f" That makes {total} in all, against {first} in the first plan."
     lines = [
-        f"The plan costs {say.money(cost)}{quality}.",
+        headline,
         f"It covers {count(summary['tasks'], 'task')} and {count(summary['workers'], 'worker')} "
         f"over {say.span(1, summary['periods'])}.",
     ]
@@ -124,6 +132,31 @@ def _overview(summary: Row, grain: str, say: Wording) -> str:
     if summary["interrupted"]:
         lines.append("The run was stopped early; this is the best plan that it had found.")
     return "\n".join(lines)
+
+
+def _money_so_far(spending: pl.DataFrame) -> Row | None:
+    """None for a first plan, whose cost is all there is to say."""
+    for money in spending.filter(kind="all").to_dicts():
+        change = abs(money["first_plan"] - money["total"])
+        if money["spent"] + money["committed"] + change > NOTHING:
+            return money
+    return None
+
+
+def _spending(money: Row, say: Wording) -> list[list[str]]:
+    parts = {
+        "Spent": "spent",
+        "Committed": "committed",
+        "Still to spend": "to_spend",
+        "Total": "total",
+    }
+    rows = [[label, say.money(money[part]), ""] for label, part in parts.items()]
+    earlier = {"The first plan's total": money["first_plan"]}
+    if money["previous_plan"] not in (None, money["first_plan"]):
+        earlier["The previous plan's total"] = money["previous_plan"]
+    for label, total in earlier.items():
+        rows.append([label, say.money(total), f"{say.difference(money['total'] - total)} since"])
+    return rows
 
 
 def _hires(contracts: pl.DataFrame, say: Wording) -> list[list[str]]:
@@ -137,16 +170,19 @@ def _hires(contracts: pl.DataFrame, say: Wording) -> list[list[str]]:
     ]
 
 
-def _orders(outcomes: pl.DataFrame, say: Wording) -> list[list[str]]:
-    bought = outcomes.filter(pl.col("outsourced_share") > 0)
+def _orders(orders: pl.DataFrame, say: Wording) -> list[list[str]]:
+    """The soonest first, as those are the ones to act on."""
+
+    def size(row: Row) -> str:
+        if row["volume"] is None:
+            return f"{hours(row['hours'])} h"
+        if row["share"] > FINISHED_SHARE:
+            return f"all {hours(row['volume'])} h"
+        return f"{hours(row['hours'])} of {hours(row['volume'])} h ({percent(row['share'])})"
+
     return [
-        [
-            row["task"],
-            percent(row["outsourced_share"]),
-            say.span(row["release_period"], row["delivery_period"]),
-            say.money(row["outsourcing_cost"]),
-        ]
-        for row in bought.sort("outsourcing_cost", descending=True, maintain_order=True).to_dicts()
+        [row["task"], size(row), row["time_span"], say.money(row["cost"])]
+        for row in orders.to_dicts()
     ]
 
 

@@ -1,7 +1,19 @@
 """Replanning: pick up from what happened, solve near the previous plan, and say what changed."""
 
+from lpdc.replan.published import as_published
 from lpdc.replan.recording import Record, record
 from lpdc.replan.situation import Situation, pick_up
 from lpdc.replan.solving import Solved, solve_again
+from lpdc.replan.variants import given_way, varied
 
-__all__ = ["Record", "Situation", "Solved", "pick_up", "record", "solve_again"]
+__all__ = [
+    "Record",
+    "Situation",
+    "Solved",
+    "as_published",
+    "given_way",
+    "pick_up",
+    "record",
+    "solve_again",
+    "varied",
+]

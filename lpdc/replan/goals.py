@@ -53,12 +53,8 @@ def date_goals(case: Case, problem: Problem, state: State) -> tuple[SetGoal, ...
         end += case.calendar.period_from(horizon.start) - 1
     stored = {goal.key: goal for goal in state.goals} if case.as_of else {}
     stated = {
-        GoalKey(row.get("worker"), row["skill"], row["efficiency"], row.get("workers", 1)): row[
-            "due"
-        ]
-        for table in ("goals", "team_goals")
-        if table in case.tables
-        for row in case[table].iter_rows(named=True)
+        GoalKey(r.get("worker"), r["skill"], r["efficiency"], r.get("workers", 1)): r["due"]
+        for r in (*case.goals.to_dicts(), *case.team_goals.to_dicts())
     }
     goals = []
     for goal in all_goals(problem):

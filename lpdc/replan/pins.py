@@ -16,6 +16,10 @@ def runs(chosen: Bools, first: int = 1) -> Iterator[tuple[int, int]]:
     return zip(edges[::2].tolist(), (edges[1::2] - 1).tolist(), strict=True)
 
 
+def pin_names(problem: Problem, pin: Pin) -> tuple[str, str]:
+    return problem.workers.names[pin.worker], problem.tasks.names[pin.task]
+
+
 def with_possible_pins(problem: Problem, now: int, say: Wording) -> tuple[Problem, list[Fault]]:
     """Cuts out of each pin the time in which its worker is away or its task is not ready."""
     on_leave = np.zeros(problem.hours.shape, dtype=bool)
@@ -23,12 +27,10 @@ def with_possible_pins(problem: Problem, now: int, say: Wording) -> tuple[Proble
         on_leave[absence.worker, absence.first - 1 : absence.last] |= not absence.holiday
     pins, warnings = list[Pin](), []
     for pin in problem.pins:
-        worker, task = problem.workers.names[pin.worker], problem.tasks.names[pin.task]
+        worker, task = pin_names(problem, pin)
         steps = np.arange(max(pin.first, now), pin.last + 1)
-        away, early = (
-            problem.hours[pin.worker, steps - 1] == 0,
-            steps < problem.tasks.ready[pin.task],
-        )
+        away = problem.hours[pin.worker, steps - 1] == 0
+        early = steps < problem.tasks.ready[pin.task]
         clashes = {
             f"{worker} is away": away & on_leave[pin.worker, steps - 1],
             f"{task} is not ready": early & ~away,
@@ -37,14 +39,18 @@ def with_possible_pins(problem: Problem, now: int, say: Wording) -> tuple[Proble
             if lost.any():
                 when = say.between(int(steps[lost][0]), int(steps[lost][-1]))
                 message = f"The pin of {worker} to {task} gives way for {when}: {reason}."
-                warnings.append(
-                    Fault(message, "The rest of the pin holds." * (not lost.all()), "pins")
-                )
-        kept = (
-            ~early if problem.slots > 1 else ~early & ~away
-        )  # with slots, pins pass over time off
+                remedy = "" if (away | early).all() else "The rest of the pin holds."
+                warnings.append(Fault(message, remedy, "pins"))
+        # With slots, a pin passes over time off of itself.
+        kept = ~early if problem.slots > 1 else ~early & ~away
         pins += [pin._replace(first=a, last=b) for a, b in runs(kept, max(pin.first, now))]
     return replace(problem, pins=tuple(pins)), warnings
+
+
+def pins_set_aside(asked: Problem, solved: Problem) -> tuple[tuple[str, str], ...]:
+    kept = {pin._replace(last=0) for pin in solved.pins}  # the last step depends on the horizon
+    broken = (pin for pin in asked.pins if pin._replace(last=0) not in kept)
+    return tuple(dict.fromkeys(pin_names(asked, pin) for pin in broken))
 
 
 def kept_pins(problem: Problem, plan: Plan, pins: tuple[Pin, ...]) -> tuple[Pin, ...]:

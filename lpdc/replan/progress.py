@@ -5,6 +5,7 @@ import polars as pl
 from lpdc.domain import Fault, Plan, Problem
 from lpdc.replan.goals import all_goals, goal_key, goal_name, period_met
 from lpdc.replan.horizon import is_dated
+from lpdc.replan.pins import pins_set_aside
 from lpdc.replan.situation import Situation
 from lpdc.schemas.replan_outputs import Progress
 from lpdc.wording import Wording, listing
@@ -71,7 +72,7 @@ def late_task_warnings(situation: Situation, progress: pl.DataFrame) -> list[Fau
 def slip_warnings(situation: Situation, problem: Problem, plan: Plan) -> list[Fault]:
     """A horizon that proved too short, goals reached late or not at all, and pins not kept."""
     asked, say, warnings = situation.problem, situation.say, []
-    workers, dates = asked.workers.names, {goal.key: goal.due for goal in situation.goals}
+    dates = {goal.key: goal.due for goal in situation.goals}
     if problem.periods > asked.periods:
         end = say.when(problem.periods)
         warnings.append(Fault(f"No plan was found within the horizon, so this one runs to {end}."))
@@ -84,10 +85,7 @@ def slip_warnings(situation: Situation, problem: Problem, plan: Plan) -> list[Fa
             warnings.append(Fault(f"{named} is set aside: no plan was found to reach it.", remedy))
         elif reached > max(due, 0):
             warnings.append(Fault(f"{named} is not reached until {say.when(reached)}."))
-    # A pin's last period depends on the horizon.
-    kept = {pin._replace(last=0) for pin in problem.pins}
-    if broken := [pin for pin in asked.pins if pin._replace(last=0) not in kept]:
-        pairs = (f"{workers[pin.worker]} on {asked.tasks.names[pin.task]}" for pin in broken)
-        names = listing(dict.fromkeys(pairs), most=8)
+    if broken := pins_set_aside(asked, problem):
+        names = listing((f"{worker} on {task}" for worker, task in broken), most=8)
         warnings.append(Fault(f"Pins set aside, as no plan was found to keep them: {names}."))
     return warnings

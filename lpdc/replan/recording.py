@@ -16,6 +16,7 @@ from lpdc.replan.changes import changes_table, freeze_warnings
 from lpdc.replan.goals import all_goals, goal_key
 from lpdc.replan.horizon import is_dated
 from lpdc.replan.orders import new_orders, orders_table
+from lpdc.replan.pins import pin_names, pins_set_aside
 from lpdc.replan.progress import late_task_warnings, progress_table, slip_warnings
 from lpdc.replan.situation import Situation
 from lpdc.replan.solving import Solved
@@ -27,6 +28,12 @@ class Record:
     tables: dict[str, pl.DataFrame]
     warnings: tuple[Fault, ...]
     state: State
+    is_aside: bool = False  # the state is that of an earlier plan
+
+    @property
+    def memory(self) -> str:
+        """What `lpdc check` needs beside the case. Only a plan that picked up has any."""
+        return self.state.packed() if self.state.as_of and not self.is_aside else ""
 
     def save(self, folder: Path) -> None:
         """Write the state into the run's folder, where the next run looks for it."""
@@ -58,11 +65,12 @@ def record(situation: Situation, solved: Solved, plan: Plan) -> Record:
             *actuals_warnings(case, actuals, drift),
         ),
         situation.state if situation.is_aside else new,
+        situation.is_aside,
     )
 
 
 def _next_state(situation: Situation, old: State, problem: Problem, plan: Plan) -> State:
-    workers, tasks = problem.workers.names, problem.tasks.names
+    workers = problem.workers.names
     calendar, whole, ledger = situation.calendar, situation.whole, situation.ledger
     past, oldest = old if calendar.as_of else State(), problem.first_step(OLDEST_PERIOD)
     listed = set(whole.tasks.names)
@@ -74,6 +82,7 @@ def _next_state(situation: Situation, old: State, problem: Problem, plan: Plan) 
         start=calendar.start,
         period=calendar.period,
         slots=problem.slots,
+        auto_slots=situation.case.settings.horizon.slots == "auto",
         as_of=calendar.as_of,
         first=ledger.now,
         last=problem.steps,
@@ -97,7 +106,8 @@ def _next_state(situation: Situation, old: State, problem: Problem, plan: Plan) 
             *(Engagement(workers[c.worker], int(c.first), int(c.last)) for c in plan.contracts),
         ),
         goals=_goals(situation, problem),
-        pins=tuple((workers[pin.worker], tasks[pin.task]) for pin in situation.problem.pins),
+        pins=tuple(pin_names(situation.problem, pin) for pin in situation.problem.pins),
+        pins_aside=pins_set_aside(situation.problem, problem),
         numbers=situation.numbers,
         payments=(
             *spending.condensed(spending.beside_plan(made, problem, plan), forgotten, whole),

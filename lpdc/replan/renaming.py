@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from lpdc.domain import Fault, Problem
 from lpdc.ingest import Case
+from lpdc.ingest.tables.references import other_names
 from lpdc.names import closest, name_key
 from lpdc.replan.ledger import Ledger
 from lpdc.replan.state import State
@@ -14,9 +15,8 @@ from lpdc.wording import listing
 def with_present_names(state: State, case: Case) -> State:
     """A worker is known by their `other_names` too, and anything by another spelling."""
     workers = {name_key(name): name for name in case.workers["worker"]}
-    if "other_names" in case.workers.columns:
-        for name, others in case.workers.select("worker", "other_names").drop_nulls().iter_rows():
-            workers |= {name_key(other): name for other in others}
+    for name, others in case.workers.select("worker", "other_names").iter_rows():
+        workers |= {name_key(other): name for other in other_names(others)}
     tasks = {name_key(name): name for name in case.tasks["task"]}
     old_workers = {*state.workers, *(c.worker for c in state.contracts)}
     old_workers |= {a.worker for a in state.assignments}
@@ -40,9 +40,8 @@ def _renamed(state: State, workers: Mapping[str, str], tasks: Mapping[str, str])
 
     def cell(key: str) -> str:
         table, name, rest = key.split("|", 2)  # see lpdc.replan.numbers
-        return "|".join(
-            [table, task(name) if table in ("tasks", "work_sent") else worker(name), rest]
-        )
+        renamed = task(name) if table in ("tasks", "work_sent") else worker(name)
+        return f"{table}|{renamed}|{rest}"
 
     return replace(
         state,
@@ -55,6 +54,7 @@ def _renamed(state: State, workers: Mapping[str, str], tasks: Mapping[str, str])
         contracts=tuple(replace(c, worker=worker(c.worker)) for c in state.contracts),
         goals=tuple(replace(g, worker=g.worker and worker(g.worker)) for g in state.goals),
         pins=tuple((worker(who), task(what)) for who, what in state.pins),
+        pins_aside=tuple((worker(who), task(what)) for who, what in state.pins_aside),
         numbers={cell(key): period for key, period in state.numbers.items()},
         payments=tuple(
             replace(p, name=p.name and (task if p.kind == "lateness" else worker)(p.name))

@@ -16,7 +16,7 @@ from lpdc.domain.arrays import Bools, Ints
 from lpdc.ingest import Case
 from lpdc.replan.goals import AnyGoal, all_goals, due_in, goal_key, period_met, with_goals
 from lpdc.replan.horizon import NEVER, cut_at
-from lpdc.replan.pins import kept_pins
+from lpdc.replan.pins import kept_pins, pin_names
 from lpdc.replan.state import GoalKey, SetGoal, State
 from lpdc.replan.steps import present_step
 
@@ -83,7 +83,7 @@ def find_soft_constraints(
 
     `due` holds the tasks' own dates, of which the problem has only those within its horizon.
     """
-    tasks, workers = problem.tasks, problem.workers.names
+    tasks = problem.tasks
     if case.as_of is None:
         return SoftConstraints(problem, periods, *np.zeros((2, len(tasks)), dtype=bool))
     firm, start = np.isinf(tasks.late_cost), case.settings.horizon.start
@@ -104,11 +104,7 @@ def find_soft_constraints(
         overdue=firm & passed,
         dates=firm & stood,
         goals={key: g for g in all_goals(problem) if (key := goal_key(problem, g)) in old},
-        pins=tuple(
-            pin
-            for pin in problem.pins
-            if (workers[pin.worker], tasks.names[pin.task]) in state.pins or all_stood
-        ),
+        pins=tuple(p for p in problem.pins if pin_names(problem, p) in state.pins or all_stood),
     )
 
 

@@ -4,7 +4,9 @@ A run keeps the past of the state that it reads and replaces the future with its
 supplier order or a contract outlives any number of runs, and a skipped week needs no special care.
 """
 
+import base64
 import json
+import zlib
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
@@ -105,6 +107,7 @@ class State:
     start: date | None = None
     period: Literal["week", "day"] = "week"
     slots: int = 1
+    auto_slots: bool = False  # lpdc chose them
     as_of: date | None = None
     first: int = 1  # the latest plan covers the steps from `first` to `last`
     last: int = 0
@@ -116,6 +119,7 @@ class State:
     contracts: tuple[Engagement, ...] = ()
     goals: tuple[SetGoal, ...] = ()
     pins: tuple[tuple[str, str], ...] = ()  # worker and task
+    pins_aside: tuple[tuple[str, str], ...] = ()  # those of them that the plan does not keep
     numbers: dict[str, int] = field(default_factory=dict)  # see lpdc.replan.numbers
     payments: tuple[Payment, ...] = ()
     # By kind of cost, with all that was spent before the plan. Format 1 has neither.
@@ -127,8 +131,11 @@ class State:
     def has_plan(self) -> bool:
         return self.first <= self.last
 
-    def to_json(self) -> str:
-        return _JSON.dump_json(self).decode()
+    def packed(self) -> str:
+        """As much as it takes to check the plan, as text for its workbook."""
+        past = tuple(a for a in self.assignments if a.step < self.first)
+        needed = _JSON.dump_json(replace(self, assignments=past, payments=()))
+        return base64.b64encode(zlib.compress(needed)).decode()
 
     def save(self, folder: Path) -> None:
         (folder / FILE).write_bytes(_JSON.dump_json(self))
@@ -141,10 +148,19 @@ def read_state(folder: Path | None) -> State:
     """The state of a published run; a blank one if there is none."""
     if folder is None or not (folder / FILE).exists():
         return State()
-    return parse_state((folder / FILE).read_bytes(), str(folder / FILE))
+    return _parsed((folder / FILE).read_bytes(), str(folder / FILE))
 
 
-def parse_state(text: str | bytes, origin: str) -> State:
+def unpack_state(packed: str, origin: str) -> State:
+    try:
+        text = zlib.decompress(base64.b64decode(packed))
+    except (ValueError, zlib.error):
+        remedy = "Edit a fresh copy of plan.xlsx, and leave its hidden sheets as they are."
+        raise InputError([Fault("Its record of the plan is damaged.", remedy, origin)]) from None
+    return _parsed(text, origin)
+
+
+def _parsed(text: bytes, origin: str) -> State:
     try:
         stored = json.loads(text)
         if stored["format"] <= FORMAT:

@@ -32,6 +32,7 @@ class Run:
     settings: ReportSettings = field(default_factory=ReportSettings)
     previous: Path | None = None  # the folder of the run before
     days_off: Mapping[str, Container[date]] = field(default_factory=dict)  # each worker's own
+    memory: str = ""  # what the run knew beyond its case, for `lpdc check`
 
     def rows(self, table: str) -> list[Row]:
         frame = self.tables.get(table)

@@ -20,6 +20,7 @@ GRID = "grid"
 CORNER = "worker"  # heads the grid's first column, in the row of step numbers
 DATES = "begins"  # heads the row of dates above it
 OVERTIME = " +OT"  # follows the task in a cell with overtime
+MEMORY = "memory"  # a hidden sheet: `Run.memory`, in pieces that fit a cell
 
 _FIRST_SHEETS = (
     "summary",
@@ -32,6 +33,7 @@ _FIRST_SHEETS = (
 _CHOICES = "choices"  # a hidden sheet: what the grid's drop-down offers where there is overtime
 _MOST_STEPS = 16_383  # Excel's columns, less the one for names
 _LONGEST_EXTRA_TABLE = 20_000
+_LONGEST_TEXT = 30_000
 _HEADER_ROW = 4
 _HELP = (
     "Type or pick a task in any cell, or clear it. Then run: lpdc check CASE plan.xlsx. "
@@ -68,6 +70,14 @@ def write_workbook(path: Path, run: Run) -> None:
                 _write_table(book.add_worksheet(name), style, table)
         if has_grid and _allows_overtime(run.problem):
             _write_choices(book.add_worksheet(_CHOICES), style, run.problem)
+        if has_grid and run.memory:
+            _write_memory(book.add_worksheet(MEMORY), run.memory)
+
+
+def _write_memory(sheet: Worksheet, memory: str) -> None:
+    for row, begin in enumerate(range(0, len(memory), _LONGEST_TEXT)):
+        sheet.write_string(row, 0, memory[begin : begin + _LONGEST_TEXT])
+    sheet.hide()
 
 
 def _without_false_zeros(table: pl.DataFrame) -> pl.DataFrame:

@@ -10,6 +10,7 @@ from lpdc.storage.errors import StoreError
 
 FORMAT = 1  # raise it only when older releases would misread or damage a store
 MANIFEST = "run.json"
+LATEST, LATEST_COMPARISON = "latest", "latest-comparison"  # links to runs
 
 
 def new_run_id(started_at: datetime) -> str:
@@ -54,7 +55,7 @@ class Layout:
 
     @property
     def latest(self) -> Path:
-        return self.root / "latest"
+        return self.root / LATEST
 
     @property
     def database(self) -> Path:
@@ -92,6 +93,11 @@ class Layout:
             return None
         run_id = latest.run_id if latest.job == "plan" else latest.previous_plan
         return run_id if run_id and (self.runs / run_id).is_dir() else None
+
+    def runs_in_use(self) -> set[str | None]:
+        """The last plan, and the runs that the links point to."""
+        linked = (Manifest.read(self.root / link) for link in (LATEST, LATEST_COMPARISON))
+        return {self.last_plan(), *(run.run_id for run in linked if run)}
 
     def refuse_newer(self, stored_format: int) -> None:
         if stored_format > FORMAT:

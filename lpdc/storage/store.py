@@ -17,7 +17,7 @@ from lpdc import __version__
 from lpdc.domain import Fault
 from lpdc.storage import database
 from lpdc.storage.errors import StoreError, writing_to
-from lpdc.storage.layout import FORMAT, Layout, Manifest, new_run_id
+from lpdc.storage.layout import FORMAT, LATEST, LATEST_COMPARISON, Layout, Manifest, new_run_id
 from lpdc.storage.lock import exclusive
 
 
@@ -25,7 +25,7 @@ class RunWriter:
     """One run's hold on an output folder."""
 
     def __init__(self, layout: Layout, job: str, case: Path) -> None:
-        self._layout, self._job, self._case = layout, job, case
+        self._layout, self.job, self._case = layout, job, case
         self._started_at = datetime.now(UTC)
         self._last_plan = layout.last_plan()
         self.run_id = new_run_id(self._started_at)
@@ -55,7 +55,7 @@ class RunWriter:
         """Make the run's folder appear, whole."""
         manifest = Manifest(
             self.run_id,
-            self._job,
+            self.job,
             status,
             succeeded,
             self._started_at.isoformat(timespec="microseconds"),
@@ -74,9 +74,9 @@ class RunWriter:
             draft.rename(self.folder)
             _flush(self._layout.runs)
 
-    def make_latest(self) -> None:
+    def make_latest(self, link: str = LATEST) -> None:
         with writing_to(self._layout.root):
-            _point_latest(self._layout, self.run_id)
+            _point(self._layout, link, self.run_id)
 
     def update_database(self, keep_runs: int | None = None) -> list[Fault]:
         """Load every run that the database lacks, and prune. A failure here is only a warning."""
@@ -86,7 +86,7 @@ class RunWriter:
                 warnings = _catch_up(connection, layout)
                 if keep_runs is not None:
                     older = set(database.run_ids(connection)[:-keep_runs])
-                    _prune(connection, layout, older - {self.run_id, layout.last_plan()})
+                    _prune(connection, layout, older - {self.run_id, *layout.runs_in_use()})
         except database.Unavailable as cause:
             message = f"The database was not updated: {cause}."
             remedy = "The run's folder is whole, and a later run adds it to the database."
@@ -152,26 +152,27 @@ def _prepare(layout: Layout) -> None:
     except PermissionError as error:
         message = f"{layout.root} cannot hold the link `latest`. Choose a folder on a local disk."
         raise StoreError(message) from error
-    if layout.latest.exists() and not layout.latest.is_symlink():
-        _relink_latest(layout)
+    for link in layout.latest, layout.root / LATEST_COMPARISON:
+        if link.exists() and not link.is_symlink():
+            _relink(layout, link)
 
 
-def _relink_latest(layout: Layout) -> None:
+def _relink(layout: Layout, link: Path) -> None:
     """Copying or zipping a store turns the link into a folder, in which a user may have worked."""
-    copied = Manifest.read(layout.latest)
+    copied = Manifest.read(link)
     if copied is None or not (layout.runs / copied.run_id).is_dir():
         raise StoreError(
-            f"{layout.latest} is in the way: lpdc keeps a link to the last run under that name. "
+            f"{link} is in the way: lpdc keeps a link to the last run under that name. "
             "Move it, or choose another output folder."
         )
-    layout.latest.rename(layout.root / f"copy-of-{copied.run_id}")
-    _point_latest(layout, copied.run_id)
+    link.rename(layout.root / f"copy-of-{copied.run_id}")
+    _point(layout, link.name, copied.run_id)
 
 
-def _point_latest(layout: Layout, run_id: str) -> None:
+def _point(layout: Layout, name: str, run_id: str) -> None:
     link = layout.scratch / "latest"
     link.symlink_to(Path(layout.runs.name, run_id), target_is_directory=True)
-    link.replace(layout.latest)
+    link.replace(layout.root / name)
     _flush(layout.root)
 
 

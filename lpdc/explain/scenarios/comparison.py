@@ -37,15 +37,19 @@ def compare_scenarios(
     options: SolveOptions,
     *,
     descriptions: Mapping[str, str] | None = None,
+    known: Mapping[str, Result] | None = None,
     say: Wording = PLAIN,
     stop: threading.Event | None = None,
     on_progress: Callable[[str], None] | None = None,
 ) -> Comparison:
-    """Plan the base case and then each scenario from it, each within `options.time_limit`."""
+    """Plan the base case and then each scenario from it, each within `options.time_limit`.
+
+    Problems whose results are `known` only trade plans with the others.
+    """
     limit = nominal_seconds(options)
     solves = Solves(len(problems) * limit, options, stop)
-    results: dict[str, Result] = {}
-    for name in sorted(problems, key=lambda name: name != BASE):
+    results = dict(known or {})
+    for name in sorted((n for n in problems if n not in results), key=lambda name: name != BASE):
         if on_progress:
             on_progress(f"Planning {name}")
         base = results[BASE].plan if results else None
@@ -78,6 +82,7 @@ def carry_over(plan: Plan, source: Problem, target: Problem) -> Plan:
     workers = _places(source.workers.names, target.workers.names)
     tasks = _places(source.tasks.names, target.tasks.names)
     rows, shared = (workers[plan.worker] >= 0) & (tasks[plan.task] >= 0), tasks >= 0
+    rows &= plan.step <= target.steps
     share, finish = np.zeros(len(target.tasks)), target.deadline.copy()
     share[tasks[shared]], finish[tasks[shared]] = plan.outsourced_share[shared], plan.finish[shared]
     return Plan(

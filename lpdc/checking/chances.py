@@ -1,0 +1,57 @@
+"""The chances of an edited plan's dates and goals, beside those of the published plan."""
+
+import polars as pl
+
+from lpdc.domain import Plan, Problem, check_plan
+from lpdc.explain.risk import assess_risk
+from lpdc.ingest import Case
+from lpdc.learning import Fit
+from lpdc.solve.result import SolveOptions
+from lpdc.wording import Wording, percent
+
+Tables = dict[str, pl.DataFrame]
+
+_MOST_LINES = 8
+_NOTABLE_CHANGE = 0.05
+
+
+def chances(
+    case: Case, fit: Fit, problem: Problem, plan: Plan, published: Plan | None, say: Wording
+) -> tuple[Tables, list[str]]:
+    """The risk tables of a valid plan, and lines that say what is at risk or has changed."""
+
+    def assessed(each: Plan) -> Tables:
+        settings = case.settings.risk
+        return assess_risk(
+            problem, each, fit, settings, SolveOptions(time_limit=0), history=case.history, say=say
+        )
+
+    tables = before = assessed(plan)
+    if tables["risk_summary"].is_empty():
+        return tables, []
+    if published is not None and not check_plan(problem, published):
+        before = assessed(published)
+    late, was_late = (
+        f"{t['risk_summary']['expected_late_tasks'][0]:.1f}" for t in (tables, before)
+    )
+    beside = f", against {was_late} in the published plan" if late != was_late else ""
+    lines = [f"On average {late} of {len(problem.tasks):,} tasks will be late{beside}."]
+
+    now, then = _by_name(tables), _by_name(before)
+    moved = {name for name in now if abs(now[name] - then[name]) >= _NOTABLE_CHANGE}
+    at_risk = {name for name in now if now[name] < case.settings.report.at_risk_below}
+    named = sorted(moved | at_risk, key=lambda name: (name not in moved, now[name], name))
+    for name in named[:_MOST_LINES]:
+        was = f"; it was {percent(then[name])}" if name in moved else ""
+        lines.append(f"  {name}: {percent(now[name])} chance of being met{was}")
+    if len(named) > _MOST_LINES:
+        lines.append(f"  and {len(named) - _MOST_LINES:,} more")
+    return tables, lines
+
+
+def _by_name(tables: Tables) -> dict[str, float]:
+    dates = {f"The due date of {r['task']}": r["chance"] for r in tables["task_risk"].to_dicts()}
+    return dates | {
+        f"{r['worker'] or 'The team'}'s goal in {r['skill']}": r["chance"]
+        for r in tables["goal_risk"].to_dicts()
+    }
