@@ -320,7 +320,9 @@ def _worth(worth: pl.DataFrame, say: Wording) -> list[list[str]]:
 def _risks(tables: Tables, threshold: float) -> list[list[str]]:
     on_time = tables["task_risk"].filter(pl.col("planned_finish") <= pl.col("due"))
     dates = on_time.with_columns(kind=pl.lit("due_date"))
-    goals = tables["goal_risk"].with_columns(kind=pl.lit("goal"))
+    goals = tables["goal_risk"].with_columns(
+        kind=pl.when(pl.col("worker").is_null()).then(pl.lit("team_goal")).otherwise(pl.lit("goal"))
+    )
     risks = pl.concat([dates, goals], how="diagonal").filter(pl.col("chance") < threshold)
     return [
         [_constraint_name(row), f"{percent(row['chance'])} chance of being met"]
@@ -336,7 +338,8 @@ def _caution(risk: pl.DataFrame, say: Wording) -> str:
 def _changes(changes: pl.DataFrame) -> str:
     affected = changes["worker"].drop_nulls().unique(maintain_order=True).to_list()
     title = "Changes from the previous plan" + (f", for {listing(affected)}" if affected else "")
-    return _section(title, [[message] for message in changes["message"]])
+    money_first = changes.sort(pl.col("kind") == "assignment", maintain_order=True)
+    return _section(title, [[message] for message in money_first["message"]])
 
 
 def _section(title: str, rows: Sequence[Sequence[str]]) -> str:

@@ -60,10 +60,8 @@ def _by_step(before: Cells, after: Cells, problem: Problem, say: Wording) -> Ite
 
 
 def _during(step: int, say: Wording) -> str:
-    calendar = say.calendar
-    return (
-        f"{'on' if calendar and calendar.slots > 1 and calendar.start else 'in'} {say.dated(step)}"
-    )
+    with_slots = say.calendar and say.calendar.slots > 1
+    return say.beginning(step) if with_slots else f"in {say.when(step)}"
 
 
 def _by_task(before: Cells, after: Cells, calendar: Calendar, say: Wording) -> list[Change]:
@@ -82,13 +80,13 @@ def _by_task(before: Cells, after: Cells, calendar: Calendar, say: Wording) -> l
         if was and now:
             if days(was) == days(now):
                 continue
-            message = f"{worker} is on {task} for {say.between(*now)}; was {say.between(*was)}."
+            message = f"{worker} is on {task} {say.throughout(*now)}; was {say.between(*was)}."
         elif now:
-            message = f"{worker} takes on {task} for {say.between(*now)}."
+            message = f"{worker} takes on {task} {say.throughout(*now)}."
         else:
             assert was is not None
             heirs = f"; it goes to {listing(sorted(people[task]))}" if people[task] else ""
-            message = f"{worker} is no longer on {task} for {say.between(*was)}{heirs}."
+            message = f"{worker} is no longer on {task} {say.throughout(*was)}{heirs}."
         step = min(span[0] for span in (was, now) if span)
         changes.append(
             Change(

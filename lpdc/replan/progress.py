@@ -23,9 +23,7 @@ def _task_state(situation: Situation, task: int, is_planned: bool) -> str:
 
 
 def _deadline(say: Wording, step: int) -> str:
-    return (
-        f"on {say.by(step)}" if say.calendar and say.calendar.slots > 1 else f"in {say.when(step)}"
-    )
+    return say.ending(step) if say.calendar and say.calendar.slots > 1 else f"in {say.when(step)}"
 
 
 def progress_table(situation: Situation, problem: Problem, plan: Plan) -> pl.DataFrame:

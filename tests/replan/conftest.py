@@ -23,8 +23,9 @@ class Desk:
     def day(self, week, weekday=0):
         return MONDAY + timedelta(7 * (week - 1) + weekday)
 
-    def settings(self, periods=4, start=MONDAY, period="week", **replan):
+    def settings(self, periods=4, start=MONDAY, period="week", slots=1, **replan):
         lines = ["[horizon]", f"periods = {periods}", f'period = "{period}"']
+        lines += [f"slots = {slots!r}"]
         lines += [f'start = "{start}"'] if start else []
         lines += ["[replan]", *(f"{name} = {value!r}" for name, value in replan.items())]
         (self.folder / "lpdc.toml").write_text("\n".join(lines))

@@ -111,3 +111,30 @@ def test_a_pin_on_a_task_that_is_held_up_is_set_aside(desk):
     desk.plan(1)
     desk.log(1, "A", 20)
     assert "Pins set aside, as no plan was found to keep them: Ana on B" in desk.plan(2).warnings
+
+
+def test_one_impossible_goal_leaves_the_others_in_force(desk):
+    desk.write(workers="worker\nAna\nBen", curves=LEARNING)
+    desk.write(goals="worker,skill,efficiency\nAna,cut,0.6\nBen,cut,0.6")
+    desk.write(team_goals="skill,efficiency,workers\ncut,0.55,1")
+    desk.tasks(A={"volume": 45}, B={"volume": 45})
+    desk.plan(1)
+    desk.write(absences="worker,first,last\nAna,1,30")
+    seen = desk.plan(2)
+    assert [goal.worker for goal in seen.problem.goals] == [1]
+    assert len(seen.problem.team_goals) == 1
+    assert seen.warnings.count("set aside") == 1
+
+
+def test_a_worker_under_a_new_name_keeps_their_history_and_their_goals_date(desk):
+    desk.settings(start="today")
+    desk.write(curves=LEARNING, goals="worker,skill,efficiency\nAna,cut,0.6")
+    desk.tasks(A={"volume": 60})
+    desk.plan(1)
+    desk.log(1, "A", 20, hours=40)
+    desk.write(workers="worker,other_names\nAna Ruiz,Ana")
+    seen = desk.plan(2)
+    assert seen.problem.experience.item() == pytest.approx(20, abs=1)
+    assert (seen.problem.goals[0].due, seen.changes) == (3, [])
+    desk.write(workers="worker\nAna Diaz", goals="worker,skill,efficiency\n")
+    assert "put Ana Ruiz in that row's other_names" in desk.plan(2).warnings

@@ -135,7 +135,8 @@ def default_horizon(tables: Tables, calendar: Calendar, findings: Findings) -> i
 
 
 def warn_outside_horizon(tables: Tables, calendar: Calendar, findings: Findings) -> None:
-    outside = (pl.col("last") < 1) | (pl.col("first") > calendar.periods)
+    is_past = (pl.col("last") < 1) & (calendar.as_of is None)  # no mistake in a run that picks up
+    outside = is_past | (pl.col("first") > calendar.periods)
     for table in ("absences", "pins"):
         message = "Outside the horizon, and so of no effect: {rows}."
         findings.warnings.once(tables[table].filter(outside), "first", message)

@@ -1,0 +1,73 @@
+"""Replanning with slots, owners, crews and pay."""
+
+import pytest
+
+TWO = "worker\nAna\nBen"
+
+
+def money(seen):
+    row = seen.tables["spending"].filter(kind="all")
+    return row.select("spent", "committed", "to_spend", "first_plan").row(0)
+
+
+def test_a_plan_made_with_one_slot_is_picked_up_with_many(desk):
+    supplier = {"outsourcing": "whole", "outsource_cost": 500, "outsource_periods": 2}
+    desk.tasks(A={"volume": 48, "due": 2}, B={"volume": 200, "due": 2} | supplier)
+    desk.plan(1)
+    desk.log(1, "A", 40)
+    desk.settings(slots=5)
+    seen = desk.plan(2)
+    assert (seen.finish, seen.cost) == ({"A": 1, "B": 5}, 0)
+    assert money(seen) == (0, 500, 0, 500)
+
+
+def test_in_mid_week_the_days_gone_are_taken_as_planned_until_records_come(desk):
+    desk.settings(slots=5)
+    desk.tasks(A={"volume": 40})
+    desk.plan(1)
+    seen = desk.plan(1, weekday=2)
+    assert (seen.volumes["A"], seen.finish["A"], seen.changes) == (24, 5, [])
+    desk.log(1, "A", 8, weekday=1)
+    assert desk.plan(1, weekday=2).volumes["A"] == 32
+
+
+def test_a_task_stays_with_whoever_began_it_unless_they_leave(desk):
+    desk.settings(slots=5)
+    desk.write(workers=TWO, absences="worker,first,last\nBen,2027-01-11,2027-01-12")
+    desk.tasks(A={"volume": 48, "handover": "no"})
+    desk.log(1, "A", 32, worker="Ben")
+    assert set(desk.plan(2).schedule) == {("Ben", 3), ("Ben", 4)}
+    desk.write(workers="worker\nAna", absences="worker,first,last\n")
+    seen = desk.plan(2)
+    assert seen.finish["A"] == 2
+    assert "cannot go on in time: A (Ben)" in seen.warnings
+
+
+def test_a_start_to_start_lag_counts_from_the_day_that_work_began(desk):
+    desk.settings(slots=5)
+    desk.write(workers=TWO, precedence="predecessor,successor,kind,lag\nA,B,SS,1")
+    desk.tasks(A={"volume": 80}, B={"volume": 8})
+    desk.log(1, "A", 8, weekday=2)
+    assert desk.plan(2).finish["B"] == 3
+
+
+def test_hourly_pay_moves_from_to_spend_to_spent(desk):
+    desk.settings(slots=5)
+    desk.write(workers="worker,hourly_cost\nAna,10")
+    desk.tasks(A={"volume": 56})
+    assert money(desk.plan(1)) == (0, 0, 560, 560)
+    desk.log(1, "A", 32)
+    assert money(desk.plan(2)) == pytest.approx((400, 0, 240, 560))
+
+
+@pytest.mark.parametrize("slots", [1, 5])
+def test_a_pin_gives_way_to_illness(desk, slots):
+    desk.settings(slots=slots)
+    desk.write(workers=TWO, pins="worker,task,first,last\nAna,A,1,3")
+    desk.tasks(A={"volume": 120, "due": 3})
+    desk.plan(1)
+    desk.log(1, "A", 40)
+    desk.write(absences="worker,first,last\nAna,2,2")
+    seen = desk.plan(2)
+    assert (seen.schedule["Ben", 1], seen.schedule["Ana", slots + 1]) == ("A", "A")
+    assert "The pin of Ana to A gives way" in seen.warnings
