@@ -130,7 +130,9 @@ class CurvePoints(pa.DataFrameModel):
     experience: float = pa.Field(
         ge=0, description="Standard hours at the time, with starting experience and transfer."
     )
-    efficiency: float = pa.Field(ge=0, description="Mean output an hour; may be above 1.")
+    efficiency: float = pa.Field(
+        ge=0, description="Mean output an hour, divided by the worker's pace. May be above 1."
+    )
     records: int = pa.Field(ge=1, description="Records in the mean.")
 
 

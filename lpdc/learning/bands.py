@@ -22,11 +22,12 @@ def normal_draws(columns: int) -> Floats:
 def smooth_deviations(current: Estimate, grid: Floats) -> Floats:
     """Draw x grid, from the normal approximation to the parameters' posterior."""
     model = current.model
-    _, slope, jacobian = model.slopes(grid / model.half_rise)
-    jacobian[:, LOG_HALF_RISE] = -slope * grid / model.half_rise
+    _, slope, by_place = model.slopes(grid / model.half_rise)
+    by_place[LOG_HALF_RISE] = -slope * grid / model.half_rise
     shape = model.free[model.free < NOVICE_ODDS]
+    jacobian = np.array([np.broadcast_to(by_place[place], len(grid)) for place in shape])
     root = np.linalg.cholesky(current.covariance[np.ix_(shape, shape)])
-    return normal_draws(len(shape)) @ (jacobian[:, shape] @ root).T
+    return normal_draws(len(shape)) @ root.T @ jacobian
 
 
 def draw_curves(current: Estimate, curve: Curve, grid: Floats, level_error: float) -> Floats:

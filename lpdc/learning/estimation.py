@@ -4,13 +4,15 @@ import math
 
 import numpy as np
 
-from lpdc.learning.likelihood import Estimate, Observations, maximise
+from lpdc.learning.likelihood import CONVERGED, ROUGHLY, Estimate, Observations, maximise
 from lpdc.learning.log import Log
 from lpdc.learning.model import GAP, LOG_HALF_RISE, START, Model, Prior
 from lpdc.learning.records import BEYOND_LUCK, Records
 from lpdc.learning.spells import Spells, first_spells, spells_around
 
-MOST_SPELLS = 2000  # more would cost time and leave the curve as it is
+# Curves are fitted to samples of the workers where more would cost time and change little.
+SPELLS_IN_ALL = 40_000
+SPELLS_A_SKILL = (600, 2000)
 
 
 def first_model(spells: Spells) -> Model:
@@ -42,19 +44,34 @@ def pooled_model(peers: list[Model]) -> Model:
 
 def estimate(model: Model, records: Records, log: Log, rounds: int) -> Estimate:
     """Fit the model, to a sample of the workers if there are very many."""
-    sample = records.sample(MOST_SPELLS)
-    current = maximise(
-        model, Observations(first_spells(sample), log.experience_in(model.sources, sample))
-    )
-    for _ in range(rounds):
-        current = maximise(current.model, reweighed(current))
+    sample = _sample(records, log)
+    rough = Observations(first_spells(sample), log.experience_in(model.sources, sample))
+    current = maximise(model, rough, ROUGHLY)
+    for rounds_left in reversed(range(rounds)):
+        current = maximise(current.model, reweighed(current), ROUGHLY if rounds_left else CONVERGED)
     return current
+
+
+def estimate_again(model: Model, records: Records, log: Log) -> Estimate:
+    """For a model that is nearly right, and so can judge the records at once."""
+    return maximise(model, _judged(model, _sample(records, log), log))
 
 
 def place(model: Model, records: Records, log: Log) -> Estimate:
     """Find the start and pace of everyone in the records, leaving the model as it is."""
+    return Estimate(model, _judged(model, records, log))
+
+
+def _sample(records: Records, log: Log) -> Records:
+    """Skills with small histories take little time, and so leave more for the others."""
+    least, most = SPELLS_A_SKILL
+    wanted = sum(min(len(each.spell_firsts), most) for each in log.records.values())
+    return records.sample(max(least, most * SPELLS_IN_ALL // max(wanted, SPELLS_IN_ALL)))
+
+
+def _judged(model: Model, records: Records, log: Log) -> Observations:
     rough = Observations(first_spells(records), log.experience_in(model.sources, records))
-    return Estimate(model, reweighed(Estimate(model, rough)))
+    return reweighed(Estimate(model, rough))
 
 
 def reweighed(current: Estimate) -> Observations:

@@ -63,13 +63,13 @@ def fit_history(
         fitted.measures[skill] = {"source": source, **_measures(found, uncertainty, records)}
         fitted.points += _points(skill, found, log.workers)
     for skill in sorted({*known.curves, *(skill for _, skill in known.starts)} - set(fits)):
-        _note_workers(fitted, skill, without_records(log.belief(skill)), log)
+        _note_workers(fitted, skill, without_records(log.belief(skill), log.team.level_error), log)
     fitted.warnings += _warnings(log)
     return fitted
 
 
 def _everyones_pace(skill: str, found: SkillFit, log: Log) -> Paces:
-    paces = without_records(log.belief(skill))
+    paces = without_records(log.belief(skill), log.team.level_error)
     for column, with_records in zip(paces, found.paces, strict=True):
         column[log.records[skill].workers] = with_records
     return paces

@@ -19,6 +19,7 @@ from lpdc.learning.spells import Spells
 
 MOST_STEPS = 25
 CONVERGED = 0.02  # gain in log-likelihood that a further step promises
+ROUGHLY = 0.3  # the same for a fit that is not published
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
@@ -35,6 +36,9 @@ class Observations:
         self.belief = records.belief
         self.drift: Floats | None = None  # by worker: the variance that a spell adds to the pace
         self.firsts = np.flatnonzero(np.diff(spells.person, prepend=-1))
+        self.counts = np.diff(self.firsts, append=len(self.own))
+        ones, spell = np.ones(len(self.own), np.float32), np.arange(len(self.own))
+        self.by_worker = sparse.csr_array((ones, spell, np.r_[self.firsts, len(spell)]))  # sums
 
     def with_sources(self, elsewhere: Floats) -> "Observations":
         wider = copy.copy(self)
@@ -53,6 +57,13 @@ class Observations:
         other.drift = drift.deviation**2 * (self.belief.variance > 0)
         other.weight = replace(self.spells, form=self.spells.form * drift.form_left).weight
         return other
+
+    def sample(self, spells: int) -> "Observations":
+        records = self.spells.records
+        if (keep := records.sampled(spells)).all():
+            return self
+        bias = np.broadcast_to(self.bias, len(self.own))[keep[records.spell_firsts]]
+        return Observations(self.spells.where(keep), self.elsewhere_by_record[keep], bias)
 
     def only(self, seen: Bools) -> "Observations":
         """The other spells can still be forecast, but count for nothing."""
@@ -86,7 +97,7 @@ class Estimate:
         miss = (observations.efficiency * root).astype(np.float32)[:, None] - level
         terms = level * level, level * miss, miss * miss
         precision, pull, misfit = (
-            [np.add.reduceat(term, observations.firsts, dtype=float) for term in terms]
+            [(observations.by_worker @ term).astype(float) for term in terms]
             if observations.drift is None
             else drifting_sums(terms, observations.firsts, observations.drift)
         )
@@ -160,34 +171,32 @@ class Estimate:
     @cached_property
     def derivatives_by_worker(self) -> tuple[Floats, Floats]:
         """Each worker's part of the gradient, and the information (by Louis's formula)."""
-        model, observations, spells = self.model, self.observations, self.observations.spells
+        model, observations, placement = self.model, self.observations, self.placement
         likely = self.posterior > 1e-3
-        spell, start = np.nonzero(likely[spells.person])
-        person = spells.person[spell]
-        value, jacobian = self._jacobian(spell, start)
-        weight, placement = observations.weight[spell], self.placement
-        pace, pace_variance = placement.pace[person, start], placement.variance[person, start]
-        share = weight * pace**2 * self.posterior[person, start]
-        complete = jacobian.T @ (jacobian * share[:, None])
-        # One row for each worker and likely start.
-        row = (np.cumsum(likely).reshape(likely.shape) - 1)[person, start]
-        pull = pace * (observations.efficiency[spell] - pace * value) - pace_variance * value
-        scores, like_pace = (
-            sparse.csc_array((weight * each, row, np.arange(len(row) + 1))) @ jacobian
-            for each in (pull, pace * value)
-        )
-        # A change that a worker's pace could stand in for is that much less well known.
-        complete -= like_pace.T @ (
-            like_pace * (self.posterior * placement.variance)[likely][:, None]
-        )
+        # A case is a worker with a likely start. It has a column for each of the worker's spells.
         person, start = np.nonzero(likely)
+        counts = observations.counts[person]
+        firsts = np.cumsum(counts) - counts
+        spell = np.arange(counts.sum()) + np.repeat(observations.firsts[person] - firsts, counts)
+        value, jacobian = self._jacobian(spell, np.repeat(STARTS[start], counts))
+        root = np.sqrt(observations.weight)
+        value, jacobian = value * root[spell], jacobian * root[spell]
+        along, seen = (
+            np.add.reduceat(jacobian * each, firsts, axis=1).T
+            for each in (value, (root * observations.efficiency)[spell])
+        )
+        chance, pace, variance = (
+            each[likely][:, None] for each in (self.posterior, placement.pace, placement.variance)
+        )
+        scores = pace * seen - (pace**2 + variance) * along
+        jacobian *= np.repeat(pace * np.sqrt(chance), counts)
+        # A change that a worker's pace could stand in for is that much less well known.
+        complete = jacobian @ jacobian.T - along.T @ (along * pace**2 * chance * variance)
         by_start = self._start_scores()
         scores += by_start[start] * self.open[person, None]
         complete += np.sum(self.open) * by_start.T @ (by_start * model.start_chances()[:, None])
         complete += np.diag(self._spread**-2)
-        chance = (self.posterior / np.sum(self.posterior * likely, axis=1)[:, None])[likely][
-            :, None
-        ]
+        chance = chance / np.bincount(person, chance[:, 0])[person, None]
         means = np.add.reduceat(scores * chance, np.flatnonzero(np.diff(person, prepend=-1)))
         missing = scores.T @ (scores * chance) - means.T @ means
         # Away from the optimum more may seem missing than there is.
@@ -196,20 +205,20 @@ class Estimate:
         information = axes * np.maximum(np.abs(1 - share), 0.002) @ axes.T
         return means, information
 
-    def _jacobian(self, spell: Ints, start: Ints) -> tuple[Floats, Floats]:
+    def _jacobian(self, spell: Ints, start: Floats) -> tuple[Floats, Floats]:
+        """The efficiency of these spells from these starts, and free parameter x spell."""
         model, elsewhere = self.model, self.observations.elsewhere
         gained = self.gained / model.half_rise
-        value, slope, by_shape = model.slopes(
-            gained[spell] + STARTS[start] * self.observations.start_left[spell]
+        value, slope, by_place = model.slopes(
+            gained[spell] + start * self.observations.start_left[spell]
         )
         capped = elsewhere @ model.shares > model.cap
-        moves = np.zeros((len(gained), len(model.values)))
-        moves[:, LOG_HALF_RISE] = -gained
-        moves[capped, LOG_CAP] = model.cap / model.half_rise
-        moves[~capped, SHARES:] = elsewhere[~capped] / model.half_rise
-        jacobian = moves[:, model.free][spell] * slope[:, None]
-        shape = model.free[model.free < NOVICE_ODDS]
-        jacobian[:, : len(shape)] += by_shape[:, shape]
+        moves = {LOG_HALF_RISE: -gained}  # of the experience, in half-rises
+        moves[LOG_CAP] = np.where(capped, model.cap / model.half_rise, 0.0)
+        moves |= enumerate(elsewhere.T * ~capped / model.half_rise, SHARES)
+        jacobian = np.empty((len(model.free), len(spell)))
+        for row, place in zip(jacobian, model.free.tolist(), strict=True):
+            row[:] = moves[place][spell] * slope if place in moves else by_place.get(place, 0.0)
         return value, jacobian
 
     def _start_scores(self) -> Floats:
@@ -220,7 +229,7 @@ class Estimate:
         return scores[:, model.free]
 
 
-def maximise(model: Model, observations: Observations) -> Estimate:
+def maximise(model: Model, observations: Observations, converged: float = CONVERGED) -> Estimate:
     """Newton's method within the parameters' limits."""
     best = Estimate(model, observations)
     *_, least, most = np.array(model.priors)[model.free].T
@@ -229,14 +238,16 @@ def maximise(model: Model, observations: Observations) -> Estimate:
         root = linalg.cholesky(information)
         values = best.model.values[model.free]
         target = linalg.solve_triangular(root, gradient, trans="T")
-        step = lsq_linear(root, target, (least - values, most - values), method="bvls").x
-        if gradient @ step / 2 < CONVERGED:
+        step = linalg.solve_triangular(root, target)
+        if np.any((values + step < least) | (values + step > most)):
+            step = lsq_linear(root, target, (least - values, most - values), method="bvls").x
+        if gradient @ step / 2 < converged:
             break
         better = _along(best, step / max(1.0, np.abs(step).max()))
         if better is None:
             break
         best, gain = better, better.score - best.score
-        if gain < CONVERGED / 2:
+        if gain < converged / 2:
             break
     return best
 

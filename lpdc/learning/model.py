@@ -5,6 +5,7 @@ Experience is measured in half-rises, the hours that close half the gap from sta
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ START, GAP, LOG_HALF_RISE, TAIL, NOVICE_ODDS, LOG_PRACTICE, LOG_CAP, SHARES = ra
 # The starting experience that a worker may have, about evenly spaced in efficiency.
 _EDGES = ((1 - np.arange(48) / 48) ** -0.5 - 1) / (math.sqrt(2) - 1)
 STARTS = np.r_[0.0, (_EDGES[:-1] + _EDGES[1:]) / 2, 2 * _EDGES[-1]]
+_LOG_2 = math.log(2)
+_LEAST_BASE = 1e-6
 
 
 class Prior(NamedTuple):
@@ -77,7 +80,7 @@ class Model:
             self.curve,
         )
 
-    @property
+    @cached_property
     def free(self) -> Ints:
         return np.flatnonzero([prior.spread for prior in self.priors])
 
@@ -104,35 +107,41 @@ class Model:
         if self.curve:
             return self.curve.at(half_rises * self.half_rise)
         start, gap, _, tail = self.values[:NOVICE_ODDS].tolist()
-        return start + gap - gap * _gap_left(half_rises, tail)
+        if not gap:
+            return np.full_like(half_rises, start)
+        return start + gap - gap * np.exp(_log_gap_left(half_rises, tail))
 
     def at(self, hours: Floats) -> Floats:
         return self.efficiency(hours / self.half_rise)
 
-    def slopes(self, half_rises: Floats) -> tuple[Floats, Floats, Floats]:
-        """Efficiency, and its derivatives by the half-rises and by the first four parameters."""
-        step = 1e-5
-        value = self.efficiency(half_rises)
-        slope = (self.efficiency(half_rises + step) - value) / step
-        by_shape = np.zeros((len(value), NOVICE_ODDS))
-        if not self.curve:
-            start, gap, _, tail = self.values[:NOVICE_ODDS].tolist()
-            by_shape[:, START] = 1
-            by_shape[:, GAP] = 1 - _gap_left(half_rises, tail)
-            by_shape[:, TAIL] = (
-                start + gap - gap * _gap_left(half_rises, tail + step) - value
-            ) / step
-        return value, slope, by_shape
+    def slopes(self, half_rises: Floats) -> tuple[Floats, Floats, dict[int, Floats | float]]:
+        """Efficiency, its slope by the half-rises, and its other derivatives by their places."""
+        if self.curve:
+            value, step = self.efficiency(half_rises), 1e-5
+            return value, (self.efficiency(half_rises + step) - value) / step, {}
+        start, gap, _, tail = self.values[:NOVICE_ODDS].tolist()
+        log_left, tail = _log_gap_left(half_rises, tail), _off_zero(tail)
+        left, stretch = np.exp(log_left), math.expm1(tail * _LOG_2)
+        to_go = gap * left
+        steepness = to_go / (tail * np.maximum(1 + stretch * half_rises, _LEAST_BASE))
+        by_tail = steepness * half_rises * (_LOG_2 * (1 + stretch)) + to_go * log_left / tail
+        return start + gap - to_go, stretch * steepness, {START: 1.0, GAP: 1 - left, TAIL: by_tail}
 
     def start_chances(self, nudge: tuple[float, float] = (0, 0)) -> Floats:
         """For each of STARTS. Some begin as novices; the others' practice has a long tail."""
         novices = expit(self.values[NOVICE_ODDS] + nudge[0])
         beyond = (1 + _EDGES / math.exp(self.values[LOG_PRACTICE] + nudge[1]) / 2) ** -2
-        return np.r_[novices, (1 - novices) * -np.diff(beyond, append=0)]
+        beyond *= 1 - novices
+        return np.concatenate([[novices], beyond[:-1] - beyond[1:], beyond[-1:]])
 
 
-def _gap_left(half_rises: Floats, tail: float) -> Floats:
+def _log_gap_left(half_rises: Floats, tail: float) -> Floats:
     """A straight line at tail -1, exponential at 0, hyperbolic at 1, near a power law beyond."""
-    tail = tail if abs(tail) > 1e-7 else 1e-7
-    stretched = np.maximum(math.expm1(tail * math.log(2)) * half_rises, -1 + 1e-6)
-    return np.exp(np.log1p(stretched) / -tail)
+    tail = _off_zero(tail)
+    stretched = np.maximum(math.expm1(tail * _LOG_2) * half_rises, _LEAST_BASE - 1)
+    # log1p is several times slower, and needed only where the division magnifies rounding.
+    return (np.log1p(stretched) if abs(tail) < 0.05 else np.log(1 + stretched)) / -tail
+
+
+def _off_zero(tail: float) -> float:
+    return tail if abs(tail) > 1e-5 else 1e-5

@@ -42,12 +42,13 @@ def with_ranges(placed: Estimate, curve_doubt: Floats) -> Paces:
     )
 
 
-def without_records(belief: Belief) -> Paces:
-    """From the workers' other skills alone."""
-    error = np.sqrt(belief.variance)
+def without_records(belief: Belief, curve_doubt: float) -> Paces:
+    """From the workers' other skills alone, and so with the doubt about those skills' curves."""
+    own_error = np.sqrt(belief.variance)
+    error = np.hypot(own_error, curve_doubt * belief.mean) * (belief.variance > 0)
     low, high = (np.maximum(belief.mean + ndtri(share) * error, LEAST_PACE) for share in RANGE)
     pace = _unless_near_one(belief.mean, belief)
-    return Paces(pace, np.minimum(low, pace), np.maximum(high, pace), error, error / pace)
+    return Paces(pace, np.minimum(low, pace), np.maximum(high, pace), error, own_error / pace)
 
 
 def _unless_near_one(pace: Floats, belief: Belief) -> Floats:

@@ -1,5 +1,8 @@
 """The curve that a plan uses: a concave, never-falling regression with few straight pieces."""
 
+from functools import cache
+from threading import Lock
+
 import cvxpy as cp
 import numpy as np
 
@@ -11,6 +14,7 @@ from lpdc.learning.model import Model
 LEAST_EFFICIENCY = 0.01
 GUIDE_DEVIATION = 0.012  # how closely a piece without data follows the smooth curve
 LEAST_BEND = 1e-4  # of efficiency; a knot that adds less is dropped
+_SOLVING = Lock()  # the compiled problems are shared
 
 
 def regress(knots: Floats, experience: Floats, efficiency: Floats, weight: Floats) -> Curve:
@@ -19,16 +23,26 @@ def regress(knots: Floats, experience: Floats, efficiency: Floats, weight: Float
     corners = np.r_[0.0, knots]
     root = np.sqrt(weight / weight.sum())
     orthogonal, triangle = np.linalg.qr(_ramps(experience, knots) * root[:, None])
-    heights = cp.Variable(len(corners), nonneg=True)
-    misfit = cp.sum_squares(triangle @ heights - orthogonal.T @ (efficiency * root))
-    limits = [heights[0] >= LEAST_EFFICIENCY, cp.sum(heights) <= 1]
-    cp.Problem(cp.Minimize(1e4 * misfit), limits).solve(solver=cp.CLARABEL)
-    found = np.asarray(heights.value)
+    with _SOLVING:
+        problem = _regression(len(triangle), len(corners))
+        problem.param_dict["ramps"].value = triangle
+        problem.param_dict["seen"].value = orthogonal.T @ (efficiency * root)
+        problem.solve(solver=cp.CLARABEL, warm_start=False)
+        found = np.array(problem.var_dict["heights"].value)
     used = found > LEAST_BEND
     values = _ramps(corners[used], knots)[:, used] @ found[used]
     if values[-1] > 1 - 10 * LEAST_BEND:
         values /= values[-1]
     return Curve(tuple(corners[used].tolist()), tuple(values.tolist()))
+
+
+@cache
+def _regression(rows: int, corners: int) -> cp.Problem:
+    """With parameters for the data, since compiling a problem takes far longer than solving it."""
+    ramps, seen = cp.Parameter((rows, corners), name="ramps"), cp.Parameter(rows, name="seen")
+    heights = cp.Variable(corners, name="heights", nonneg=True)
+    limits = [heights[0] >= LEAST_EFFICIENCY, cp.sum(heights) <= 1]
+    return cp.Problem(cp.Minimize(1e4 * cp.sum_squares(ramps @ heights - seen)), limits)
 
 
 def _ramps(experience: Floats, knots: Floats) -> Floats:

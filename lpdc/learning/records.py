@@ -67,6 +67,9 @@ class Records:
         mean, variance = (column[self.person] for column in belief)
         return replace(self, pace_mean=mean, pace_variance=variance)
 
+    def without_say(self, worker: int) -> "Records":
+        return replace(self, set_aside=self.set_aside | (self.worker == worker))
+
     @property
     def workers(self) -> Ints:
         return self.worker[self.firsts]
@@ -92,11 +95,16 @@ class Records:
         step = np.floor(4 * np.log1p(self.rank / 3))
         return np.cumsum((np.diff(step, prepend=-1) != 0) | (self.rank == 0)) - 1
 
+    @cached_property
+    def spell_firsts(self) -> Ints:
+        return np.flatnonzero(np.diff(self.spell, prepend=-1))
+
+    def sampled(self, spells: int) -> Bools:
+        """Marks the records of so many workers as have about this many spells."""
+        return self.person % max(len(self.spell_firsts) / spells, 1) < 1
+
     def sample(self, spells: int) -> "Records":
-        """The records of so many workers as have about this many spells."""
+        """The records to which a curve is fitted."""
         if self.set_aside.any() and not self.set_aside.all():
             return self.where(~self.set_aside).sample(spells)
-        stride = (int(self.spell[-1]) + 1) / spells
-        if stride <= 1:
-            return self
-        return self.where(self.person % stride < 1)
+        return self if len(self.spell_firsts) <= spells else self.where(self.sampled(spells))

@@ -1,9 +1,16 @@
 """Decides whether there is learning, transfer and a difference in pace, and fits the models."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from lpdc.learning.estimation import estimate, first_model, flat_model, place, pooled_model
+from lpdc.learning.estimation import (
+    estimate,
+    estimate_again,
+    first_model,
+    flat_model,
+    place,
+    pooled_model,
+)
 from lpdc.learning.known import Known
 from lpdc.learning.likelihood import Estimate, Observations
 from lpdc.learning.log import Log
@@ -85,7 +92,7 @@ class _Fits:
     def refit(self, skills: list[str]) -> None:
         for skill in skills:
             model = self.estimates[skill].model
-            self.keep(skill, estimate(model, self.log.records[skill], self.log, rounds=2))
+            self.keep(skill, estimate_again(model, self.log.records[skill], self.log))
 
     def decide_learning(self, skill: str) -> bool:
         """Returns whether the skill's own history is enough to tell."""
@@ -94,8 +101,10 @@ class _Fits:
             self.keep(skill, self.fit(skill, Model.given(curve)))
             return True
         spells, flat = first_spells(records), flat_model(records)
-        by_chance, resolution = trend(spells)
+        by_chance, resolution, contrary = trend(spells)
         shows = by_chance < (BY_CHANCE_IF_ALL_THIN if self._all_thin else BY_CHANCE)
+        if shows and contrary is not None:
+            self.log.records[skill] = records.without_say(contrary)
         current = self.fit(skill, first_model(spells) if shows else flat)
         if shows and _forecasts_better(flat, current, standard_errors=2):
             current = self.fit(skill, flat)
@@ -110,9 +119,8 @@ class _Fits:
         candidates = tuple(other for other in related if other not in current.model.sources)
         if objection := objector(current, candidates, self.log):
             worker, source = objection
-            records = self.log.records[skill]
-            others = replace(records, set_aside=records.worker == worker)
-            helped = self._helped(estimate(current.model, others, self.log, rounds=1), candidates)
+            others = self.log.records[skill].without_say(worker)
+            helped = self._helped(estimate_again(current.model, others, self.log), candidates)
             if source in helped.model.sources:
                 self.log.records[skill] = others
                 self.keep(skill, helped)

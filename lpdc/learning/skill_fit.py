@@ -8,7 +8,7 @@ from lpdc.domain import Curve
 from lpdc.domain.arrays import Floats
 from lpdc.learning import bands, holdout
 from lpdc.learning.drift import drifting
-from lpdc.learning.estimation import estimate, place
+from lpdc.learning.estimation import estimate_again, place
 from lpdc.learning.likelihood import Estimate
 from lpdc.learning.log import Log
 from lpdc.learning.paces import Paces, point_paces, with_ranges
@@ -68,7 +68,7 @@ def fit_skill(
     paces = with_ranges(free, np.bincount(records.person, doubt) / records.counts)
     forecast = None
     if parts := holdout.split(records):
-        trial = estimate(model, parts[0], log, rounds=1)
+        trial = estimate_again(model, parts[0], log)
         earlier = drifting(place(trial.model.along(curve_of(trial)), parts[0], log), drift)
         forecast = holdout.forecast(_at_paces(earlier, point_paces(earlier)), parts[1], log)
     at_pace = bands.levelled(draws, curve, grid, free)

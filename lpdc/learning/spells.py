@@ -36,16 +36,21 @@ class Spells:
 
     @cached_property
     def person(self) -> Ints:
-        return self.records.person[np.flatnonzero(np.diff(self.records.spell, prepend=-1))]
+        return self.records.person[self.records.spell_firsts]
+
+    def where(self, keep: Bools) -> "Spells":
+        """`keep` is by record, and marks whole workers."""
+        spell = keep[self.records.spell_firsts]
+        by_spell = self.efficiency[spell], self.variance[spell]
+        return Spells(self.records.where(keep), self.kept[keep], *by_spell, self.noise, self.form)
 
     def mean(self, by_record: Floats) -> Floats:
         return _means(self.records, self.kept, by_record)
 
 
 def _means(records: Records, kept: Bools, values: Floats) -> Floats:
-    firsts = np.flatnonzero(np.diff(records.spell, prepend=-1))
-    share = kept / np.maximum(np.bincount(records.spell, kept), 1)[records.spell]
-    return np.add.reduceat((values.T * share).T, firsts)
+    count = np.maximum(np.add.reduceat(kept, records.spell_firsts, dtype=int), 1)
+    return (np.add.reduceat(values.T * kept, records.spell_firsts, axis=-1) / count).T
 
 
 def first_spells(records: Records) -> Spells:

@@ -32,13 +32,16 @@ def experience_rows(
 
     own = {pair: hours * left(pair) for pair, hours in known.starts.items()}
     own |= {pair: 0.0 for pair in known.paces if pair not in own} | fitted.experience
-    paces, levels = dict(fitted.paces), {}
+    given, levels = dict(known.paces), {}
     for pair, efficiency in known.levels.items():
         if curve := curves.get(pair[1]):
-            # A stated efficiency wins over a fitted pace at which no experience would give it.
-            if pair in paces and not _reaches(curve, efficiency / paces[pair].best):
-                del paces[pair]
-            pace = known.paces.get(pair) or (paces[pair].best if pair in paces else 1.0)
+            pace = given.get(pair, 1.0)
+            if pair in fitted.paces:
+                # A stated efficiency wins over a fitted pace at which no experience would give it.
+                slowest, fastest = efficiency / curve.ceiling, efficiency / curve.efficiency[0]
+                pace = min(max(fitted.paces[pair].best, slowest), fastest)
+                if pace != fitted.paces[pair].best:
+                    given[pair] = pace
             levels[pair] = curve.experience_for(min(efficiency / pace, curve.ceiling))
     # A stated efficiency includes what transfer adds.
     for _ in range(FIXED_POINT_ROUNDS if shares else 1):
@@ -50,12 +53,8 @@ def experience_rows(
             "skill": pair[1],
             "experience": hours,
             "records": fitted.records.get(pair, 0),
-            **_pace_columns(known.paces.get(pair), paces.get(pair)),
+            **_pace_columns(given.get(pair), fitted.paces.get(pair)),
         }
-
-
-def _reaches(curve: Curve, efficiency: float) -> bool:
-    return curve.efficiency[0] <= efficiency <= curve.ceiling
 
 
 def _pace_columns(given: float | None, fitted: Range | None) -> Row:

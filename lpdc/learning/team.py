@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg, optimize, sparse
+from scipy import linalg, optimize
 
 from lpdc.domain.arrays import Bools, Floats, Ints
 from lpdc.learning.placement import LEAST_PACE, Belief, Evidence
@@ -157,11 +157,11 @@ class _Spreads:
     def _levels(self) -> tuple[Floats, float]:
         """How far each curve is off, and what summing that out adds to the score."""
         pairs, pull = self.pairs, self.pairs.pull * self._damping
-        shape = (pairs.workers, len(pairs.level_variance))
-        links = sparse.csr_array((self._precision, (pairs.worker, pairs.skill)), shape)
+        links = np.zeros((pairs.workers, len(pairs.level_variance)))
+        links[pairs.worker, pairs.skill] = self._precision
         variance = self._shared_variance(pairs.by_worker(self._precision), self.differ)
         information = np.diag(links.sum(axis=0) + 1 / pairs.level_variance)
-        information -= (links.T @ (links * variance[:, None])).toarray()
+        information -= links.T @ (links * variance[:, None])
         gradient = np.bincount(pairs.skill, pull) - links.T @ (variance * pairs.by_worker(pull))
         root = linalg.cho_factor(information)
         levels = linalg.cho_solve(root, gradient)

@@ -1,5 +1,6 @@
 """Whether people get better with practice, judged before any curve is fitted."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +9,13 @@ from scipy.special import stdtr
 from lpdc.domain.arrays import Floats
 from lpdc.learning.spells import Spells
 
+FALL_BY_CHANCE = 0.002
+
 
 class Trend(NamedTuple):
     by_chance: float  # how often luck alone would show such a rise
     resolution: float  # the standard error of the rise over the longest record of practice
+    contrary: int | None = None  # a worker who clearly gets worse, which no curve can show
 
 
 def trend(spells: Spells) -> Trend:
@@ -23,9 +27,16 @@ def trend(spells: Spells) -> Trend:
     whole, support = _trend(spells, spells.weight)
     if len(support) == 1 or support.min() >= 0:
         return whole
-    rest, _ = _trend(spells, spells.weight * (spells.person != support.argmin()))
-    # Any worker could have been the one left out, and so the rest must be that much clearer.
-    return Trend(min(whole.by_chance, len(support) * rest.by_chance), whole.resolution)
+    against = spells.person == support.argmin()
+    rest, _ = _trend(spells, spells.weight * ~against)
+    fall, _ = _trend(replace(spells, efficiency=-spells.efficiency), spells.weight * against)
+    # Any worker could have been the one left out, and so the evidence must be that much clearer.
+    falls = len(support) > 2 and len(support) * fall.by_chance < FALL_BY_CHANCE
+    return Trend(
+        min(whole.by_chance, len(support) * rest.by_chance),
+        whole.resolution,
+        int(spells.records.workers[support.argmin()]) if falls else None,
+    )
 
 
 def _trend(spells: Spells, weight: Floats) -> tuple[Trend, Floats]:

@@ -7,13 +7,14 @@ import numpy as np
 
 from lpdc.domain import Curve
 from lpdc.domain.arrays import Bools, Floats
-from lpdc.learning.likelihood import Estimate, Observations, maximise
+from lpdc.learning.likelihood import ROUGHLY, Estimate, Observations, maximise
 from lpdc.learning.model import Model
 
 # Shares of each worker's own records in the skill, so that everyone is on both sides of each cut.
 CUTS = (0.4, 0.6, 0.8, 1.0)
 LARGEST_MISS = 0.5  # of efficiency, so that no one spell decides
 LEAST_FORECASTS = 3
+MOST_SPELLS = 400  # enough to show a forecast that is clearly worse
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +32,12 @@ class Trial:
 
 
 def trials(model: Model, observations: Observations) -> list[Trial]:
+    observations = observations.sample(MOST_SPELLS)
     records = observations.spells.records
     progress = observations.spells.mean((records.rank + 0.5) / records.counts[records.person])
     return [
         Trial(
-            maximise(model, observations.only(progress <= cut)),
+            maximise(model, observations.only(progress <= cut), ROUGHLY),
             (progress > cut) & (progress <= following),
         )
         for cut, following in pairwise(CUTS)

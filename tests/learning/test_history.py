@@ -1,20 +1,17 @@
 """The fit of whole histories, against the truth that made them."""
 
-from datetime import date, timedelta
-
 import numpy as np
 import polars as pl
 import pytest
 
-from benchmarks.histories import Truth, simulate, smooth_curve
+from benchmarks.histories import Truth, simulate
 from lpdc.domain import Curve
 from lpdc.learning import fit
 from lpdc.schemas.learning_outputs import FIT_TABLES
 from lpdc.schemas.settings.learning import LearningSettings
+from tests.learning.histories import CURVE, MONDAY, about, curve_of, history_of
 
-CURVE = smooth_curve("exponential", 0.45, 0.95, 600)
 HOURS = np.linspace(0, 900, 100)
-MONDAY = date(2026, 1, 5)
 
 
 @pytest.fixture(scope="module")
@@ -33,25 +30,6 @@ def shop():
 @pytest.fixture(scope="module")
 def found(shop):
     return fit(shop[0])
-
-
-def curve_of(found, skill):
-    rows = found.curves.filter(skill=skill)
-    return Curve(tuple(rows["experience"]), tuple(rows["efficiency"]))
-
-
-def about(found, skill):
-    return found.diagnostics.filter(skill=skill).row(0, named=True)
-
-
-def history_of(efficiencies, skill="cut", hours=8.0):
-    """Daily records, from a list of efficiencies for each worker."""
-    rows = [
-        (f"W{worker}", skill, MONDAY + timedelta(day), hours, hours * float(efficiency))
-        for worker, days in enumerate(efficiencies)
-        for day, efficiency in enumerate(days)
-    ]
-    return pl.DataFrame(rows, schema=["worker", "skill", "date", "hours", "output"], orient="row")
 
 
 def test_the_tables_fit_their_schemas(found):
