@@ -197,6 +197,26 @@ class Tasks(pa.DataFrameModel):
         transient=True,
         rare=True,
     )
+    hours_logged: float = column(
+        Kind.HOURS,
+        "All the time spent on it. A timesheet with only part of that gets part of the output.",
+        NOT_NEGATIVE,
+        transient=True,
+        rare=True,
+    )
+    share_done: float = column(
+        Kind.FRACTION,
+        "The part of the volume that is done already. 100% means finished.",
+        {"ge": 0, "le": 1},
+        transient=True,
+        rare=True,
+    )
+    parent_task: str = column(
+        Kind.TEXT,
+        "The task that it is part of. That task's links, dates and skill hold for it too.",
+        transient=True,
+        rare=True,
+    )
 
     _key = ("task",)
 

@@ -48,6 +48,7 @@ class RawCase:
     faults: tuple[Fault, ...] = ()
     warnings: tuple[Fault, ...] = ()
     unread: frozenset[str] = frozenset()  # tables and sections of settings that `faults` spoilt
+    passed_over: tuple[Fault, ...] = ()  # those of the `warnings` that name a file that is not read
 
     def frames(self) -> Tables:
         """For each table, the text of all its sources, with the `file` and `row` of each row."""

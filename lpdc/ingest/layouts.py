@@ -3,9 +3,10 @@
 import re
 import tomllib
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
+from itertools import chain
 from typing import Any
 
 from lpdc.domain import Fault, InputError
@@ -15,6 +16,7 @@ from lpdc.schemas.inputs import INPUTS
 from lpdc.schemas.settings.reading import ImportSettings
 
 PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
+SKILLS_MATRIX = "skills_matrix"  # has no fixed headings
 
 _BY_COLUMN = ("columns", "constants", "values", "units")
 
@@ -22,8 +24,25 @@ _BY_COLUMN = ("columns", "constants", "values", "units")
 @dataclass(frozen=True)
 class Preset:
     imports: tuple[dict[str, Any], ...]
-    signature: tuple[str, ...] = ()  # headings by which its files are recognised
+    signature: tuple[str | list[str], ...] = ()  # headings that mark its files; any one of a list
     caution: str = ""  # what it assumes
+    synonyms: dict[str, list[str]] = field(default_factory=dict)  # other spellings of its headings
+    harmless: tuple[str, ...] = ()  # patterns for the headings that cannot matter to a plan
+
+    @property
+    def usual_headings(self) -> dict[str, str]:
+        """By the key of each synonym."""
+        return {heading_key(s): usual for usual, others in self.synonyms.items() for s in others}
+
+    def lacks(self, headings: Collection[str | None]) -> list[str]:
+        """The headings of the signature that are not among these."""
+        keys = {heading_key(heading) for heading in headings if heading}
+        keys |= {heading_key(usual) for key, usual in self.usual_headings.items() if key in keys}
+        return [any_of[0] for any_of in self.marks if not keys & set(map(heading_key, any_of))]
+
+    @property
+    def marks(self) -> list[list[str]]:
+        return [[mark] if isinstance(mark, str) else mark for mark in self.signature]
 
 
 @dataclass(frozen=True)
@@ -58,16 +77,30 @@ def presets() -> dict[str, Preset]:
 
 
 def signatures() -> set[str]:
-    return {heading_key(heading) for preset in presets().values() for heading in preset.signature}
+    """The keys of the headings that mark some preset, with their synonyms."""
+    return {
+        heading_key(spelling)
+        for preset in presets().values()
+        for heading in chain(*preset.marks)
+        for spelling in (heading, *preset.synonyms.get(heading, ()))
+    }
 
 
 def recognise(name: str, headings: Collection[str | None]) -> str | None:
-    """The preset that a file's name or headings point to."""
-    keys = {heading_key(heading) for heading in headings if heading}
-    for preset_name, preset in presets().items():
-        signature = set(map(heading_key, preset.signature))
-        if signature <= keys if signature else heading_key(preset_name) in heading_key(name):
-            return preset_name
+    """The preset that a file's headings, or else its name, point to."""
+    fitting = [
+        n for n, preset in presets().items() if preset.signature and not preset.lacks(headings)
+    ]
+    by_name = SKILLS_MATRIX if heading_key(SKILLS_MATRIX) in heading_key(name) else None
+    return max(fitting, key=lambda n: len(presets()[n].signature), default=by_name)
+
+
+def near_miss(headings: Collection[str | None]) -> tuple[str, str] | None:
+    """A preset whose first mark is among the headings, and the only one that is not."""
+    for name, preset in sorted(presets().items(), key=lambda each: -len(each[1].signature)):
+        lacking = preset.lacks(headings)
+        if len(lacking) == 1 and lacking[0] not in preset.marks[0]:
+            return name, lacking[0]
     return None
 
 

@@ -38,7 +38,7 @@ def map_table(
     mapping, specs = layout.mapping, column_specs(INPUTS[layout.table])
     grid = _without_skipped_rows(grid, mapping.skip, findings)
     spread = _spread(grid, layout, findings) if mapping.each else grid
-    _report_stated_headings(spread or grid, layout, findings)
+    _report_stated_headings(grid, spread or grid, layout, findings)
     if spread is None:
         return None
     found = _find_columns(spread, layout, findings)
@@ -59,15 +59,9 @@ def map_table(
     )
 
 
-def _under(grid: Grid, heading: str) -> list[int]:
-    """The positions of the columns with this heading."""
-    key = heading_key(heading)
-    return [i for i, other in enumerate(grid.headings or ()) if other and heading_key(other) == key]
-
-
 def _text_under(grid: Grid, source: str) -> pl.Expr | None:
     """The text of a heading or a template; None if the file lacks its columns."""
-    if positions := [] if PLACEHOLDER.search(source) else _under(grid, source):
+    if positions := [] if PLACEHOLDER.search(source) else grid.under(source):
         return pl.coalesce(map(str, positions))
     pieces = PLACEHOLDER.split(source)  # text and headings by turns
     fields = [_text_under(grid, heading) for heading in pieces[1::2]]
@@ -85,7 +79,7 @@ def _find_columns(grid: Grid, layout: Layout, findings: Findings) -> dict[str, _
         texts = {source: _text_under(grid, source) for source in layout.headings_for(name)}
         present = {source: text for source, text in texts.items() if text is not None}
         if present:
-            found[name] = _Found(pl.coalesce(present.values()), next(iter(present)))
+            found[name] = _Found(pl.coalesce(present.values()), grid.heading(next(iter(present))))
     if layout.mapping.each:
         return found
     taken = {heading_key(each.heading) for each in found.values()}
@@ -142,10 +136,12 @@ def _without_skipped_rows(
 def _spread(grid: Grid, layout: Layout, findings: Findings) -> Grid | None:
     """A row for each filled cell of the columns under `each`, with the rest of its row."""
     mapping, headings = layout.mapping, grid.headings or ()
+    if mapping.each != "*" and not grid.under(mapping.each or ""):
+        return None
     named = layout.vocabulary - {heading_key(mapping.each or "")}
-    kept = [i for i, heading in enumerate(headings) if heading_key(heading) in named]
+    kept = sorted({i for key in named for i in grid.under(key)})
     others = [i for i, heading in enumerate(headings) if heading and i not in kept]
-    positions = others if mapping.each == "*" else _under(grid, mapping.each or "")
+    positions = others if mapping.each == "*" else grid.under(mapping.each or "")
     if not positions:
         return None
     cells = pl.concat(
@@ -208,9 +204,9 @@ def _as_cell(value: object) -> str:
     return f"{EXACT}{value:.15g}" if isinstance(value, float) else str(value)
 
 
-def _report_stated_headings(grid: Grid, layout: Layout, findings: Findings) -> None:
+def _report_stated_headings(grid: Grid, spread: Grid, layout: Layout, findings: Findings) -> None:
     for heading in sorted(layout.stated):
-        if not _under(grid, heading):
+        if not grid.under(heading) and not spread.under(heading):
             remedy = did_you_mean(heading, grid.headings or (), "Correct it in lpdc.toml.")
             message = f"[[imports]] names the column {quoted(heading)}, which is not there."
             findings.errors.add(message, remedy, grid.origin)

@@ -1,5 +1,6 @@
 """Finds what a case holds: files, the sheets of workbooks, and fetched tables."""
 
+import re
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -10,16 +11,22 @@ from lpdc.domain import Fault, InputError
 from lpdc.ingest import limits
 from lpdc.ingest.case import Fetched
 from lpdc.ingest.files.delimited import read_delimited
+from lpdc.ingest.files.encoding import as_utf8
 from lpdc.ingest.files.grid import Grid, read_parquet, typed_grid
 from lpdc.ingest.files.header import find_headings, recognised
+from lpdc.ingest.files.project_xml import read_project_xml
 from lpdc.ingest.files.workbook import Workbook
 from lpdc.ingest.findings import Findings, quoted_names
+from lpdc.ingest.unread import unknown_format
 from lpdc.names import heading_key
 from lpdc.schemas.inputs import INPUTS
 
 TEXT = (".csv", ".tsv", ".tab", ".txt")
 WORKBOOKS = (".xlsx", ".xlsm")
 PARQUET = (".parquet", ".pq")
+PROJECT = (".xml", ".mspdi")
+CALENDARS = (".ics", ".ical")
+TABULAR = (*TEXT, *WORKBOOKS, *PARQUET, *PROJECT)
 
 _TABLES = {heading_key(table): table for table in INPUTS}
 
@@ -86,13 +93,21 @@ def _open_file(path: Path, origin: str, hints: Hints) -> Grid:
     suffix = path.suffix.lower()
     if suffix in WORKBOOKS:
         return _best_sheet(_workbook(path, origin), path.stem, origin, hints)
-    if suffix not in TEXT + PARQUET:
-        message = f'lpdc does not read files that end in "{suffix}".'
-        raise InputError([Fault(message, "Save it as .csv, .xlsx or .parquet.", origin)])
+    if suffix not in TABULAR:
+        raise InputError([unknown_format(suffix, origin)])
     _refuse_unreadable(path, origin)
+    if suffix in PROJECT:
+        return read_project_xml(path, origin, hints.findings)
     if suffix in PARQUET:
         return read_parquet(path, origin)
     return read_delimited(path, origin, hints.vocabulary, hints.encoding, hints.findings)
+
+
+def read_text(path: Path, origin: str, encoding: str | None, findings: Findings) -> str:
+    _refuse_unreadable(path, origin)
+    # A calendar may fold a line in the middle of a character.
+    data = re.sub(rb"\r?\n[ \t](?=[\x80-\xbf])", b"", path.read_bytes())
+    return as_utf8(data, origin, encoding, findings).decode()
 
 
 def _workbook(path: Path, origin: str) -> Workbook:

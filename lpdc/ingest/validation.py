@@ -20,10 +20,13 @@ from lpdc.ingest.tables import (
     links,
     periods,
     pins,
+    progress,
     references,
     skills,
     staffing,
+    subtasks,
     tasks,
+    timesheets,
 )
 from lpdc.ingest.tables.references import names_in
 from lpdc.schemas.columns import Kind, column_specs
@@ -132,6 +135,7 @@ def _missing_tables(raw: RawCase, purpose: Purpose, findings: Findings) -> set[s
             columns = [name for name, spec in column_specs(INPUTS[table]).items() if spec.required]
             remedy = f"Add {table}.csv, or a sheet of that name, with: {', '.join(columns)}."
             findings.errors.add(f'The case has no table "{table}".', remedy)
+            findings.errors.faults.extend(raw.passed_over)  # one of which may be meant for it
     for source in raw.sources:
         if source.table in _NEEDED[purpose] and source.frame.is_empty():
             findings.warnings.add(f"It has no {source.table}, only headings.", "", source.origin)
@@ -142,7 +146,9 @@ def _resolve_tasks(
     tables: Tables, raw: RawCase, style: Style, doubtful: set[str], findings: Findings
 ) -> None:
     """Settles the names of workers and tasks, the links, and what the history takes from tasks."""
+    subtasks.name_parents(tables, findings)
     tables["tasks"] = tasks.name_tasks(tables["tasks"])
+    progress.take_off_work_done(tables)
     references.replace_other_names(tables, findings)
     for kind, table, column in ((Kind.WORKER, "workers", "worker"), (Kind.TASK, "tasks", "task")):
         references.unify_spellings(tables, kind)
@@ -151,13 +157,17 @@ def _resolve_tasks(
     tables["tasks"] = references.without_repeats(tables["tasks"], ("task",), findings.errors)
     links.add_predecessors(tables, style, findings)
     links.resolve_outline(tables, findings)
+    subtasks.hand_down(tables, findings)
+    progress.allow_for_overruns(tables, findings)
     links.merge_repeated_links(tables, findings)
-    timesheets = [s.origin for s in raw.sources if s.table == "history" and "output" not in s.frame]
+    staff = names_in(tables["workers"], "worker")
+    hours_only = [s.origin for s in raw.sources if s.table == "history" and "output" not in s.frame]
     records = history.with_skills(tables["history"], tables["tasks"], findings)
-    tables["history"] = history.with_outputs(records, tables["tasks"], timesheets, findings)
+    tables["history"] = timesheets.with_outputs(
+        records, tables["tasks"], staff, hours_only, findings
+    )
     history.warn_of_slips(tables["history"], "task", names_in(tables["tasks"], "task"), findings)
     if "workers" not in doubtful:
-        staff = names_in(tables["workers"], "worker")
         history.warn_of_strangers(tables["history"], staff, findings)
         history.warn_of_slips(tables["history"], "worker", staff, findings)
 

@@ -3,6 +3,7 @@
 import codecs
 import re
 from typing import Literal
+from zoneinfo import available_timezones
 
 from pydantic import Field, field_validator
 
@@ -25,6 +26,18 @@ class Spelling(Section):
         default=None,
         description='The code page of text files that are not Unicode, such as "cp1250".',
     )
+    time_zone: str | None = Field(
+        default=None,
+        description="The zone into which the times of an .ics file are converted, such as "
+        '"Europe/Madrid".',
+    )
+
+    @field_validator("time_zone")
+    @classmethod
+    def _is_a_zone(cls, zone: str | None) -> str | None:
+        if zone is not None and zone not in available_timezones():
+            raise ValueError('name a time zone such as "Europe/Madrid" or "UTC"')
+        return zone
 
     @field_validator("encoding")
     @classmethod
@@ -39,7 +52,7 @@ class Spelling(Section):
 
 
 class ReadingSettings(Spelling):
-    """How the files of a case are read. The first three are needed only where a message asks."""
+    """How the files of a case are read. All but `ignore` are needed only where a message asks."""
 
     ignore: tuple[str, ...] = Field(
         default=(), description='Files and sheets that are not input, such as "notes*".'
@@ -55,8 +68,8 @@ class ImportSettings(Spelling):
     )
     preset: str | None = Field(
         default=None,
-        description="A known layout: jira, tempo, toggl, harvest, msproject or skills_matrix. "
-        "The other settings amend it.",
+        description="A known layout: jira, tempo, toggl, clockify, harvest, msproject, "
+        "skills_matrix or leave_calendar. The other settings amend it.",
     )
     table: str | None = Field(
         default=None,
@@ -87,7 +100,9 @@ class ImportSettings(Spelling):
         'columns not otherwise named. `columns` may then use "heading" and "cell".',
     )
     other_than: tuple[str, ...] = Field(
-        default=(), description='Headings that `each = "*"` passes over.'
+        default=(),
+        description='Headings that do not matter. No warning names them, and `each = "*"` passes '
+        "over them.",
     )
     pattern: str | None = Field(
         default=None,

@@ -6,7 +6,7 @@ import pytest
 from lpdc.ingest import build_problem
 from tests.ingest.folders import DATED, faults, load, only_fault, place, warned
 
-EXPORTS = {path.name: path.read_bytes() for path in (Path(__file__).parent / "exports").iterdir()}
+EXPORTS = {p.name: p.read_bytes() for p in (Path(__file__).parent / "exports").glob("*.csv")}
 TEAM = {
     "workers.csv": "worker\nuser.a\nuser.b\n",
     "curves.csv": "skill,experience,efficiency\nDatabase,0,0.5\nDatabase,100,1\nReporting,0,0.5\n",

@@ -13,7 +13,7 @@ from lpdc.schemas.settings.horizon import MOST_PERIODS, YEARS
 
 _TIME = (
     r"(?i)(?:T|,?\s+(?:at\s+)?)(\d{1,2}):(\d\d)(?::\d\d(?:[.,]\d+)?)?"
-    r"\s*(?:([ap])\.?m\.?)?\s*(?:Z|UTC|GMT)?\s*(?:[+-]\d\d(?::?\d\d)?)?$"
+    r"\s*(?:([ap])\.?\s?m\.?)?\s*(?:Z|UTC|GMT)?\s*(?:[+-]\d\d(?::?\d\d)?)?$"
 )
 # English, German, French, Spanish, Italian, Dutch and Portuguese. Three letters or more will do.
 _MONTHS = (

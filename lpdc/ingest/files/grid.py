@@ -1,7 +1,7 @@
 """The one form that every source takes once it is open."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import islice, zip_longest
 from pathlib import Path
 
@@ -9,6 +9,7 @@ import polars as pl
 
 from lpdc.domain import Fault, InputError
 from lpdc.ingest import limits
+from lpdc.names import heading_key
 
 # Stands before a number that its source stored as one, so that 1.250 is never taken for 1250.
 EXACT = "\N{WORD JOINER}"
@@ -26,6 +27,47 @@ class Grid:
     headings: tuple[str, ...] | None = None  # None while they are still among the cells
     point_is_decimal: bool = True
     ragged: bool = False  # a null cell then lies beyond the end of its row
+    synonyms: Mapping[str, str] = field(default_factory=dict)  # a preset's heading, by a key
+    made_from: Mapping[str, str] = field(default_factory=dict)  # by the heading of an added column
+
+    def under(self, heading: str) -> list[int]:
+        """The positions of the columns with this heading, or with a synonym of it."""
+        wanted = heading_key(heading)
+        return [
+            i
+            for i, key in enumerate(map(heading_key, self.headings or ()))
+            if key and wanted in (key, heading_key(self.synonyms.get(key, "")))
+        ]
+
+    def heading(self, heading: str) -> str:
+        """The heading as the file has it."""
+        positions = self.under(heading)
+        found = self.headings[positions[0]] if self.headings and positions else heading
+        return self.made_from.get(found, found)
+
+    def text(self, heading: str) -> pl.Expr:
+        """The first filled cell of each row under the heading; null if there is no such column."""
+        positions = self.under(heading)
+        return pl.coalesce(*map(str, positions), pl.repeat(None, pl.len(), dtype=pl.String))
+
+    def is_above_zero(self, heading: str) -> pl.Expr:
+        """Of an amount, however it is written."""
+        return self.text(heading).str.contains("[1-9]").fill_null(False)
+
+    def with_text(self, heading: str, text: pl.Expr | pl.Series, made_from: str = "") -> "Grid":
+        """Replaces the column with this heading, or else adds it."""
+        headings, positions = self.headings or (), self.under(heading)
+        position = positions[0] if positions else len(headings)
+        grid = replace(self, cells=self.cells.with_columns(text.alias(str(position))))
+        if positions:
+            return grid
+        origins = {heading: self.heading(made_from)} if made_from else {}
+        return replace(grid, headings=(*headings, heading), made_from={**self.made_from, **origins})
+
+    def places(self, where: pl.Expr, heading: str) -> pl.DataFrame:
+        """`file`, `row` and the text under the heading, for a fault about some rows."""
+        text = self.text(heading).alias(self.heading(heading))
+        return self.cells.filter(where).select("row", text).with_columns(file=pl.lit(self.origin))
 
 
 def stack_rows(rows: Iterable[Sequence[str | None]], origin: str) -> pl.DataFrame:

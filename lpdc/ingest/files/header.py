@@ -1,6 +1,5 @@
 """Finds the table in a grid: its headings, and the rows under them that are data."""
 
-import math
 import re
 from collections.abc import Collection, Iterable
 from dataclasses import replace
@@ -9,6 +8,7 @@ import polars as pl
 
 from lpdc.ingest.cells.numbers import CURRENCY, UNITS
 from lpdc.ingest.files.grid import Grid
+from lpdc.ingest.files.totals import without_totals
 from lpdc.ingest.findings import Findings
 from lpdc.names import heading_key
 from lpdc.wording import quoted
@@ -17,7 +17,6 @@ SEARCHED_ROWS = 50
 
 _BLANKS = " \t\r\n\x00\x1a\xa0\u2007\u200b\u200e\u200f\u202f\u3000\ufeff"
 _NOTE_IN_HEADING = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|(%))\s*")
-_TOTAL = re.compile(r"(grand|sub)?(totals?|sum|summe|gesamt|totale|totaal)(ergebnis)?")
 _FOOTNOTE = re.compile(r"```|[#*] |\S+ \S+ \S+ \S+|\w[\w ]*: ")
 
 
@@ -71,7 +70,7 @@ def with_headings(grid: Grid, vocabulary: Collection[str], findings: Findings) -
             findings.warnings.add(message, "", grid.origin, cells["row"][0])
             headings, cells = units, cells.slice(1)
         cells = _without_footnotes(cells, grid.origin, findings)
-        cells = _without_total(cells, grid.origin, findings)
+        cells = without_totals(cells, grid.origin, findings)
     if grid.ragged:
         cells = _without_overlong_rows(cells, headings, grid.origin, findings)
     return replace(grid, cells=cells, headings=tuple(heading or "" for heading in headings))
@@ -146,27 +145,3 @@ def _without_footnotes(cells: pl.DataFrame, origin: str, findings: Findings) -> 
     for row, note in notes[:set_off]:
         findings.warnings.add(f"{quoted(note)} is taken for a note and left out.", "", origin, row)
     return cells.head(cells.height - set_off)
-
-
-def _without_total(cells: pl.DataFrame, origin: str, findings: Findings) -> pl.DataFrame:
-    if cells.height < 2:
-        return cells
-    row, *values = cells.row(-1)
-    label = next((v for v in values if v and _TOTAL.fullmatch(heading_key(v))), None)
-    if label is None or not all(re.search(r"\d", v) for v in values if v and v != label):
-        return cells
-    if any(_ends_in_its_sum(column) for column in cells.drop("row").iter_columns()):
-        findings.warnings.add("The row holds totals and is left out.", "", origin, row)
-        return cells.head(-1)
-    message = f"{quoted(label)} is read as data, since no column adds up to it."
-    findings.warnings.add(message, "Delete the row if it is a total.", origin, row)
-    return cells
-
-
-def _ends_in_its_sum(column: pl.Series) -> bool:
-    for mark in ".,":
-        digits = column.str.replace_all(f"[^0-9{mark}]", "").str.replace(",", ".")
-        numbers = digits.cast(pl.Float64, strict=False)
-        if numbers[-1] and math.isclose(numbers.head(-1).sum(), numbers[-1], rel_tol=0.005):
-            return True
-    return False

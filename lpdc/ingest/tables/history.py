@@ -34,56 +34,6 @@ def with_skills(history: pl.DataFrame, tasks: pl.DataFrame, findings: Findings) 
     return history.with_columns(skill=skill)
 
 
-def with_outputs(
-    history: pl.DataFrame, tasks: pl.DataFrame, timesheets: list[str], findings: Findings
-) -> pl.DataFrame:
-    """`timesheets` are the files that have no column for the output."""
-    history = _without_empty_records(history, findings)
-    if not history["output"].has_nulls():
-        return history
-    history = _without_entries_seen_before(history, findings)
-    done = tasks.filter("finished").drop_nulls("task")
-    sizes = done.select(pl.coalesce("original_estimate", "volume").replace(0, None)).to_series()
-    size = pl.col("task").replace_strict(done["task"], sizes, default=None, return_dtype=pl.Float64)
-    left = (size - pl.col("output").sum().over("task")).clip(lower_bound=0)
-    hours = pl.when(pl.col("output").is_null()).then("hours")
-    history = history.with_columns(pl.coalesce("output", left * hours / hours.sum().over("task")))
-    unknown = history.filter(pl.col("output").is_null(), ~pl.col("flawed"))
-    in_timesheet = pl.col("file").cast(pl.String).is_in(timesheets) & pl.col("task").is_not_null()
-    findings.warnings.once(
-        unknown.filter(in_timesheet),
-        "task",
-        "Left out of the history, since hours show no output until their task is finished and "
-        "has an estimate: {rows}, of {names}.",
-        "Mark finished tasks under `finished` in tasks, or add a column `output`.",
-    )
-    remedy = "Give the standard hours that were done, or name a finished task."
-    findings.errors.each(unknown.filter(~in_timesheet), "output", "There is no output.", remedy)
-    return history.drop_nulls("output")
-
-
-def _without_empty_records(history: pl.DataFrame, findings: Findings) -> pl.DataFrame:
-    timeless = history["hours"].eq_missing(0)
-    if not timeless.any():
-        return history
-    rows, has_output = history.filter(timeless), pl.col("output").fill_null(0) > 0
-    message = "An output of {output:g} cannot have taken 0 hours."
-    findings.errors.each(rows.filter(has_output), "hours", message, "Give the time it took.")
-    findings.warnings.once(rows.filter(~has_output), "hours", "Left out, with 0 hours: {rows}.")
-    return history.filter(~timeless)
-
-
-def _without_entries_seen_before(history: pl.DataFrame, findings: Findings) -> pl.DataFrame:
-    """Tempo keeps its entries as Jira's work logs, so that two exports may hold the same ones."""
-    if history["file"].n_unique() == 1:
-        return history
-    day = ["worker", "task", "date", pl.col("hours").round(2)]
-    again = pl.col("output").is_null() & (pl.col("file") != pl.col("file").first().over(day))
-    message = "Counted once, since another file has the same entries: {rows}."
-    findings.warnings.once(history.filter(again), "task", message)
-    return history.filter(~again)
-
-
 def before(history: pl.DataFrame, day: date, findings: Findings) -> pl.DataFrame:
     later = history["date"].ge(day).fill_null(False)
     message = f"Left out, since the run picks up on {day}: {{rows}} of that day or later."
