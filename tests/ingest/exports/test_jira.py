@@ -124,8 +124,8 @@ def test_a_second_import_reads_a_link_type_and_other_than_silences_a_column(tmp_
     case = jira(
         tmp_path,
         f"{SIZES},Outward issue link (Depends),Priority,Summary,Sprint,Custom field (Start date)",
-        "SH-1,cut,3600,3600,,High,Base,,",
-        "SH-2,cut,3600,3600,SH-1,Low,Lid,,2027-01-11",
+        "SH-1,cut,28800,28800,,High,Base,,",
+        "SH-2,cut,28800,28800,SH-1,Low,Lid,,2027-01-11",
         toml=toml,
     )
     assert links(case) == {("SH-1", "SH-2", "FS")}
