@@ -7,13 +7,14 @@ from lpdc.explain.conflicts.evidence import Cause
 from lpdc.explain.costs.questions import unknown_names
 from lpdc.explain.costs.tables import Costs, price_constraints
 from lpdc.explain.scenarios.comparison import Comparison, compare_scenarios
-from lpdc.explain.scenarios.overrides import apply_scenarios
+from lpdc.explain.scenarios.overrides import applies, apply_scenarios
 
 __all__ = [
     "Cause",
     "Comparison",
     "Costs",
     "Diagnosis",
+    "applies",
     "apply_scenarios",
     "compare_scenarios",
     "crew_hints",

@@ -1,5 +1,6 @@
 """The named scenarios of a case, planned side by side."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from lpdc import explain, replan
-from lpdc.domain import Fault, InputError
+from lpdc.domain import Fault, InputError, Problem
 from lpdc.explain.scenarios.comparison import Comparison
 from lpdc.ingest import Case
 from lpdc.pipeline.defects import bound_warnings, hide_python_warnings
@@ -15,6 +16,7 @@ from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.loading import fit_curves
 from lpdc.pipeline.request import Options
 from lpdc.pipeline.run_tables import warning_table
+from lpdc.pipeline.scenario_problems import scenario_problems
 from lpdc.schemas.outputs import checked_tables
 from lpdc.solve.result import SolveOptions, Status
 
@@ -40,7 +42,10 @@ def compare(case: Case, options: Options, hooks: Hooks, previous: Path | None = 
     # A run that picks up needs the previous schedule, for the freeze and as a start.
     afresh = options.afresh or case.as_of is None
     situation = hooks.stage("replan", lambda: replan.pick_up(case, fit, previous, afresh=afresh))
-    comparison = hooks.stage("solve", lambda: _compared(situation, options.solve_options, hooks))
+    vary = partial(scenario_problems, case, fit, previous)
+    comparison = hooks.stage(
+        "solve", lambda: _compared(situation, vary, options.solve_options, hooks)
+    )
     defects = [
         fault
         for name, result in comparison.results.items()
@@ -51,7 +56,12 @@ def compare(case: Case, options: Options, hooks: Hooks, previous: Path | None = 
     return Compared(_overall({r.status for r in comparison.results.values()}), tables, warnings)
 
 
-def _compared(situation: replan.Situation, options: SolveOptions, hooks: Hooks) -> Comparison:
+def _compared(
+    situation: replan.Situation,
+    vary: Callable[[Problem], dict[str, Problem]],
+    options: SolveOptions,
+    hooks: Hooks,
+) -> Comparison:
     scenarios = situation.case.settings.scenarios
     side_by_side = partial(
         explain.compare_scenarios,
@@ -62,16 +72,12 @@ def _compared(situation: replan.Situation, options: SolveOptions, hooks: Hooks) 
         on_progress=hooks.on_note,
     )
     if situation.case.as_of is None:
-        return side_by_side(
-            explain.apply_scenarios(situation.problem, scenarios, situation.calendar)
-        )
+        return side_by_side(vary(situation.problem))
 
     # Each is replanned as `lpdc plan` would, so that a lost date gives way in the same manner.
-    extended = situation.soft.extended
-    calendar = replace(situation.calendar, periods=extended.periods)
     own = replace(options, time_limit=_OWN_SHARE * options.time_limit)
     problems, results, slips = {}, {}, {}
-    for name, problem in explain.apply_scenarios(extended, scenarios, calendar).items():
+    for name, problem in vary(situation.soft.extended).items():
         hooks.on_note(f"Planning {name}")
         variant = replan.varied(situation, problem)
         solved = replan.solve_again(variant, own, stop=hooks.stop)

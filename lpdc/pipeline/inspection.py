@@ -6,6 +6,7 @@ from pathlib import Path
 from lpdc import explain, replan
 from lpdc.domain import Fault
 from lpdc.pipeline.loading import fit_curves, load
+from lpdc.pipeline.scenario_problems import scenario_problems
 from lpdc.wording import Wording, count
 
 
@@ -15,7 +16,7 @@ def inspect_case(path: Path, as_of: date | None = None) -> tuple[str, tuple[Faul
     fit = fit_curves(case)
     situation = replan.pick_up(case, fit, None)
     problem, say = situation.problem, Wording(calendar=situation.calendar)
-    explain.apply_scenarios(problem, case.settings.scenarios, situation.calendar)
+    scenario_problems(case, fit, None, problem)
     causes = (
         []
         if case.as_of

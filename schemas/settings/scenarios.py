@@ -3,11 +3,16 @@
 from datetime import date
 from typing import Annotated, Literal
 
-from pydantic import Field, StrictInt
+from pydantic import Field, NaiveDatetime, StrictInt
 
+from lpdc.schemas.settings.horizon import Weekday
 from lpdc.schemas.settings.section import Section
 
-When = StrictInt | date
+When = StrictInt | date | NaiveDatetime
+Count = Annotated[int, Field(ge=0)]
+Crew = Annotated[int, Field(ge=1)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+WithPace = Annotated[float, Field(gt=1, le=10)]  # a pace can lift an efficiency above 1
 Amount = Annotated[float, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0)]
 
@@ -19,6 +24,14 @@ class WorkerOverride(Section):
     hire_cost: Amount | None = Field(default=None, description="The price of starting a contract.")
     period_cost: Amount | None = Field(default=None, description="The price of each period of it.")
     hours_per_period: Amount | None = Field(default=None, description="The worker's own hours.")
+    working_days: tuple[Weekday, ...] | None = Field(
+        default=None, min_length=1, description="The days over which those hours are spread."
+    )
+    hourly_cost: Amount | None = Field(default=None, description="Paid for each hour on a task.")
+    overtime_hours: Amount | None = Field(
+        default=None, description="The hours that the worker may add in a period."
+    )
+    overtime_cost: Amount | None = Field(default=None, description="For each hour of overtime.")
     leaves: When | None = Field(
         default=None,
         description="The first period or day without this worker. Goals and later pins go too.",
@@ -30,22 +43,29 @@ class NewWorker(WorkerOverride):
 
     like: str | None = Field(
         default=None,
-        description="A worker whose prices, hours, experience and qualifications are copied. "
-        "Without one, the new worker is a novice with no qualifications.",
+        description="A worker whose prices, hours, days, experience, pace and qualifications are "
+        "copied. Without one, the new worker is a novice with no qualifications.",
     )
     joins: When | None = Field(default=None, description="The first period or day at work.")
 
 
 class _TaskColumns(Section):
-    ready: When | None = Field(default=None, description="The first period or day of work.")
-    due: When | None = Field(default=None, description="The due date, as a period or a day.")
+    ready: When | None = Field(default=None, description="The first period, day or time of work.")
+    due: When | None = Field(default=None, description="The due date: a period, day or time.")
     late_cost: Amount | None = Field(default=None, description="The price of each period late.")
     outsourcing: Literal["no", "whole", "partial"] | None = Field(
         default=None, description="How the task may be outsourced."
     )
     outsource_cost: Amount | None = Field(default=None, description="For the whole task.")
-    outsource_periods: int | None = Field(
-        default=None, ge=0, description="The periods that the supplier takes for the whole task."
+    outsource_periods: Amount | None = Field(
+        default=None, description="The periods that the supplier takes for the whole task."
+    )
+    min_workers: Crew | None = Field(default=None, description="The fewest on it at once.")
+    max_workers: Crew | None = Field(default=None, description="The most on it at once.")
+    handover: bool | None = Field(default=None, description="Whether others may take it over.")
+    equipment: tuple[str, ...] | None = Field(
+        default=None,
+        description="All that it holds, in place of what it held. Repeat a name for two.",
     )
 
 
@@ -70,6 +90,8 @@ class Scale(Section):
     outsource_cost: Amount = Field(default=1.0, description="On suppliers' prices.")
     hire_cost: Amount = Field(default=1.0, description="On the price of starting a contract.")
     period_cost: Amount = Field(default=1.0, description="On temporary workers' wages.")
+    hourly_cost: Amount = Field(default=1.0, description="On pay by the hour.")
+    overtime_cost: Amount = Field(default=1.0, description="On the price of overtime.")
     late_cost: Positive = Field(default=1.0, description="On the price of lateness.")
     volume: Positive = Field(
         default=1.0, description="On every volume. Suppliers' prices and periods stay."
@@ -77,10 +99,12 @@ class Scale(Section):
 
 
 class QualificationRow(Section):
-    """A qualification that is added."""
+    """A qualification that is added, changed or dropped."""
 
-    worker: str = Field(description="Who gains it.")
+    worker: str = Field(description="Whose it is.")
     skill: str = Field(description="In which skill.")
+    supervised: bool = Field(default=False, description="Works only beside a supervisor.")
+    dropped: bool = Field(default=False, description="The worker may no longer do the skill.")
 
 
 class GoalRow(Section):
@@ -88,15 +112,80 @@ class GoalRow(Section):
 
     worker: str = Field(description="Whose goal it is.")
     skill: str = Field(description="In which skill.")
-    efficiency: float = Field(ge=0, le=1, description="The least efficiency; 0 drops the goal.")
+    efficiency: Fraction | WithPace = Field(description="The least efficiency; 0 drops the goal.")
+    due: When | None = Field(default=None, description="The period or day by which to reach it.")
+
+
+class TeamGoalRow(Section):
+    """It replaces the skill's team goals. If there was one, what is left out here is kept."""
+
+    skill: str = Field(description="In which skill.")
+    efficiency: Annotated[float, Field(gt=0, le=10)] | None = Field(
+        default=None, description="The least efficiency."
+    )
+    workers: Count | None = Field(default=None, description="How many; 0 drops the goal.")
+    due: When | None = Field(default=None, description="The period or day by which to reach it.")
+
+
+class ExperienceRow(Section):
+    """What a worker brings to a skill when the plan begins."""
+
+    worker: str = Field(description="The worker.")
+    skill: str = Field(description="The skill.")
+    experience: Amount | None = Field(default=None, description="Standard hours done in all.")
+    pace: Annotated[float, Field(gt=0, le=10)] | None = Field(
+        default=None, description="1.1 is a tenth faster than others of the same experience."
+    )
+
+
+class SkillOverride(Section):
+    """What changes for a skill from the start of the plan."""
+
+    half_life: Positive | Literal["none"] | None = Field(
+        default=None, description="The periods in which half is forgotten, or `none`."
+    )
+    transfer_cap: Amount | None = Field(
+        default=None, description="The most experience that other skills can lend it."
+    )
+
+
+class EquipmentRow(Section):
+    """Machines, rooms or tools of one kind."""
+
+    count: Count = Field(description="How many there are.")
+
+
+class NeedRow(Section):
+    """A need that is added or replaced."""
+
+    task: str = Field(description="The task.")
+    equipment: str = Field(description="What it holds.")
+    count: Count = Field(default=1, description="How many; 0 drops the need.")
+
+
+class LinkRow(Section):
+    """It replaces the case's links from this predecessor to this successor."""
+
+    predecessor: str = Field(description="The task that comes first.")
+    successor: str = Field(description="The task that waits for it.")
+    kind: Literal["FS", "SS", "FF"] = Field(default="FS", description="As in `precedence`.")
+    lag: float = Field(default=0.0, description="In periods. It may be a fraction, or below 0.")
+    dropped: bool = Field(default=False, description="The successor no longer waits.")
+
+
+class OwnerRow(Section):
+    """The rows for a task replace those who have begun it, where it may not be handed over."""
+
+    task: str = Field(description="The task.")
+    worker: str = Field(description="Who counts among its people.")
 
 
 class AbsenceRow(Section):
     """An absence that is added."""
 
     worker: str = Field(description="Who is away.")
-    first: When = Field(description="The first period or day away.")
-    last: When = Field(description="The last period or day away.")
+    first: When = Field(description="The first period, day or time away.")
+    last: When = Field(description="The last period, day or time away.")
     hours: Positive | None = Field(default=None, description="Lost in each period; default all.")
 
 
@@ -112,5 +201,15 @@ class Scenario(Section):
     goals: tuple[GoalRow, ...] = Field(default=(), description="Goals to add, change or drop.")
     absences: tuple[AbsenceRow, ...] = Field(default=(), description="Absences to add.")
     qualifications: tuple[QualificationRow, ...] = Field(
-        default=(), description="Qualifications to add."
+        default=(), description="Qualifications to add, change or drop."
     )
+    team_goals: tuple[TeamGoalRow, ...] = Field(
+        default=(), description="Team goals to add, change or drop."
+    )
+    experience: tuple[ExperienceRow, ...] = Field(default=(), description="Experience and paces.")
+    skills: dict[str, SkillOverride] = Field(default={}, description="Changes, by skill.")
+    equipment: dict[str, EquipmentRow] = Field(default={}, description="Changes, by equipment.")
+    new_equipment: dict[str, EquipmentRow] = Field(default={}, description="More kinds, by name.")
+    needs: tuple[NeedRow, ...] = Field(default=(), description="Needs to add, change or drop.")
+    precedence: tuple[LinkRow, ...] = Field(default=(), description="Links to add, change or drop.")
+    owners: tuple[OwnerRow, ...] = Field(default=(), description="Other owners of tasks.")

@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from lpdc.domain import Plan, Problem, check_plan
+from lpdc.domain.plan import shortest_contracts
 from lpdc.explain.conflicts.causes import plain_causes
 from lpdc.explain.conflicts.diagnosis import diagnose
 from lpdc.explain.differences import Difference, differences, in_brief
@@ -56,6 +57,7 @@ def compare_scenarios(
         start = base and carry_over(base, problems[BASE], problems[name])
         results[name] = _solve(problems[name], start, solves, _OWN_SHARE * limit)
     _trade_plans(problems, results, solves, (1 - _OWN_SHARE) * limit / (2 * _TRADES))
+    results = {name: _real_contracts(problems, name, each) for name, each in results.items()}
     brief = _DIAGNOSIS_SHARE * limit
     rows, changes = [], []
     for name, result in results.items():
@@ -85,18 +87,16 @@ def carry_over(plan: Plan, source: Problem, target: Problem) -> Plan:
     rows &= plan.step <= target.steps
     share, finish = np.zeros(len(target.tasks)), target.deadline.copy()
     share[tasks[shared]], finish[tasks[shared]] = plan.outsourced_share[shared], plan.finish[shared]
+    worker, step = workers[plan.worker[rows]], plan.step[rows]
     return Plan(
-        workers[plan.worker[rows]],
-        plan.step[rows],
+        worker,
+        step,
         tasks[plan.task[rows]],
         plan.work[rows],
         share,
         finish,
-        tuple(
-            each._replace(worker=worker)
-            for each in plan.contracts
-            if (worker := int(workers[each.worker])) >= 0 and target.workers.temporary[worker]
-        ),
+        shortest_contracts(target, worker, step),
+        (plan.overtime[rows] > 0) * target.overtime[worker, step - 1],
     )
 
 
@@ -139,6 +139,20 @@ def _better(problem: Problem, result: Result, plan: Plan | None) -> Result:
     if result.objective is not None and objective >= result.objective:
         return result
     return replace(result, plan=plan, objective=objective)
+
+
+def _real_contracts(problems: Mapping[str, Problem], name: str, result: Result) -> Result:
+    """A member of staff who leaves may be planned as a temporary worker who costs nothing."""
+    if result.plan is None:
+        return result
+    problem, staff = problems[name], ~problems[BASE].workers.temporary
+    contracts = tuple(
+        each
+        for each in result.plan.contracts
+        if each.hiring_cost(problem) + each.wage_cost(problem)
+        or not (each.worker < len(staff) and staff[each.worker])
+    )
+    return replace(result, plan=replace(result.plan, contracts=contracts))
 
 
 def _differences(

@@ -1,31 +1,15 @@
 """The names and dates in a scenario, resolved against the case."""
 
-import math
 from collections.abc import Collection
-from datetime import date, timedelta
-from typing import Protocol
+from dataclasses import replace
+from datetime import date, datetime, time
 
-from lpdc.domain import Absence, Fault
+from lpdc.calendar import Calendar
+from lpdc.domain import Fault
 from lpdc.names import did_you_mean, name_key
 from lpdc.wording import listing, quoted
 
-When = int | date
-
-
-class Dates(Protocol):
-    """What a scenario needs of the case's calendar."""
-
-    @property
-    def start(self) -> date | None: ...
-    @property
-    def days_per_period(self) -> int: ...
-    def ready_period(self, day: date) -> int: ...
-    def due_period(self, day: date) -> int: ...
-    def working_days(self, period: int) -> list[date]: ...
-
-
-def day_before(when: When) -> When:
-    return when - timedelta(1) if isinstance(when, date) else when - 1
+When = int | date  # a period, a day, or a day with a time
 
 
 def place_of(name: str, known: Collection[str]) -> int | None:
@@ -36,12 +20,18 @@ def place_of(name: str, known: Collection[str]) -> int | None:
     return next((place for place, each in enumerate(known) if name_key(each) == key), None)
 
 
+def day_and_clock(when: date) -> tuple[date, time | None]:
+    if isinstance(when, datetime):
+        return when.date(), when.time() if when.time() > time.min else None
+    return when, None
+
+
 class References:
     """Collects a fault for each name or date that cannot be resolved."""
 
-    def __init__(self, scenario: str, periods: int, calendar: Dates | None) -> None:
+    def __init__(self, scenario: str, calendar: Calendar) -> None:
         self.faults: list[Fault] = []
-        self._scenario, self._periods, self._calendar = scenario, periods, calendar
+        self._scenario, self.calendar = scenario, calendar
 
     def fault(self, key: str, message: str, remedy: str) -> None:
         setting = ".".join(filter(None, ("scenarios", self._scenario, key)))
@@ -49,65 +39,43 @@ class References:
 
     def index(self, key: str, noun: str, name: str, known: Collection[str]) -> int | None:
         if (place := place_of(name, known)) is None:
-            remedy = did_you_mean(name, known, f"The case has {listing(known, most=7)}.")
-            self.fault(key, f"there is no {noun} {quoted(name)} to plan.", remedy)
+            usual = f"The case has {listing(known, most=7) or 'none'}."
+            message = f"there is no {noun} {quoted(name)} to plan."
+            self.fault(key, message, did_you_mean(name, known, usual))
         return place
 
+    def is_new(self, key: str, noun: str, name: str, known: Collection[str]) -> bool:
+        """`key` begins with new_ and the name of a table."""
+        if taken := place_of(name, known) is not None:
+            table = key.removeprefix("new_").partition(".")[0]
+            self.fault(key, f"the case has this {noun} already.", f"Change it under {table}.")
+        return not taken
+
+    def can_place(self, key: str, *whens: When) -> bool:
+        if self.calendar.start is None and any(isinstance(when, date) for when in whens):
+            remedy = "Set horizon.start, or give a period number."
+            self.fault(key, "it holds a date, but the horizon has no start.", remedy)
+            return False
+        return True
+
     def ready(self, key: str, when: When) -> int:
+        """The first step that begins no sooner."""
         if isinstance(when, int):
-            return when
-        calendar = self._dated(key)
-        return calendar.ready_period(when) if calendar else 1
+            return (when - 1) * self.calendar.slots + 1
+        return self.calendar.ready_step(*self._moment(when)) if self.can_place(key, when) else 1
 
     def due(self, key: str, when: When) -> int:
+        """The last step that ends no later."""
         if isinstance(when, int):
-            return when
-        calendar = self._dated(key)
-        return calendar.due_period(when) if calendar else self._periods
+            return when * self.calendar.slots
+        return self.calendar.due_step(*self._moment(when)) if self.can_place(key, when) else 1
 
-    def time_off(
-        self,
-        key: str,
-        worker: int,
-        usual_hours: float,
-        first: When | None,
-        last: When | None,
-        hours: float | None = None,
-    ) -> list[Absence]:
-        """From `first` to `last`, either of which may be open. Days take their share of hours."""
-        if first is not None and type(first) is type(last) and first > last:  # type: ignore[operator]
-            self.fault(key, f"it ends ({last}) before it begins ({first}).", "Swap the two.")
-        absences: list[Absence] = []
-        for period, share in self._shares(key, first, last).items():
-            whole = hours is None and share == 1
-            lost = math.inf if whole else share * (usual_hours if hours is None else hours)
-            if absences and (absences[-1].last, absences[-1].hours) == (period - 1, lost):
-                absences[-1] = absences[-1]._replace(last=period)
-            else:
-                absences.append(Absence(worker, period, period, lost))
-        return absences
+    def goal_period(self, key: str, when: When) -> int | None:
+        """As a goal's `due`: None for the end of the horizon."""
+        if isinstance(when, date) and self.can_place(key, when):
+            when = replace(self.calendar, slots=1).due_step(day_and_clock(when)[0])
+        return when if isinstance(when, int) and 1 <= when < self.calendar.periods else None
 
-    def _shares(self, key: str, first: When | None, last: When | None) -> dict[int, float]:
-        periods = range(
-            max(first, 1) if isinstance(first, int) else 1,
-            (min(last, self._periods) if isinstance(last, int) else self._periods) + 1,
-        )
-        if not isinstance(first, date) and not isinstance(last, date):
-            return dict.fromkeys(periods, 1.0)
-        if (calendar := self._dated(key)) is None:
-            return {}
-        since = first if isinstance(first, date) else date.min
-        until = last if isinstance(last, date) else date.max
-        shares = {}
-        for period in periods:
-            days = calendar.working_days(period)
-            if off := sum(since <= day <= until for day in days):
-                shares[period] = 1.0 if off == len(days) else off / calendar.days_per_period
-        return shares
-
-    def _dated(self, key: str) -> Dates | None:
-        if self._calendar is not None and self._calendar.start is not None:
-            return self._calendar
-        remedy = "Set horizon.start, or give a period number."
-        self.fault(key, "it holds a date, but the horizon has no start.", remedy)
-        return None
+    def _moment(self, when: date) -> tuple[date, time | None]:
+        day, clock = day_and_clock(when)
+        return day, clock if self.calendar.slots > 1 else None
