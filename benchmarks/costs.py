@@ -1,18 +1,18 @@
 """How far constraint costs can be trusted.
 
-    python -m benchmarks.costs exact      # ten xs cases, against separate solves to optimality
-    python -m benchmarks.costs agreement  # mixed m, two solver seeds, 120 s
-    python -m benchmarks.costs reach      # mixed l, 300 s
+    python -m benchmarks.costs exact      # xs cases, against separate solves to optimality
+    python -m benchmarks.costs joined     # eight xs cases as one, against each solved alone
+    python -m benchmarks.costs full       # the top rows and the groups, against full solves
+    python -m benchmarks.costs agreement  # mixed m, two solver seeds
+    python -m benchmarks.costs reach      # mixed xxl
 
 `--cases FOLDER ...` measures folders with stated curves, such as a run's case/, instead.
 """
 
 import argparse
+import pickle
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
-from itertools import compress, repeat
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,19 +20,29 @@ import numpy as np
 import polars as pl
 
 from benchmarks.cases import FAMILIES, SIZES, generate
-from benchmarks.peers import solve_with_peer
+from benchmarks.costs_joined import department, join, with_shared_worker
+from benchmarks.costs_reference import (
+    GROUPS,
+    METHODS,
+    Lift,
+    full_solve_savings,
+    second_look,
+    small_case_costs,
+)
 from lpdc import load_case
-from lpdc.domain import Problem
-from lpdc.domain.arrays import Floats
+from lpdc.domain import Plan, Problem
 from lpdc.explain import price_constraints
 from lpdc.ingest import build_problem
 from lpdc.schemas.settings.costs import CostSettings
-from lpdc.solve import SolveOptions, core_count, solve
-from lpdc.solve.milp import solve_model
-from lpdc.solve.result import OPTIMALITY_GAP, relative_gap
+from lpdc.solve import SolveOptions, solve
+from lpdc.solve.result import OPTIMALITY_GAP
 
-KEY = ["kind", "task", "worker", "skill"]
+KEY = list(Lift._fields)
 AGREEMENT = 0.01  # of the plan's cost
+EXPENSIVE, CLOSE = 100.0, 0.1
+TOP_ROWS = 10
+# The first eight mixed xs cases in which a constraint costs over 200.
+DEPARTMENTS = [2, 4, 5, 11, 14, 15, 16, 22]
 Row = dict[str, object]
 
 
@@ -40,10 +50,20 @@ class Priced(NamedTuple):
     cost: float
     table: pl.DataFrame
     seconds: float
+    plan: Plan
+
+    def by_lift(self) -> dict[Lift, float]:
+        """A row that was not reached counts as 0."""
+        rows = self.table.select(*KEY, pl.col("cost").fill_null(0)).iter_rows()
+        return {Lift(*key): cost for *key, cost in rows}
+
+
+def _options(args: argparse.Namespace, seed: int) -> SolveOptions:
+    return SolveOptions(args.time_limit, seed, args.iterations, threads=args.threads)
 
 
 def _price(problem: Problem, args: argparse.Namespace, seed: int) -> Priced:
-    options = SolveOptions(args.time_limit, seed, args.iterations)
+    options = _options(args, seed)
     result = solve(problem, options)
     if result.plan is None:
         raise SystemExit(f"no plan to price: {result.status}")
@@ -51,65 +71,33 @@ def _price(problem: Problem, args: argparse.Namespace, seed: int) -> Priced:
     costs = price_constraints(
         problem, result, options, CostSettings(time_limit=args.costs_time_limit)
     )
-    table = costs.tables["constraint_costs"].sort(KEY)
-    return Priced(costs.result.objective or 0.0, table, time.monotonic() - began)
+    table, best = costs.tables["constraint_costs"].sort(KEY), costs.result
+    assert best.plan is not None
+    return Priced(best.objective or 0.0, table, time.monotonic() - began, best.plan)
 
 
-def _without(problem: Problem, row: dict) -> Problem:
-    """Lifts the row's constraint with none of the code that is measured."""
-    due, goals = problem.tasks.due.copy(), problem.goals
-    if row["kind"] == "all_due_dates":
-        due[:] = problem.periods
-    elif row["kind"] == "due_date":
-        due[problem.tasks.names.index(row["task"])] = problem.periods
-    elif row["kind"] == "all_goals":
-        goals = ()
+def _reference(
+    name: str, part: Problem, priced: dict[Lift, float], args: argparse.Namespace
+) -> tuple[float, dict]:
+    """A search can miss a saving too, so it looks again wherever pricing claims more."""
+    path = args.keep and args.keep / f"{name} {args.reference}.pickle"
+    if path and path.exists():
+        base, costs = pickle.loads(path.read_bytes())
     else:
-        lifted = (
-            problem.workers.names.index(row["worker"]),
-            problem.skills.names.index(row["skill"]),
-        )
-        goals = tuple(goal for goal in goals if (goal.worker, goal.skill) != lifted)
-    return replace(problem, tasks=replace(problem.tasks, due=due), goals=goals)
-
-
-def _optimum(problem: Problem, args: argparse.Namespace) -> float:
-    """From no start plan, and so with no help from the search. NaN if it is not proven."""
-    if args.reference == "paper":
-        result = solve_with_peer("highs", problem, args.reference_time_limit)
-        plan, bound = result.plan, result.lower_bound
-    else:
-        plan, bound = solve_model(problem, seconds=args.reference_time_limit, solver="HIGHS")
-    if plan is None or relative_gap(plan.cost(problem).total, bound) > OPTIMALITY_GAP:
-        return np.nan
-    return plan.cost(problem).total
-
-
-def _true_costs(problem: Problem, rows: list[dict], args: argparse.Namespace) -> Floats:
-    """Where lifting a whole group saves nothing, so does lifting one of its members."""
-
-    def key(variant: Problem) -> tuple:
-        return variant.tasks.due.tobytes(), variant.goals
-
-    optima: dict[tuple, float] = {}
-
-    def savings(lifts: list[dict]) -> list[float]:
-        variants = [problem, *(_without(problem, row) for row in lifts)]
-        new = {key(variant): variant for variant in variants if key(variant) not in optima}
-        with ThreadPoolExecutor(core_count()) as pool:
-            optima.update(zip(new, pool.map(_optimum, new.values(), repeat(args)), strict=True))
-        return [optima[key(problem)] - optima[key(variant)] for variant in variants[1:]]
-
-    dates, goals = savings([{"kind": "all_due_dates"}, {"kind": "all_goals"}])
-    truth = np.array([goals if "goal" in row["kind"] else dates for row in rows])
-    dear = truth > 1e-6  # nor is a member tried where its group could not be proven
-    truth[dear] = savings(list(compress(rows, dear)))
-    return truth
+        base, costs = small_case_costs(part, args.reference, args.reference_time_limit)
+    for lift in costs if args.reference == "search" else ():
+        if lift not in GROUPS and priced[lift] > costs[lift] + CLOSE * EXPENSIVE:
+            second_look(part, costs, base, lift)
+    if path:
+        args.keep.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(pickle.dumps((base, costs)))
+    return base, costs
 
 
 def exact(problem: Problem, args: argparse.Namespace) -> Row:
-    cost, table, seconds = _price(problem, args, seed=0)
-    truth = _true_costs(problem, table.to_dicts(), args)
+    cost, table, seconds, _ = priced = _price(problem, args, args.solver_seed)
+    costs = small_case_costs(problem, args.reference, args.reference_time_limit)[1]
+    truth = np.array([costs[lift] for lift in priced.by_lift()])
     slack = OPTIMALITY_GAP * cost + 0.01  # the reference's own tolerance
     low, high = table["cost_low"].to_numpy(), table["cost_high"].to_numpy()
     known = ~np.isnan(truth)
@@ -119,6 +107,49 @@ def exact(problem: Problem, args: argparse.Namespace) -> Row:
         "Worst error, of the plan's cost": f"{error / max(cost, 1):.3%}" if known.any() else "",
         "Exact value inside the interval": ((low - slack <= truth) & (truth <= high + slack)).sum(),
         "Seconds": f"{seconds:.0f}",
+    }
+
+
+def joined(cases: list[tuple[str, Problem]], args: argparse.Namespace) -> Row:
+    numbers = range(1, len(cases) + 1) if args.cases else args.seeds
+    parts = [department(part, n) for n, (_, part) in zip(numbers, cases, strict=True)]
+    problem = with_shared_worker(join(parts)) if args.shared_worker else join(parts)
+    priced = _price(problem, args, args.solver_seed)
+    optimum, truth = 0.0, dict[Lift, float]()
+    for (name, _), part in zip(cases, parts, strict=True):
+        cost, costs = _reference(name, part, priced.by_lift(), args)
+        optimum += cost
+        truth |= {lift: truth.get(lift, 0.0) + amount for lift, amount in costs.items()}
+    errors = {lift: cost - truth[lift] for lift, cost in priced.by_lift().items()}
+    expensive = [lift for lift in errors if truth[lift] > EXPENSIVE and lift not in GROUPS]
+    close = sum(abs(errors[lift]) <= CLOSE * truth[lift] for lift in expensive)
+    groups = (f"{truth[lift] + errors[lift]:,.0f} of {truth[lift]:,.0f}" for lift in GROUPS)
+    return {
+        "Case": f"{len(problem.tasks)} tasks{', one shared worker' * args.shared_worker}",
+        "Plan above the reference": f"{priced.cost / optimum - 1:.3%}",
+        f"Costs over {EXPENSIVE:g} within {CLOSE:.0%}": f"{close} of {len(expensive)}",
+        "Most overstated by": f"{max(0, *errors.values()):,.0f}",
+        "All due dates; all goals": "; ".join(groups),
+        "Seconds": f"{priced.seconds:.0f}",
+    }
+
+
+def full(problem: Problem, args: argparse.Namespace) -> Row:
+    priced = _price(problem, args, args.solver_seed)
+    costs = priced.by_lift()
+    singles = [lift for lift in costs if lift.kind in ("due_date", "goal") and costs[lift] > 0]
+    lifts = [*GROUPS, *sorted(singles, key=lambda lift: -costs[lift])[:TOP_ROWS]]
+    base, savings = full_solve_savings(
+        problem, priced.plan, lifts, _options(args, args.solver_seed)
+    )
+    pairs = [(costs[lift], saving) for lift, saving in zip(lifts, savings, strict=True)]
+    close = sum(cost >= (1 - CLOSE) * saving - 0.01 for cost, saving in pairs)
+    words = [f"{cost:,.0f} of {saving:,.0f}" for cost, saving in pairs]
+    return _counts(priced.cost, priced.table) | {
+        "Best plan of the full solves": f"{base:,.0f}",
+        f"At least {1 - CLOSE:.0%} of a full solve's saving": f"{close} of {len(lifts)}",
+        "All due dates; all goals": "; ".join(words[: len(GROUPS)]),
+        "The top rows": "; ".join(words[len(GROUPS) :]),
     }
 
 
@@ -135,7 +166,7 @@ def agreement(problem: Problem, args: argparse.Namespace) -> Row:
 
 
 def reach(problem: Problem, args: argparse.Namespace) -> Row:
-    cost, table, seconds = _price(problem, args, seed=0)
+    cost, table, seconds, _ = _price(problem, args, args.solver_seed)
     return _counts(cost, table) | {"Seconds": f"{seconds:.0f}"}
 
 
@@ -150,9 +181,11 @@ def _counts(cost: float, table: pl.DataFrame) -> Row:
 
 
 MEASURES = {
-    exact: {"size": "xs", "seeds": range(1, 11), "costs_time_limit": 120.0},
-    agreement: {"size": "m", "seeds": [1], "costs_time_limit": 120.0},
-    reach: {"size": "l", "seeds": [1], "costs_time_limit": 300.0},
+    exact: {"size": "xs", "seeds": range(1, 11), "reference": "tightened"},
+    joined: {"size": "xs", "seeds": DEPARTMENTS, "reference": "search"},
+    full: {"size": "m", "seeds": [1]},
+    agreement: {"size": "m", "seeds": [1]},
+    reach: {"size": "xxl", "seeds": [1]},
 }
 
 
@@ -179,10 +212,17 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument("--seeds", type=int, nargs="+", help="of the generated cases")
         command.add_argument("--cases", type=Path, nargs="+", default=[], metavar="FOLDER")
         command.add_argument("--time-limit", type=float, default=60.0)
-        command.add_argument("--costs-time-limit", type=float)
+        command.add_argument("--costs-time-limit", type=float, default=120.0)
+        command.add_argument("--threads", type=int)
+        command.add_argument("--solver-seed", type=int, default=0)
         command.add_argument("--iterations", type=int, help="moves that stand for --time-limit")
-        if measure is exact:
-            command.add_argument("--reference", choices=("tightened", "paper"), default="tightened")
+        if measure is joined:
+            command.add_argument(
+                "--shared-worker", action="store_true", help="so it cannot be split"
+            )
+            command.add_argument("--keep", type=Path, metavar="FOLDER", help="for the references")
+        if measure in (exact, joined):
+            command.add_argument("--reference", choices=METHODS)
             command.add_argument("--reference-time-limit", type=float, default=120.0)
         command.set_defaults(measure=measure, **defaults)
     return parser
@@ -190,8 +230,11 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(arguments: list[str] | None = None) -> None:
     args = _parser().parse_args(arguments)
-    for number, (name, problem) in enumerate(_problems(args)):
-        row = {"Case": name} | args.measure(problem, args)
+    if args.measure is joined:
+        rows = iter([joined(list(_problems(args)), args)])
+    else:
+        rows = ({"Case": name} | args.measure(problem, args) for name, problem in _problems(args))
+    for number, row in enumerate(rows):
         lines = [row, ["---"] * len(row)] if number == 0 else []
         for cells in (*lines, row.values()):
             print(f"| {' | '.join(map(str, cells))} |", flush=True)

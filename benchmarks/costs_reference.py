@@ -1,0 +1,142 @@
+"""What constraints cost by separate solves, found with none of the pricing code."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.peers import solve_with_peer
+from lpdc.domain import Plan, Problem, check_plan
+from lpdc.solve import SolveOptions, improve, solve
+from lpdc.solve.milp import solve_model
+from lpdc.solve.result import OPTIMALITY_GAP, relative_gap
+
+METHODS = ("search", "tightened", "paper")
+_RESTARTS, _MOVES = 3, 60_000  # enough for most cases of a dozen tasks
+_SECOND_LOOK = 10  # times the moves
+_TRADING_SHARE = 0.25  # of a full solve
+_ROUNDING = 1e-6
+
+
+class Lift(NamedTuple):
+    """The key of a row of `constraint_costs`."""
+
+    kind: str
+    task: str | None = None
+    worker: str | None = None
+    skill: str | None = None
+
+
+GROUPS = (Lift("all_due_dates"), Lift("all_goals"))
+
+
+def members(problem: Problem, group: Lift) -> list[Lift]:
+    if group.kind == "all_due_dates":
+        return [Lift("due_date", task) for task in problem.tasks.names]
+    workers, skills = problem.workers.names, problem.skills.names
+    return [Lift("goal", None, workers[goal.worker], skills[goal.skill]) for goal in problem.goals]
+
+
+def without(problem: Problem, lift: Lift) -> Problem:
+    due, goals = problem.tasks.due.copy(), problem.goals
+    if lift.kind == "all_due_dates":
+        due[:] = problem.steps
+    elif lift.kind == "due_date":
+        due[problem.tasks.names.index(lift.task)] = problem.steps
+    elif lift.kind == "all_goals":
+        goals = ()
+    elif lift.kind == "goal":
+        pairs = zip(goals, members(problem, GROUPS[1]), strict=True)
+        goals = tuple(goal for goal, own in pairs if own != lift)
+    else:
+        raise ValueError(f"there is no reference for a row of the kind {lift.kind}")
+    return replace(problem, tasks=replace(problem.tasks, due=due), goals=goals)
+
+
+def small_case_costs(problem: Problem, method: str, seconds: float) -> tuple[float, dict]:
+    """The optimum, and the cost of each Lift. With a MILP, all that is not proven is NaN."""
+    start = solve(problem, SolveOptions(iterations=4000, threads=1)).plan
+    plans = [start] if start else []
+
+    def optimum(variant: Problem) -> float:
+        if method == "search":
+            return _searched(variant, plans)
+        return _proven(variant, method, seconds)
+
+    optima = {None: optimum(problem)}
+    for group in GROUPS:
+        optima[group] = optimum(without(problem, group))
+        for member in members(problem, group):
+            variant = without(problem, member)
+            if not optima[None] - optima[group] > _ROUNDING:  # then no member saves either
+                optima[member] = optima[group]
+            elif variant.goals == problem.goals and (variant.tasks.due == problem.tasks.due).all():
+                optima[member] = optima[None]
+            else:
+                optima[member] = optimum(variant)
+    if method == "search":  # each solve may have found a plan that suits another
+        variants = {lift: without(problem, lift) if lift else problem for lift in optima}
+        optima = {lift: _cheapest(variant, plans) for lift, variant in variants.items()}
+    base = optima.pop(None)
+    return base, {lift: base - cost for lift, cost in optima.items()}
+
+
+def second_look(problem: Problem, costs: dict[Lift, float], base: float, lift: Lift) -> None:
+    """A longer search without one constraint, whose cost is raised if that finds a better plan."""
+    saving = base - _searched(without(problem, lift), [], _SECOND_LOOK * _MOVES)
+    for each in (lift, GROUPS[lift.kind == "goal"]):
+        costs[each] = max(costs[each], saving)
+
+
+def _proven(problem: Problem, method: str, seconds: float) -> float:
+    """From no start plan, and so with no help from the search."""
+    if method == "paper":
+        result = solve_with_peer("highs", problem, seconds)
+        plan, bound = result.plan, result.lower_bound
+    else:
+        plan, bound = solve_model(problem, seconds=seconds, solver="HIGHS")
+    if plan is None or relative_gap(plan.cost(problem).total, bound) > OPTIMALITY_GAP:
+        return np.nan
+    return plan.cost(problem).total
+
+
+def _searched(problem: Problem, plans: list[Plan], moves: int = _MOVES) -> float:
+    """Adds its plans to `plans`."""
+    for seed in range(_RESTARTS):
+        start = plans[0] if plans else _nothing_done(problem)
+        if plan := improve(problem, start, iterations=moves, seed=seed, heat=1.0):
+            plans.append(plan)
+    return _cheapest(problem, plans)
+
+
+def _nothing_done(problem: Problem) -> Plan:
+    none = np.zeros(0, np.int64)
+    return Plan(none, none, none, np.zeros(0), np.zeros(len(problem.tasks)), problem.deadline)
+
+
+def _cheapest(problem: Problem, plans: list[Plan]) -> float:
+    ranked = sorted(plans, key=lambda plan: plan.cost(problem).total)
+    valid = (plan for plan in ranked if not check_plan(problem, plan))
+    return next((plan.cost(problem).total for plan in valid), math.inf)
+
+
+def full_solve_savings(
+    problem: Problem, plan: Plan, lifts: list[Lift], options: SolveOptions
+) -> tuple[float, list[float]]:
+    """The best cost with all constraints, and what a solve without each of these saves on it.
+
+    Each solve begins from nothing. It then trades plans with the solve that keeps the constraint,
+    since the luck of one search would otherwise count as the constraint's cost.
+    """
+    moves = options.iterations and round(_TRADING_SHARE * options.iterations)
+    limits = {"seconds": _TRADING_SHARE * options.time_limit, "iterations": moves}
+    variants, plans = [without(problem, lift) for lift in lifts], [plan]
+    for number, variant in enumerate(variants, 1):
+        seed = options.seed + number
+        own = solve(variant, replace(options, seed=seed)).plan
+        trades = [(variant, plan), (problem, own)] if own else []
+        traded = (improve(case, start, seed=seed, heat=0.1, **limits) for case, start in trades)
+        plans += filter(None, (own, *traded))
+    base = _cheapest(problem, plans)
+    return base, [base - _cheapest(variant, plans) for variant in variants]
