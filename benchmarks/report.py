@@ -37,6 +37,8 @@ CASES = {
     "large": ("mixed", SIZES["xl"]),
     "huge": ("mixed", SIZES["xxl"]),
     "own-skills": ("paper", SIZES["xxl"]),
+    "office": ("office", Size(staff=32, temporary=0, trades=10, periods=32, task_periods=6)),
+    "every-rule": ("busy", SIZES["m"]),
     "hourly": ("mixed", Size(staff=30, temporary=5, trades=9, periods=2000, task_periods=60)),
 }
 _EXPLANATION = "Another task is no longer outsourced, a contract ends sooner, and this ends later."
@@ -121,7 +123,7 @@ def _measure(name: str, folder: Path) -> list[str]:
     folder.mkdir(parents=True, exist_ok=True)
     return [
         name,
-        f"{len(problem.tasks):,} x {len(problem.workers):,} x {problem.periods:,}",
+        f"{len(problem.tasks):,} x {len(problem.workers):,} x {problem.steps:,}",
         _seconds(write_page, report, run),
         f"{report.stat().st_size / 1e6:.1f}",
         _seconds(write_workbook, workbook, run),
@@ -139,7 +141,7 @@ def main() -> None:
     if unknown := set(arguments.cases) - set(CASES):
         parser.error(f"no such case: {', '.join(unknown)}")
     print(
-        "| Case | Tasks x workers x periods | Report, s | Report, MB | Workbook, s | Workbook, MB "
+        "| Case | Tasks x workers x slots | Report, s | Report, MB | Workbook, s | Workbook, MB "
         "| Calendars, s | Reading the grid, s |"
     )
     print("|---" * 8 + "|")

@@ -10,11 +10,10 @@ from lpdc.domain import Fault, Problem
 from lpdc.pipeline.defects import dispensable
 from lpdc.pipeline.grain import grain_note, waste_note
 from lpdc.pipeline.planning import Planned
-from lpdc.replan.ledger import FINISHED_SHARE
-from lpdc.report.costs import costs_in_words
+from lpdc.report.costs import costs_in_words, money_so_far, order_size
 from lpdc.schemas.settings import Settings
 from lpdc.schemas.settings.report import ReportSettings
-from lpdc.wording import NOTHING, Wording, count, hours, listing, percent
+from lpdc.wording import Wording, count, hours, listing, percent
 
 Tables = Mapping[str, pl.DataFrame]
 Row = dict[str, Any]
@@ -35,7 +34,7 @@ def of_plan(planned: Planned, tables: Tables, settings: Settings, defects: list[
     with dispensable("its summary", defects):
         grain = grain_note(planned.problem, say, picked)
         waste = "" if picked else waste_note(planned.problem, tables["worker_load"], say)
-        money = _money_so_far(tables["spending"])
+        money = money_so_far(tables["spending"].to_dicts())
         return _paragraphs(
             _overview(tables["summary"].row(0, named=True), money, grain, say),
             _section("The money since the first plan", _spending(money, say)) if money else "",
@@ -134,15 +133,6 @@ def _overview(summary: Row, money: Row | None, grain: str, say: Wording) -> str:
     return "\n".join(lines)
 
 
-def _money_so_far(spending: pl.DataFrame) -> Row | None:
-    """None for a first plan, whose cost is all there is to say."""
-    for money in spending.filter(kind="all").to_dicts():
-        change = abs(money["first_plan"] - money["total"])
-        if money["spent"] + money["committed"] + change > NOTHING:
-            return money
-    return None
-
-
 def _spending(money: Row, say: Wording) -> list[list[str]]:
     parts = {
         "Spent": "spent",
@@ -172,16 +162,8 @@ def _hires(contracts: pl.DataFrame, say: Wording) -> list[list[str]]:
 
 def _orders(orders: pl.DataFrame, say: Wording) -> list[list[str]]:
     """The soonest first, as those are the ones to act on."""
-
-    def size(row: Row) -> str:
-        if row["volume"] is None:
-            return f"{hours(row['hours'])} h"
-        if row["share"] > FINISHED_SHARE:
-            return f"all {hours(row['volume'])} h"
-        return f"{hours(row['hours'])} of {hours(row['volume'])} h ({percent(row['share'])})"
-
     return [
-        [row["task"], size(row), row["time_span"], say.money(row["cost"])]
+        [row["task"], order_size(row), row["time_span"], say.money(row["cost"])]
         for row in orders.to_dicts()
     ]
 

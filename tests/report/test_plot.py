@@ -44,7 +44,7 @@ def explained(workshop):
         ("schedule", {"Ana", "Gate", "Week 2", "11 Jan", "Away"}),
         ("load", {"Ben", "Idle", "67% busy"}),
         ("curves", {"welding", "Experience, standard hours"}),
-        ("constraint_costs", {"Gate", "Unknown", "no saving found; it may cost up to €400"}),
+        ("constraint_costs", {"Gate", "Unknown", "no saving found; it may be up to €400"}),
         ("risk", {"Gate", "60%", "9 in 10 replays end by week 3 (22 Jan)"}),
     ],
 )

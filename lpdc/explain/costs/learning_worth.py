@@ -60,7 +60,7 @@ class LearningValuation:
         frozen = without_learning(problem) if learns else None
         narrow = replace(problem, transfers=()) if transfers else None
         self._assumptions = [
-            _Assumption("no_learning", "If nobody learnt", frozen),
+            _Assumption("no_learning", "If people did not improve with practice", frozen),
             _Assumption("no_transfer", "Without transfer", narrow),
         ]
 
@@ -117,8 +117,9 @@ class LearningValuation:
         explanation = f"{words}, the best plan found would cost {money(result.objective)}"
         if assumption.dropped_goals:
             explanation += (
-                f" and miss {count(len(assumption.dropped_goals), 'goal')}. Giving those up as "
-                f"things are would leave {money(with_learning)}, which is {money(extra)} less."
+                f" and miss {count(len(assumption.dropped_goals), 'goal')}. With learning, a plan "
+                f"that may miss the same goals costs {money(with_learning)}, which is "
+                f"{money(extra)} less."
             )
         else:
             explanation += f", which is {money(extra)} more than this one."

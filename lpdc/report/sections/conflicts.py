@@ -29,18 +29,20 @@ def failure(run: Run) -> Failure:
         headline = "No plan can meet this case."
         outlook = "That is proven: more time would not help."
         if clashes:
-            outlook += f" {'This' if len(clashes) == 1 else 'These'} must be settled first."
+            outlook += f" {'This' if len(clashes) == 1 else 'These'} must be resolved first."
     else:
         clashes = [clash._replace(cause="What the nearest plan misses") for clash in clashes]
         headline = "No plan was found in the time allowed."
         outlook = (
             "That does not prove that there is none. Run again with a longer --time-limit, "
-            "or ease the case."
+            "or relax some due dates or goals."
         )
     if run.summary["plan"] == "relaxed":
-        title = "The plan that the remedies allow"
-        caveat = "From here on, the report shows the case with the marked remedies applied."
+        title = "The plan with those changes"
+        caveat = "From here on, the report shows the case with the marked changes applied."
     else:
         title = "The nearest plan"
-        caveat = "From here on, the report shows the attempt that misses least. It breaks rules."
+        caveat = (
+            "From here on, the report shows the attempt that came closest. It breaks some rules."
+        )
     return Failure(headline, outlook, clashes, title, caveat)

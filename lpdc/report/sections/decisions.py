@@ -1,13 +1,15 @@
-"""Section 1: the cost, whom to hire and train, what to buy, what changed and what is at risk."""
+"""The cost, whom to hire and train, what to buy, what is at risk and what changed."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from lpdc.domain.arrays import TOLERANCE
+from lpdc.report.costs import money_so_far, order_size
 from lpdc.report.run import Row, Run
-from lpdc.report.sections.parts import CostPart, Item, Panel, cost_parts
-from lpdc.wording import count, listing, percent, sentence
+from lpdc.report.sections import risk
+from lpdc.report.sections.parts import CostPart, Item, Panel, cost_parts, with_items
+from lpdc.wording import count, hours, listing, percent, sentence
 
 _LONGEST_NAME = 24  # characters that a headline can carry
 
@@ -18,6 +20,7 @@ class Decisions(NamedTuple):
     total: float
     parts: list[CostPart]
     quality: Item | None
+    spending: list[Item]  # since the first plan
     columns: list[list[Panel]]
 
 
@@ -25,23 +28,25 @@ def decisions(run: Run) -> Decisions:
     parts = cost_parts(run.summary)
     total = sum(part.amount for part in parts)
     if not run.succeeded:
-        return Decisions("", "", total, parts, None, [[_hires(run)], [_purchases(run)]])
+        return Decisions("", "", total, parts, None, [], [[_hires(run)], [_purchases(run)]])
     training = _training(run)
-    actions = [_hires(run), _purchases(run), *([training] if training.items else [])]
-    columns = [actions, [_changes(run), _risks(run)]]
+    actions = [_hires(run), _purchases(run), *with_items(_overtime(run), training)]
+    changes = [_changes(run)] if run.problem.previous is not None or run.rows("changes") else []
+    columns = [actions, [_risks(run), *changes, *with_items(_already_sent(run))]]
     headline = _headline(run, list(dict.fromkeys(item.name for item in training.items)))
-    return Decisions(headline, _outlook(run), total, parts, _quality(run), columns)
+    return Decisions(headline, _outlook(run), total, parts, _quality(run), _spending(run), columns)
 
 
 def _headline(run: Run, trainees: list[str]) -> str:
-    outcomes = run.outcomes
-    if not outcomes:
+    if not run.outcomes:
         return "No work is left to plan."
     hired = [row["worker"] for row in run.rows("contracts") if not row["running"]]
-    bought = sum(_is_new_order(run, row) for row in outcomes)
+    bought = len({row["task"] for row in _orders(run, "to_send")})
+    overtime = sum(row["overtime_hours"] for row in run.rows("worker_load"))
     actions = [
         f"hire {_people(hired, 'temporary worker')}" if hired else "",
         f"outsource {count(bought, 'task')}" if bought else "",
+        f"work {hours(overtime)} h of overtime" if overtime else "",
         f"train {_people(trainees, 'worker')}" if trainees else "",
     ]
     return sentence(
@@ -55,27 +60,41 @@ def _people(names: list[str], noun: str) -> str:
     )
 
 
-def _is_new_order(run: Run, outcome: Row) -> bool:
-    sent = run.problem.tasks.must_outsource[run.task_index[outcome["task"]]]
-    return bool(outcome["outsourced_share"] > 0 and not sent)
-
-
 def _outlook(run: Run) -> str:
-    tasks, goals = len(run.problem.tasks), len(run.problem.goals)
+    """What the plan promises never stands without what to expect."""
+    tasks, goals = len(run.problem.tasks), len(run.problem.goals) + len(run.problem.team_goals)
     if not tasks:
         return ""
     late = sum(row["periods_late"] > 0 for row in run.outcomes)
-    if tasks == 1:
-        timing = f"the task finishes {'late' if late else 'on time'}"
-    else:
-        share = f"{tasks - late:,} of {tasks:,}" if late else f"all {tasks:,}"
-        timing = f"{share} tasks {'finishes' if tasks - late == 1 else 'finish'} on time"
-    if goals and run.rows("progress"):  # replanning may have set others aside, with a warning
-        timing += f" and {count(goals, 'skill goal')} {'is' if goals == 1 else 'are'} reached"
-    elif goals:
-        which = {1: "the skill goal is", 2: "both skill goals are"}
-        timing += f" and {which.get(goals, f'all {goals:,} skill goals are')} reached"
-    return f"As planned, {timing}."
+    planned = f"{late:,} of {count(tasks, 'task')}" if late else "no task"
+    planned = sentence(f"{planned} {'are' if late > 1 else 'is'} planned to be late")
+    if not (replayed := run.rows("risk_summary")):
+        return f"{planned} How many to expect late was not estimated."
+    expected = _expected(replayed[0]["expected_late_tasks"], "late task")
+    if goals:
+        expected += f" and {_expected(replayed[0]['expected_missed_goals'], 'missed goal')}"
+    return f"{planned} Real work varies, so expect {expected}."
+
+
+def _expected(amount: float, noun: str) -> str:
+    rounded = round(amount, 1 if amount < 10 else 0)
+    if not rounded:
+        return f"fewer than 0.1 {noun}s"
+    return f"about {rounded:,g} {noun}{'' if rounded == 1 else 's'}"
+
+
+def _spending(run: Run) -> list[Item]:
+    if not (money := money_so_far(run.rows("spending"))):
+        return []
+    first, say = money["first_plan"], run.say
+    change = say.difference(money["total"] - first)
+    return [
+        Item("Spent", "Delivered, or paid for", say.money(money["spent"])),
+        Item("Committed", "Ordered, and not yet delivered", say.money(money["committed"])),
+        Item("Still to spend", "Under this plan", say.money(money["to_spend"])),
+        Item("Total", f"{change} since the first plan", say.money(money["total"])),
+        Item("The first plan", "Its total", say.money(first)),
+    ]
 
 
 def _quality(run: Run) -> Item:
@@ -103,97 +122,117 @@ def _hires(run: Run) -> Panel:
         if row["running"]:
             detail = f"stays on for {detail}"
         if skills[row["worker"]]:
-            detail += f", for {listing(list(skills[row['worker']]), 3)}"
+            detail += f", for {listing(list(skills[row['worker']]), 4)}"
         items.append(Item(row["worker"], detail, run.say.money(row["cost"])))
     total = run.say.money(sum(row["cost"] for row in contracts))
     return Panel("Hire", items, "No temporary worker is needed.", total if items else "")
 
 
+def _orders(run: Run, state: str) -> list[Row]:
+    """The soonest first. A plan that does not meet its case has no `orders` table."""
+    if orders := run.rows("orders"):
+        return [row for row in orders if row["state"] == state]
+    sent = run.problem.tasks.must_outsource
+    return [
+        {
+            "task": row["task"],
+            "hours": row["outsourced_share"] * row["volume"],
+            "volume": row["volume"],
+            "cost": row["outsourcing_cost"],
+            "time_span": run.say.between(row["release"], max(row["delivery"], row["release"])),
+        }
+        for row in sorted(run.outcomes, key=lambda row: row["release"])
+        if row["outsourced_share"] > 0 and sent[run.task_index[row["task"]]] == (state == "sent")
+    ]
+
+
+def _order_panel(run: Run, title: str, state: str) -> Panel:
+    orders, money = _orders(run, state), run.say.money
+    items = [
+        Item(row["task"], f"{order_size(row)}, {row['time_span']}", money(row["cost"]))
+        for row in orders
+    ]
+    total = money(sum(row["cost"] for row in orders)) if items else ""
+    return Panel(title, items, "Nothing is to be sent to a supplier.", total)
+
+
 def _purchases(run: Run) -> Panel:
-    bought = [row for row in run.outcomes if row["outsourced_share"] > 0]
-    bought.sort(key=lambda row: (not _is_new_order(run, row), row["release_period"]))
-    items = []
-    for row in bought:
-        share = "all" if row["outsourced_share"] == 1 else percent(row["outsourced_share"])
-        back = row["delivery_period"] or row["release_period"]
-        detail = f"{share} of it, {run.say.span(row['release_period'], back)}"
-        if not _is_new_order(run, row):
-            detail = f"already sent, back in {run.say.end_of(back)}"
-        items.append(Item(row["task"], detail, run.say.money(row["outsourcing_cost"])))
-    total = run.say.money(sum(row["outsourcing_cost"] for row in bought))
-    return Panel("Outsource", items, "Nothing goes to a supplier.", total if items else "")
+    return _order_panel(run, "Outsource", "to_send")
+
+
+def _already_sent(run: Run) -> Panel:
+    return _order_panel(run, "Already sent to suppliers", "sent")
+
+
+def _overtime(run: Run) -> Panel:
+    items, say = [], run.say
+    for worker, rows in run.grouped("worker_load", "worker").items():
+        if extra := [row for row in rows if row["overtime_hours"]]:
+            amount = hours(sum(row["overtime_hours"] for row in extra))
+            detail = f"{amount} h in {say.span(extra[0]['period'], extra[-1]['period'])}"
+            items.append(Item(worker, detail, say.money(sum(r["overtime_pay"] for r in extra))))
+    return Panel("Overtime", items, figure=say.money(run.summary["overtime_pay"] or 0))
 
 
 def _training(run: Run) -> Panel:
-    """The goals that are not met already."""
+    """Those whose own goal is not met already, and those whom the plan picks for a team goal."""
+    trainees = [
+        (row, f"a goal of {percent(row['goal'])}")
+        for row in run.rows("skill_growth")
+        if (row["goal"] or 0) > row["start_efficiency"] + TOLERANCE
+    ]
+    trainees += [
+        (row, f"the team goal of {row['workers']} at {percent(row['goal'])}")
+        for row in run.rows("team_goal_outcomes")
+        if row["trained"]
+    ]
     items = [
         Item(
             row["worker"],
-            f"in {row['skill']}, for a goal of {percent(row['goal'])}",
+            f"in {row['skill']}, for {reason}",
             f"{percent(row['start_efficiency'])} → {percent(row['end_efficiency'])}",
         )
-        for row in run.rows("skill_growth")
-        if (row["goal"] or 0) > row["start_efficiency"] + TOLERANCE
+        for row, reason in trainees
     ]
     return Panel("Train", items, caption="efficiency")
 
 
 def _risks(run: Run) -> Panel:
-    items = [*_late_tasks(run), *_unlikely(run)]
-    items += [Item(r["skill"], r["message"], "drift") for r in run.rows("drift") if r["drifted"]]
-    assessed = run.rows("risk_summary")
-    calm = f"Every due date and goal has a chance of {percent(run.settings.at_risk_below)} or more."
-    return Panel(
-        "At risk",
-        items,
-        calm if assessed else "No task is planned to be late. Chances were not estimated.",
-        caption="chance of success" if any(item.figure.endswith("%") for item in items) else "",
-        note=assessed[0]["message"] if assessed else "",
-    )
+    unlikely = [each for each in risk.chances(run) if each.at_risk and not each.late]
+    items = [
+        *_late_tasks(run),
+        *(Item(e.name, e.detail, percent(e.chance), e.chance < 0.5) for e in unlikely),
+        *(Item(r["skill"], r["message"], "off pace") for r in run.rows("drift") if r["drifted"]),
+    ]
+    calm = "No task is planned to be late. Chances were not estimated."
+    if run.rows("risk_summary"):
+        calm = "No due date or goal is at risk."
+    return Panel("At risk", items, calm, caption="chance of meeting it" if unlikely else "")
 
 
 def _late_tasks(run: Run) -> Iterator[Item]:
-    for row in sorted(run.outcomes, key=lambda row: -row["periods_late"]):
-        if late := row["periods_late"]:
-            detail = f"{run.say.duration(late)} late, in {run.say.end_of(row['finish_period'])}"
-            if row["late_cost"]:
-                detail += f", for {run.say.money(row['late_cost'])}"
-            yield Item(row["task"], detail, "overdue" if row["overdue"] else "late", True)
-
-
-def _unlikely(run: Run) -> list[Item]:
-    on_time = {row["task"] for row in run.outcomes if not row["periods_late"]}
-    found = [
-        (row["chance"], row["task"], f"due in {run.say.end_of(row['due'])}")
-        for row in run.rows("task_risk")
-        if row["task"] in on_time
-    ]
-    for row in run.rows("goal_risk"):
-        goal = f"goal of {percent(row['goal'])} in {row['skill']}"
-        found.append((row["chance"], row["worker"] or "The team", goal))
-    return [
-        Item(name, detail, percent(chance), chance < 0.5)
-        for chance, name, detail in sorted(found)
-        if chance < run.settings.at_risk_below
-    ]
+    late = [row for row in run.outcomes if row["periods_late"]]
+    for row in sorted(late, key=lambda row: row["due"] - row["finish"]):
+        detail = (
+            f"{run.say.length(row['finish'] - row['due'])} late, ends {run.due_by(row['finish'])}"
+        )
+        if row["late_cost"]:
+            detail += f", costs {run.say.money(row['late_cost'])}"
+        yield Item(row["task"], detail, "overdue" if row["overdue"] else "late", True)
 
 
 def _changes(run: Run) -> Panel:
+    """Orders and contracts, then each worker's first change."""
     items, moves = [], defaultdict(list)
-    for row in run.rows("changes"):
+    for row in sorted(run.rows("changes"), key=lambda row: row["period"]):
         if row["kind"] == "assignment":
             moves[row["worker"]].append(row)
         else:
-            detail = f"{row['after'] or 'none'}; was {row['before'] or 'none'}"
-            items.append(Item(row["task"] or row["worker"], detail, row["kind"]))
-    for worker, rows in sorted(moves.items(), key=lambda pair: min(r["period"] for r in pair[1])):
-        first = min(rows, key=lambda row: row["period"])
-        detail = (
-            f"{first['after'] or 'free'} in {run.say.periods(first['period'], first['period'])}, "
-            f"not {first['before'] or 'free'}"
-        )
-        more = f", and {count(len(rows) - 1, 'later change')}" if len(rows) > 1 else ""
-        items.append(Item(worker, detail + more, run.say.duration(len(rows))))
-    compared = run.problem.previous is not None
-    calm = "Nothing has changed." if compared else "There is no earlier schedule to compare with."
-    return Panel("Changed since the last plan", items, calm)
+            items.append(_change(row["task"] or row["worker"], row, row["kind"]))
+    for worker, (first, *later) in moves.items():
+        items.append(_change(worker, first, f"and {len(later):,} more" if later else ""))
+    return Panel("Changed since the last plan", items, "Nothing has changed.")
+
+
+def _change(name: str, row: Row, figure: str) -> Item:
+    return Item(name, row["message"].removeprefix(name).lstrip(": ").removesuffix("."), figure)

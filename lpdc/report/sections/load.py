@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from lpdc.report import time_axis
 from lpdc.report.run import Row, Run
-from lpdc.report.sections.parts import Item, Panel
+from lpdc.report.sections.parts import Item, Panel, with_items
 from lpdc.report.sections.prices import one_more_unit
 from lpdc.report.time_axis import Week
 from lpdc.wording import capital, count, hours, percent
@@ -30,7 +30,7 @@ def load(run: Run) -> Load:
             f"People are busy for {percent(busy / (busy + idle))} of their {hours(busy + idle)} "
             f"hours{extra}."
         )
-    return Load(finding, [panel for panel in (_pay(run), _equipment(run)) if panel.items])
+    return Load(finding, with_items(_pay(run), _equipment(run)))
 
 
 def load_rows(run: Run) -> list[Row]:

@@ -32,6 +32,10 @@ class Panel(NamedTuple):
     note: str = ""
 
 
+def with_items(*panels: Panel) -> list[Panel]:
+    return [panel for panel in panels if panel.items]
+
+
 class CostPart(NamedTuple):
     kind: str
     label: str

@@ -33,9 +33,8 @@ def prices(run: Run) -> Prices | None:
     """None where the run did not price its constraints."""
     rows = run.rows("constraint_costs")
     totals = [_total(run, row) for row in rows if row["kind"] in _GROUPS]
-    totals += [
-        _worth(run, r) for r in run.rows("learning_worth") if r["assumption"] in _ASSUMPTIONS
-    ]
+    relevant = {"no_learning", "no_transfer"} if run.problem.transfers else {"no_learning"}
+    totals += [_worth(run, r) for r in run.rows("learning_worth") if r["assumption"] in relevant]
     if not rows and not totals:
         return None
     single, names, steps = _single(run), _names(run), _steps(run)
@@ -140,17 +139,19 @@ def _figure(run: Run, row: Row) -> str:
 
 
 def _certainty(run: Run, row: Row) -> str:
-    finding = _finding(row)
+    """An upper limit that is the whole plan's cost says nothing."""
     if row["status"] == "proven":
         return "proven"
     low, high = run.say.money(row["cost_low"]), run.say.money(row["cost_high"])
+    telling, finding = row["cost_high"] < run.summary["cost"] - NOTHING, _finding(row)
     if finding == "not_reached":
-        return f"not priced; it may cost up to {high}"
+        return f"not priced; it may be up to {high}" if telling else "not priced"
     if finding == "no_saving_found":
-        return f"no saving found; it may cost up to {high}"
+        return "no saving found" + (
+            f"; it may be up to {high}" if telling else ", but one may exist"
+        )
     if row["cost_low"] > NOTHING:
         return f"an estimate; between {low} and {high}"
-    telling = row["cost_high"] < run.summary["cost"] - NOTHING
     return f"an estimate; at most {high}" if telling else "an estimate"
 
 

@@ -22,7 +22,7 @@ class Chance(NamedTuple):
 
 
 def chances(run: Run) -> list[Chance]:
-    """The least likely first. Tasks that are planned to be late come last."""
+    """The least likely first."""
     outcomes, wanted = {row["task"]: row for row in run.outcomes}, run.settings.at_risk_below
     found = [_of_task(run, row, outcomes[row["task"]]) for row in run.rows("task_risk")]
     for row in run.rows("goal_risk"):
@@ -30,7 +30,7 @@ def chances(run: Run) -> list[Chance]:
         goal = f"goal of {who}{percent(row['goal'])} in {row['skill']}"
         note = f"9 in 10 replays reach {percent(row['efficiency_p10'])}"
         found.append(Chance(row["chance"], row["worker"] or "The team", goal, note, wanted))
-    return sorted(found, key=lambda each: (each.late, each.chance))
+    return sorted(found, key=lambda each: each.chance)
 
 
 def _of_task(run: Run, row: Row, outcome: Row) -> Chance:
@@ -44,8 +44,6 @@ def _of_task(run: Run, row: Row, outcome: Row) -> Chance:
 
 
 def chance_rows(run: Run) -> list[Row]:
-    found = chances(run)
-    found.sort(key=lambda each: each.chance)
     return [
         {
             "label": each.name,
@@ -58,5 +56,5 @@ def chance_rows(run: Run) -> list[Row]:
             "note": "planned to be late" if each.late else each.note,
             "tip": "\n".join([each.name, capital(each.detail), capital(each.note)]),
         }
-        for each in found[:_MOST_ROWS]
+        for each in chances(run)[:_MOST_ROWS]
     ]

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from lpdc.report.costs import order_size
 from lpdc.report.run import Row, Run
 from lpdc.report.time_axis import Span
 from lpdc.wording import capital, hours, listing, percent
@@ -39,7 +40,7 @@ def worker_rows(run: Run) -> list[Row]:
 
 def task_rows(run: Run) -> list[Row]:
     """A crew's bar ends where the crew changes."""
-    work = _work_by(run, "task")
+    work, orders = _work_by(run, "task"), run.grouped("orders", "task")
     chances = {row["task"]: row["chance"] for row in run.rows("task_risk")}
     rows = []
     for outcome in sorted(run.outcomes, key=lambda row: (row["start"], row["finish"])):
@@ -47,8 +48,7 @@ def task_rows(run: Run) -> list[Row]:
         marks = list(_due_date(run, outcome, chances.get(name)))
         for bar in _unbroken(work[name], lambda row: row["crew"]):
             marks += _bar(run, bar, label=", ".join(bar[0]["crew"]))
-        if outcome["outsourced_share"] > 0:
-            marks.append(_supplier(run, outcome, shared=bool(work[name])))
+        marks += _suppliers(run, outcome, orders.get(name, []), shared=bool(work[name]))
         rows.append(_row(run, name, "" if skill == name else skill, marks, work[name]))
     return rows
 
@@ -204,14 +204,27 @@ def _absences(run: Run, worker: int) -> Iterator[Row]:
         first += length
 
 
-def _supplier(run: Run, outcome: Row, shared: bool) -> Row:
-    first = outcome["release"]
-    last = max(outcome["delivery"] or first, first)
-    amount = hours(outcome["outsourced_share"] * outcome["volume"])
-    price = f", for {run.say.money(cost)}" if (cost := outcome["outsourcing_cost"]) else ""
-    when = capital(run.say.between(first, last))
-    tip = outcome["task"], f"The supplier does {amount} standard hours{price}", when
-    return _mark("part" if shared else "supplier", first, last, *tip, label="Supplier")
+def _suppliers(run: Run, outcome: Row, orders: list[Row], shared: bool) -> Iterator[Row]:
+    """The order that this plan makes, and a part that was sent before it."""
+    tasks, task = run.problem.tasks, run.task_index[outcome["task"]]
+    sent = [
+        f"Already sent: {order_size(order)}, {order['time_span']}"
+        for order in orders
+        if order["state"] == "sent"
+    ]
+    if outcome["outsourced_share"] > 0:
+        first = outcome["release"]
+        last, kind = max(outcome["delivery"], first), "part" if shared else "supplier"
+        if sent and tasks.must_outsource[task]:
+            yield _mark(kind, first, last, outcome["task"], *sent, label="Already sent")
+            return
+        volume = next((o["volume"] for o in orders if o["volume"]), outcome["volume"])
+        size = {"hours": outcome["outsourced_share"] * outcome["volume"], "volume": volume}
+        price = f"Supplier: {order_size(size)}, for {run.say.money(outcome['outsourcing_cost'])}"
+        when = capital(run.say.between(first, last))
+        yield _mark(kind, first, last, outcome["task"], price, when, label="Supplier")
+    if sent:
+        yield _mark("part", 1, int(tasks.earliest_finish[task]), outcome["task"], *sent)
 
 
 def _due_date(run: Run, outcome: Row, chance: float | None) -> Iterator[Row]:

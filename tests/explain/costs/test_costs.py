@@ -258,4 +258,6 @@ def test_a_case_that_needs_learning_says_so():
     problem = make_problem(3, {"W1": {}}, {"A": {"volume": 90}}, curves={"weld": LEARNING})
     row = priced(problem).tables["learning_worth"].row(1, named=True)
     assert (row["status"], row["cost"]) == ("infeasible", None)
-    assert row["explanation"].startswith("If nobody learnt, the case could not be met. A is due")
+    assert row["explanation"].startswith(
+        "If people did not improve with practice, the case could not be met. A is due"
+    )
