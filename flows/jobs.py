@@ -13,6 +13,7 @@ from lpdc.flows.notifying import notify_of_failure
 from lpdc.flows.running import run_job
 from lpdc.pipeline.jobs import run_compare, run_fit, run_plan
 from lpdc.pipeline.request import Request
+from lpdc.schemas.settings.risk import HIGHEST_CONFIDENCE
 
 
 def _refuse_empty(path: object) -> object:
@@ -61,6 +62,7 @@ def plan(
     dask: str | None = None,
     notify: str | None = None,
     costs_of: list[str] | None = None,
+    confidence: Annotated[float, Field(ge=0, le=HIGHEST_CONFIDENCE)] | None = None,
 ) -> State:
     """Plans who does what, what to outsource and whom to hire, and publishes the plan.
 
@@ -80,6 +82,7 @@ def plan(
         dask: The address of a Dask scheduler for the re-solves.
         notify: A notification block that hears of a failure, such as slack-webhook/planning.
         costs_of: Price only these tasks, equipment, or goals of workers or skills.
+        confidence: The least chance of each firm due date and goal. Default: as lpdc.toml says.
     """
     return run_job(run_plan, **locals())
 

@@ -111,6 +111,16 @@ def _split_costs(word: str) -> list[str]:
     return word.split("=", 1) if word.startswith("--costs=") else [word]
 
 
+def _confidence(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--confidence",
+        type=float,
+        metavar="P",
+        help="the least chance of each firm due date and goal, such as 0.9; 0 for the cheapest "
+        "plan (default: as in lpdc.toml)",
+    )
+
+
 def _pricing(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("pricing due dates and goals")
     group.add_argument(
@@ -180,7 +190,7 @@ def _date(text: str) -> date:
 _COMMANDS = {
     "plan": (
         "decide who does what, what to outsource and whom to hire, and publish it",
-        (_case, _out, _as_of, _no_prefect, _one_plan, _solving, _pricing),
+        (_case, _out, _as_of, _no_prefect, _one_plan, _confidence, _solving, _pricing),
     ),
     "validate": ("report every fault in the input at once", (_case, _as_of)),
     "fit": (
@@ -195,6 +205,6 @@ _COMMANDS = {
     "init": ("write the example case", (_new_case,)),
     "serve": (
         "replan on a schedule, with the Prefect UI",
-        (_case, _out, serve.add_arguments, _solving, _pricing),
+        (_case, _out, serve.add_arguments, _confidence, _solving, _pricing),
     ),
 }

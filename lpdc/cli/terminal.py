@@ -7,7 +7,7 @@ from rich.text import Text
 
 from lpdc.pipeline.progress import ProgressLine
 
-_WORTH_PUBLISHING = ("solve", "diagnose", "check", "explain", "publish")
+_WORTH_PUBLISHING = ("solve", "confidence", "diagnose", "check", "explain", "publish")
 
 
 class Terminal(ProgressLine):
@@ -34,4 +34,5 @@ class Terminal(ProgressLine):
     def _hint(self) -> Text:
         if self.hooks.stop.is_set():
             return Text("  Stopping; Ctrl-C again publishes nothing.", style="bold")
-        return Text("  (Ctrl-C: publish now)" if self._stage in ("solve", "explain") else "", "dim")
+        is_long = self._stage in ("solve", "confidence", "explain")
+        return Text("  (Ctrl-C: publish now)" if is_long else "", "dim")

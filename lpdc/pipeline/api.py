@@ -52,9 +52,11 @@ def plan(
     solver: str = "SCIP",
     previous: Solution | Place | None = None,
     progress: bool | None = None,
+    confidence: float | None = None,
 ) -> Solution:
     """Find the cheapest plan. Due dates and goals are priced if `costs_time_limit` is given.
 
+    `confidence` is the least chance that each firm due date and goal is to have.
     `previous` is the plan to pick up from and stay close to: a Solution, or a run's folder.
     `progress` is shown on standard error; by default only in a terminal or a notebook.
     """
@@ -67,6 +69,7 @@ def plan(
         iterations=iterations,
         threads=threads,
         solver=solver,
+        confidence=confidence,
     )
     name = "Plan" if isinstance(case, Case) else Path(case).resolve().name
     with ExitStack() as stack:

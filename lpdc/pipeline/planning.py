@@ -14,6 +14,7 @@ from lpdc.domain import Fault, InputError, Plan, Problem, check_plan
 from lpdc.explain.risk import assess_risk
 from lpdc.ingest import Case
 from lpdc.learning import Fit
+from lpdc.pipeline import safety
 from lpdc.pipeline.defects import bound_warnings, dispensable, hide_python_warnings
 from lpdc.pipeline.hooks import Hooks
 from lpdc.pipeline.loading import fit_curves
@@ -76,8 +77,11 @@ def make_plan(case: Case, options: Options, hooks: Hooks, previous: Path | None 
             solved = replace(solved, result=found)
     if (plan := solved.result.plan) is not None:
         hooks.stage("check", lambda: check(solved.problem, plan))
+        safe = safety.Safety(fit, situation, solved, options, hooks.stop)
+        if safe.is_asked:
+            hooks.stage("confidence", safe.reach_confidence)
         planned = hooks.stage(
-            "explain", lambda: explain_plan(case, fit, situation, solved, options, hooks)
+            "explain", lambda: explain_plan(case, fit, situation, solved, safe, options, hooks)
         )
     earlier = (*case.warnings, *fit.warnings, *situation.warnings, *solved.warnings, *unknown)
     warnings = tuple(dict.fromkeys(planned.defects + earlier + planned.warnings))
@@ -94,7 +98,9 @@ def _solve(situation: replan.Situation, options: Options, hooks: Hooks) -> repla
         proof = Result(None, None, float("inf"), time.monotonic() - started)
         return replan.Solved(problem, situation.calendar, proof, proof.lower_bound)
     _compile(hooks)
-    return solve_situation(situation, options.solve_options, hooks)
+    return safety.solve_cheapest(
+        situation.case, options, lambda limits: solve_situation(situation, limits, hooks)
+    )
 
 
 def solve_situation(
@@ -117,18 +123,22 @@ def explain_plan(
     fit: Fit,
     situation: replan.Situation,
     solved: replan.Solved,
+    safe: safety.Safety,
     options: Options,
     hooks: Hooks,
 ) -> Planned:
     problem, say = solved.problem, Wording(case.settings.report.currency, solved.calendar)
     settings = _cost_settings(case, options)
-    best, tables, missing = solved.result, dict[str, pl.DataFrame](), list[Fault]()
+    tables, missing = dict[str, pl.DataFrame](), list[Fault]()
+    with dispensable("the price of safety", missing):
+        settings = safe.price_levels(settings)
+    best = safe.cheapest()
     plan = best.plan
     assert plan is not None
     with dispensable("the costs of due dates and goals, and the worth of learning", missing):
         costs = explain.price_constraints(
             problem,
-            solved.result,
+            best,
             options.solve_options,
             settings,
             say=say,
@@ -141,18 +151,21 @@ def explain_plan(
         check(problem, cheapest)
         tables |= _checked(costs.tables)
         best, plan = costs.result, cheapest
+    cheapest, plan = plan, safe.chosen(plan)
+    check(problem, plan)
     with dispensable("the chances of due dates and goals", missing):
         risk = assess_risk(
             problem,
             plan,
             fit,
-            case.settings.risk,
+            safe.settings,
             options.solve_options,
             history=case.history,
+            targets=safe.targets,
             say=say,
             stop=hooks.stop,
         )
-        tables |= _checked(risk)
+        tables |= _checked(risk | safe.price_tables(cheapest, plan, say))
     record = replan.record(situation, solved, plan)
 
     bound = solved.cost_bound
@@ -172,7 +185,11 @@ def explain_plan(
         result,
         plan,
         tables=tables | record.tables,
-        warnings=(*record.warnings, *explain.crew_hints(problem, plan, say)),
+        warnings=(
+            *safety.shortfall_warnings(tables),
+            *record.warnings,
+            *explain.crew_hints(problem, plan, say),
+        ),
         defects=(*missing, *bound_warnings(result)),
         record=record,
     )

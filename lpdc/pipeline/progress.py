@@ -21,6 +21,7 @@ _ACTIVITIES = {
     "fit": "Fitting curves",
     "replan": "Picking up",
     "solve": "Solving",
+    "confidence": "Making the dates and goals safe",
     "diagnose": "Finding out why there is no plan",
     "check": "Checking the plan",
     "explain": "Explaining",

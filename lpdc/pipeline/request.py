@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from lpdc.domain import Fault, InputError
+from lpdc.schemas.settings.risk import HIGHEST_CONFIDENCE
 from lpdc.solve.result import SolveOptions
 
 _RANGES = {
@@ -30,6 +31,7 @@ class Options:
     iterations: int | None = None
     threads: int | None = None
     export_mps: Path | None = None
+    confidence: float | None = None  # None: as in lpdc.toml
 
     def __post_init__(self) -> None:
         """A mistake here must not come to light only after the solve."""
@@ -40,6 +42,11 @@ class Options:
         for name, (least, most) in _RANGES.items():
             if (value := getattr(self, name)) is not None and not least <= value <= most:
                 yield f"The {name.replace('_', ' ')} is {value}, not from {least} to {most:,}."
+        if self.confidence is not None and not 0 <= self.confidence <= HIGHEST_CONFIDENCE:
+            yield (
+                f"The confidence is {self.confidence:g}, not from 0 to {HIGHEST_CONFIDENCE}. "
+                "Write 0.9 for 90%."
+            )
         if self.export_mps and (self.export_mps.is_dir() or not self.export_mps.parent.is_dir()):
             yield f"The model cannot go to {self.export_mps}. Name a file in a folder that exists."
         if self.solver != SolveOptions.solver:

@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from lpdc.domain import Fault, Problem
+from lpdc.pipeline import safety_summary
 from lpdc.pipeline.defects import dispensable
 from lpdc.pipeline.grain import grain_note, waste_note
 from lpdc.pipeline.planning import Planned
@@ -36,7 +37,7 @@ def of_plan(planned: Planned, tables: Tables, settings: Settings, defects: list[
         waste = "" if picked else waste_note(planned.problem, tables["worker_load"], say)
         money = money_so_far(tables["spending"].to_dicts())
         return _paragraphs(
-            _overview(tables["summary"].row(0, named=True), money, grain, say),
+            _overview(tables, money, grain, say),
             _section("The money since the first plan", _spending(money, say)) if money else "",
             textwrap.fill(waste, _WIDTH),
             _details(planned, tables, settings.report, say),
@@ -58,6 +59,10 @@ def _details(planned: Planned, tables: Tables, settings: ReportSettings, say: Wo
         _section("Skills that fade", _fading(tables["fading_skills"], say)),
         _section("What due dates and goals cost", _prices(tables["constraint_costs"], say)),
         _section("What learning is worth", _worth(tables["learning_worth"], say)),
+        _section("The price of safety", safety_summary.prices(tables, say)),
+        _section(
+            "Short of the confidence", safety_summary.shortfalls(planned.problem, tables, say)
+        ),
         _section("At risk", _risks(tables, settings.at_risk_below)),
         _caution(tables["risk_summary"], say),
         _changes(tables["changes"]),
@@ -106,7 +111,8 @@ def of_comparison(tables: Tables, say: Wording) -> str:
     )
 
 
-def _overview(summary: Row, money: Row | None, grain: str, say: Wording) -> str:
+def _overview(tables: Tables, money: Row | None, grain: str, say: Wording) -> str:
+    summary, promise = tables["summary"].row(0, named=True), safety_summary.promise(tables)
     cost, bound = summary["cost"], summary["lower_bound"]
     if summary["status"] == "optimal":
         quality = ", which is proven to be the least possible"
@@ -115,7 +121,9 @@ def _overview(summary: Row, money: Row | None, grain: str, say: Wording) -> str:
         quality = f", and a better one could save at most {saving}"
     else:
         quality = "; how much a better one could save is not known"
-    headline = f"The plan costs {say.money(cost)}{' from here on' if money else ''}{quality}."
+    headline = (
+        f"The plan costs {say.money(cost)}{' from here on' if money else ''}{promise or quality}."
+    )
     if money:
         total, first = say.money(money["total"]), say.money(money["first_plan"])
         headline += f" That makes {total} in all, against {first} in the first plan."
@@ -124,6 +132,10 @@ def _overview(summary: Row, money: Row | None, grain: str, say: Wording) -> str:
         f"It covers {count(summary['tasks'], 'task')} and {count(summary['workers'], 'worker')} "
         f"over {say.span(1, summary['periods'])}.",
     ]
+    if promise and bound > 0:
+        lines.append(f"No plan, however risky, can cost less than {say.money(bound)}.")
+    if misses := safety_summary.expected_misses(tables):
+        lines.append(misses)
     if parts := costs_in_words(summary, say):
         lines.append(textwrap.fill(f"The money goes to {parts}.", _WIDTH))
     if grain:
@@ -302,10 +314,10 @@ def _worth(worth: pl.DataFrame, say: Wording) -> list[list[str]]:
 def _risks(tables: Tables, threshold: float) -> list[list[str]]:
     on_time = tables["task_risk"].filter(pl.col("planned_finish") <= pl.col("due"))
     dates = on_time.with_columns(kind=pl.lit("due_date"))
-    goals = tables["goal_risk"].with_columns(
-        kind=pl.when(pl.col("worker").is_null()).then(pl.lit("team_goal")).otherwise(pl.lit("goal"))
-    )
-    risks = pl.concat([dates, goals], how="diagonal").filter(pl.col("chance") < threshold)
+    kind = pl.when(pl.col("worker").is_null()).then(pl.lit("team_goal")).otherwise(pl.lit("goal"))
+    goals = tables["goal_risk"].with_columns(kind=kind)
+    risks = pl.concat([dates, goals], how="diagonal")
+    risks = risks.filter(pl.col("chance") < threshold, ~pl.col("falls_short"))
     return [
         [_constraint_name(row), f"{percent(row['chance'])} chance of being met"]
         for row in risks.sort("chance", maintain_order=True).to_dicts()

@@ -10,6 +10,7 @@ import polars as pl
 from lpdc.domain import Goal, Plan, Problem
 from lpdc.explain.risk.estimates import Measured
 from lpdc.explain.risk.replay import Replays, replay
+from lpdc.explain.risk.targets import Targets
 from lpdc.explain.risk.variation import Variation, variation_of
 from lpdc.learning import Fit, Uncertainty
 from lpdc.schemas.frames import frame
@@ -30,6 +31,7 @@ def assess_risk(
     options: SolveOptions,
     *,
     history: pl.DataFrame | None = None,
+    targets: Targets | None = None,
     say: Wording = PLAIN,
     stop: threading.Event | None = None,
 ) -> dict[str, pl.DataFrame]:
@@ -37,9 +39,10 @@ def assess_risk(
     if settings.replays == 0:
         return {name: frame(model) for name, model in TABLES.items()}
     variation = variation_of(problem, fit.uncertainty, settings, history)
-    threads = options.threads or core_count()
-    replays = replay(problem, plan, variation, settings.replays, [options.seed], threads)
-    tasks, goals = _task_risk(replays), _goal_risk(replays)
+    replays = published_replays(problem, plan, variation, settings, options)
+    if targets is None:
+        targets = Targets.of(problem, settings.confidence or 0.0)
+    tasks, goals = _task_risk(replays, targets), _goal_risk(replays, targets)
     late, missed = (float((1 - table["chance"]).sum()) for table in (tasks, goals))
     message = (
         f"In {settings.replays:,} replays, on average {late:.1f} of {len(tasks)} tasks are late"
@@ -64,8 +67,22 @@ def assess_risk(
         "message": message,
         "expected_cost": replays.expected_cost,
         "measured_tasks": len(errors.volume) if isinstance(errors, Measured) else 0,
+        "confidence": settings.confidence or None,
+        "falling_short": targets.missed_by(replays).sum(),
     }
     return {"task_risk": tasks, "goal_risk": goals, "risk_summary": frame(RiskSummary, [summary])}
+
+
+def published_replays(
+    problem: Problem,
+    plan: Plan,
+    variation: Variation,
+    settings: RiskSettings,
+    options: SolveOptions,
+) -> Replays:
+    """Their luck is not the luck that the search for a safe plan has seen."""
+    threads = options.threads or core_count()
+    return replay(problem, plan, variation, settings.replays, [options.seed], threads)
 
 
 def _assumptions(problem: Problem, plan: Plan, variation: Variation, settings: RiskSettings) -> str:
@@ -85,9 +102,16 @@ def _assumptions(problem: Problem, plan: Plan, variation: Variation, settings: R
     return text
 
 
-def _task_risk(replays: Replays) -> pl.DataFrame:
+def _task_risk(replays: Replays, targets: Targets) -> pl.DataFrame:
     problem, due = replays.problem, replays.due.astype(int)
-    nearly_sure = replays.finish_with(0.9).tolist()
+    nearly_sure, safe = replays.finish_with(0.9), replays.finish_with(targets.tasks)
+    short = targets.missed_by(replays)
+
+    def moment(column: str, step: int, known: bool = True) -> dict[str, int | None]:
+        if not known or step > problem.steps:
+            return {column: None, f"{column}_slot": None}
+        return {column: problem.period_of(step), f"{column}_slot": problem.slot_of(step)}
+
     rows = (
         {
             "task": name,
@@ -95,17 +119,20 @@ def _task_risk(replays: Replays) -> pl.DataFrame:
             "due_slot": problem.slot_of(due[task]),
             "planned_finish": problem.period_of(replays.plan.finish[task]),
             "chance": replays.task_chance[task],
-            "finish_p90": problem.period_of(step) if step <= problem.steps else None,
-            "finish_p90_slot": problem.slot_of(step) if step <= problem.steps else None,
+            **moment("finish_p90", nearly_sure[task]),
             "expected_late_cost": replays.late_costs[task],
+            "confidence": targets.tasks[task] or None,
+            "falls_short": bool(short[task]),
+            **moment("safe_finish", safe[task], known=targets.tasks[task] > 0),
         }
-        for task, (name, step) in enumerate(zip(problem.tasks.names, nearly_sure, strict=True))
+        for task, name in enumerate(problem.tasks.names)
     )
     return frame(TaskRisk, rows)
 
 
-def _goal_risk(replays: Replays) -> pl.DataFrame:
+def _goal_risk(replays: Replays, targets: Targets) -> pl.DataFrame:
     problem, nearly_sure = replays.problem, replays.reached_with(0.9)
+    safe, short = replays.reached_with(targets.goals), targets.missed_by(replays)
     rows = (
         {
             "worker": problem.workers.names[goal.worker] if isinstance(goal, Goal) else None,
@@ -114,6 +141,9 @@ def _goal_risk(replays: Replays) -> pl.DataFrame:
             "goal": goal.efficiency,
             "chance": replays.goal_chance[number],
             "efficiency_p10": nearly_sure[number],
+            "confidence": targets.goals[number] or None,
+            "falls_short": bool(short[len(problem.tasks) + number]),
+            "safe_efficiency": safe[number] if targets.goals[number] else None,
         }
         for number, goal in enumerate((*problem.goals, *problem.team_goals))
     )

@@ -56,6 +56,10 @@ class Replays:
         """By task: the first step by whose end it is finished with this chance."""
         return _least_with(self.finish_step, chance).astype(np.int64)
 
+    def time_with(self, chance: Floats | float) -> Floats:
+        """The same, without rounding up to a step's end."""
+        return _least_with(np.minimum(self.finish, self.finish_step), chance)
+
     def reached_with(self, chance: Floats | float) -> Floats:
         """By goal: the highest efficiency that is reached with this chance."""
         return -_least_with(-self.reached, chance)

@@ -20,7 +20,7 @@ def risk(problem, plan, noise=0.0, uncertainty=None, quantile=0.5, replays=4000,
     tables = assess_risk(
         problem, plan, fit, settings, SolveOptions(iterations=2000, threads=1), **hooks
     )
-    return {name: model.validate(tables[name]) for name, model in TABLES.items()}
+    return {name: TABLES[name].validate(table) for name, table in tables.items()}
 
 
 def flat_at(*levels, best=1.0, noise=0.0):
@@ -124,5 +124,5 @@ def test_a_team_goal_has_a_row_without_a_worker_and_slots_stay_out_of_periods():
         slots=2,
     )
     tables = risk(problem, plan_of(problem, [(1, 3, 0, 10)], [3]))
-    assert tables["goal_risk"].rows() == [(None, "cut", 0.7, 1, pytest.approx(0.75), 2)]
+    assert tables["goal_risk"].row(0)[:6] == (None, "cut", 0.7, 1, pytest.approx(0.75), 2)
     assert tables["task_risk"].select("due", "due_slot", "finish_p90").rows() == [(2, 1, 2)]
