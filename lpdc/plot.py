@@ -38,7 +38,8 @@ def schedule(
     title = "Who does what, and when"
     if first is None and last is None:
         level, (begin, end, text) = opening_view(figure.rows, time_axis.zoom_levels(run))
-        title += "" if level == "All" else f". {text} of {run.say.duration(run.problem.periods)}"
+        whole = run.say.duration(run.problem.periods)
+        title += "" if level == "All" else f": {text[0].lower()}{text[1:]} of {whole}"
     else:
         begin, end = _shown_time(run, first, last)
     rows = figure.rows if by == "worker" else [r for r in figure.rows if within(r, begin, end)]

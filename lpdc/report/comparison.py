@@ -39,7 +39,11 @@ def write_comparison(
         highest=max(row["cost"] or 0 for row in scenarios),
         headline=_headline(base, others, say),
         outlook=_outlook(base, others, say),
-        panels=_differences(others, tables["scenario_differences"].to_dicts(), say),
+        panels=_differences(
+            scenarios if base["explanation"] else others,
+            tables["scenario_differences"].to_dicts(),
+            say,
+        ),
     )
 
 

@@ -68,9 +68,8 @@ class Run:
     def task_index(self) -> dict[str, int]:
         return {name: task for task, name in enumerate(self.problem.tasks.names)}
 
-    def step(self, row: Row, moment: str) -> int:
-        """Of a row's columns such as `due_period` and `due_slot`."""
-        return int(self.problem.first_step(row[f"{moment}_period"]) + row[f"{moment}_slot"] - 1)
+    def step(self, period: int, slot: int) -> int:
+        return self.problem.first_step(period) + slot - 1
 
     def due_by(self, step: int) -> str:
         """Follows "due": 'in week 2 (15 Jan)', or 'by Tue 12 Jan'."""
@@ -85,7 +84,9 @@ class Run:
         progress = {row["task"]: row for row in self.rows("progress")}
         outcomes = self.rows("task_outcomes") if self.has_plan else []
         for row in outcomes:
-            row |= {each: row[f"{each}_slot"] and self.step(row, each) for each in _MOMENTS}
+            for moment in _MOMENTS:
+                period, slot = row[f"{moment}_period"], row[f"{moment}_slot"]
+                row[moment] = slot and self.step(period, slot)
             state = progress.get(row["task"], {})
             row["overdue"] = state.get("overdue", False)
             if (late := state.get("periods_late")) and late > row["periods_late"]:

@@ -54,6 +54,14 @@ def days(run: Run) -> list[tuple[float, float, date]]:
     ]
 
 
+def steps_gone(run: Run) -> int:
+    """How many steps were over before the day on which the plan was made."""
+    calendar = run.calendar
+    if not (calendar.start and calendar.as_of):
+        return 0
+    return max(calendar.step_from(calendar.position(calendar.as_of)) - 1, 0)
+
+
 def zoom_levels(run: Run) -> dict[str, list[Span]]:
     """The stretches of time that the Gantt charts can show, from the longest to the shortest."""
     problem, say, units = run.problem, run.say, weeks(run)

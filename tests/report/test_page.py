@@ -82,7 +82,7 @@ def test_the_schedule_zooms_to_a_day_and_a_rota_prints_alone(read):
     expect(page.locator('[data-rows="workers"] .labels_marks text')).to_have_text(["Gate"] * 2)
 
     page.select_option("#rota-person", label="Cy")
-    days = ["Nothing planned", "Nothing planned", "C++8 h", "Away", "13:00C++4 h"]
+    days = ["Nothing planned", "Nothing planned", "C++8 h", "Off", "13:00C++4 h"]
     expect(page.locator(".rota .line > div")).to_contain_text(days)
     page.evaluate("window.print = () => {}")
     page.click("#print-rota")

@@ -41,7 +41,7 @@ def explained(workshop):
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
-        ("schedule", {"Ana", "Gate", "Week 2", "11 Jan", "Away"}),
+        ("schedule", {"Ana", "Gate", "Week 2", "11 Jan", "Time off"}),
         ("load", {"Ben", "Idle", "67% busy"}),
         ("curves", {"welding", "Experience, standard hours"}),
         ("constraint_costs", {"Gate", "Unknown", "no saving found; it may be up to €400"}),

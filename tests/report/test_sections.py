@@ -48,9 +48,9 @@ def test_only_a_proof_makes_a_plan_the_best(workshop, summary, verdict):
 
 
 def test_late_tasks_come_before_the_least_likely_dates_and_goals(workshop):
-    tasks = [("Gate", 2, 2, 0.6), ("Shelf", 3, 2, 0.95), ("Door", 2, 3, 0.0)]
+    tasks = [("Gate", 2, 1, 0.6), ("Shelf", 3, 1, 0.95), ("Door", 2, 1, 0.0)]
     goal = {"worker": "Ben", "skill": "w", "goal": 0.75, "chance": 0.3, "efficiency_p10": 0.7}
-    columns = ("task", "due", "planned_finish", "chance")
+    columns = ("task", "due", "due_slot", "chance")
     run = with_tables(
         workshop,
         task_risk=table("task_risk", *(dict(zip(columns, row, strict=True)) for row in tasks)),
@@ -63,8 +63,16 @@ def test_late_tasks_come_before_the_least_likely_dates_and_goals(workshop):
 def test_a_due_date_that_replanning_moved_still_counts_as_missed(workshop):
     # Gate ends in week 2, three weeks after a date that has passed.
     progress = table("progress", {"task": "Gate", "overdue": True, "periods_late": 3})
-    run = with_tables(workshop, progress=progress)
+    run = with_tables(
+        workshop,
+        progress=progress,
+        task_risk=table("task_risk", {"task": "Gate", "due": 2, "due_slot": 1, "chance": 0.9}),
+        risk_summary=table(
+            "risk_summary", {"expected_late_tasks": 1.1, "expected_missed_goals": 0}
+        ),
+    )
     assert "2 of 4 tasks are planned to be late" in decisions(run).outlook
+    assert "expect about 2 late tasks" in decisions(run).outlook
     assert panel(run, "At risk").items[0][:3] == (
         "Gate",
         "3 weeks late, ends in week 2 (15 Jan)",

@@ -28,7 +28,7 @@ _LENGTH = "(scale('x', datum.end) - scale('x', datum.start))"
 _VISIBLE = "datum.end > begin && datum.start < end"
 _LETTER, _LINE = 5.7, 11.5  # pixels of a bar's label: the width of a letter, the height of a line
 _LANE = down(0, 3), down(1, -3)
-_TOP_STRIP, _BOTTOM_STRIP = (down(0, 1.5), down(0, 5)), (down(1, -6), down(1, -2.5))
+_DUE_DATES = ("due", "risk", "horizon")
 _X = alt.X(
     "start:Q",
     scale=alt.Scale(domain=alt.ExprRef("[begin, end]"), nice=False, zero=False, clamp=True),
@@ -64,25 +64,33 @@ def gantt(rows: list[Row], ticks: list[Row], steps: int, pitch: int, away: str) 
     gap: Spec = {"stroke": "white", "strokeWidth": edge, "cornerRadius": 3, "tooltip": TIP}
     hollow: Spec = {"fill": "white", "stroke": palette.SHADES[-1], "strokeWidth": 1}
     outline: Spec = {"filled": False, "strokeWidth": 1.5, "cornerRadius": 5, "tooltip": TIP}
+    body, low_strip = (down(0, 4), down(1, -4)), (down(1, -6), down(1, -1))
+    looks: dict[str, tuple[_Lane, Spec]] = {  # from back to front
+        "past": ((down(0), down(1)), {"fill": palette.IDLE}),
+        "away": (_LANE, {"fill": away, **gap}),
+        "unused": ((down(0, 4.5), down(1, -4.5)), {"x2Offset": -1.5, **hollow}),
+        "shade": (body, {}),
+        "crew": ((down(1, -6), down(1, -2.5)), {"fill": palette.BLUE}),
+        "overtime": ((down(0, 1.5), down(0, 7)), {"fill": palette.PURPLE}),
+        "work": (_LANE, {"fill": "white", "fillOpacity": alt.ExprRef(f"{_DIM} ? 0.8 : 0"), **gap}),
+        "supplier": (_LANE, {"fill": palette.ORANGE, **gap}),
+        "part": (low_strip, {"fill": palette.ORANGE, "tooltip": TIP}),
+        "short": ((down(1, -4), down(1, 0)), {"fill": away, "tooltip": TIP}),
+        "late": ((down(0, 0), down(0, 3)), {"fill": palette.VERMILLION, "tooltip": TIP}),
+        "contract": ((down(0, 2), down(1, -2)), {"stroke": palette.GREEN, **outline}),
+    }
+    drawn = {mark["kind"] for row in rows for mark in row["marks"]}  # each layer slows the page
+    bars = {kind: _bar(kind, lane, **look) for kind, (lane, look) in looks.items() if kind in drawn}
+    if "shade" in bars:
+        fill = alt.Fill("shade:Q", scale=shades, legend=None)
+        bars["shade"] = bars["shade"].encode(fill=fill).properties(name="shade")
     layers = [
-        _bar("window", (down(0, 4), down(1, -4)), fill=palette.WINDOW),
+        *([_bar("window", body, fill=palette.WINDOW)] if "window" in drawn else []),
         *_time_axis(ticks),
         *labels,
-        _bar("away", fill=away, **gap),
-        _bar("unused", (down(0, 4.5), down(1, -4.5)), x2Offset=-1.5, **hollow),
-        _bar("shade", (down(0, 4), down(1, -4)))
-        .encode(fill=alt.Fill("shade:Q", scale=shades, legend=None))
-        .properties(name="shade"),
-        _bar("crew", _BOTTOM_STRIP, fill=palette.BLUE),
-        _bar("overtime", _TOP_STRIP, fill=palette.PURPLE),
-        _bar("work", fill="white", fillOpacity=alt.ExprRef(f"{_DIM} ? 0.8 : 0"), **gap),
-        _bar("supplier", fill=palette.ORANGE, **gap),
-        _bar("part", (down(1, -6), down(1, -1)), fill=palette.ORANGE, tooltip=TIP),
-        _bar("short", (down(1, -4), down(1, 0)), fill=away, tooltip=TIP),
-        _bar("late", (down(0, 0), down(0, 3)), fill=palette.VERMILLION, tooltip=TIP),
-        _bar("contract", (down(0, 2), down(1, -2)), stroke=palette.GREEN, **outline),
+        *bars.values(),
         _bar_labels(),
-        _due_dates(),
+        *([_due_dates()] if drawn & {*_DUE_DATES} else []),
     ]
     padding = {"left": margin, "right": 8, "top": 36, "bottom": 2}
     return Layout(layers, WIDTH, pitch, padding, {"pitch": pitch, "begin": 1, "end": steps + 1})
@@ -136,10 +144,12 @@ def _bar_labels() -> Any:
 
     label, most_lines = "datum.mark.label", f"floor((pitch - 8) / {_LINE})"
     too_long = "'[^ ]{' + datum.fit + '}[^ ]'"
-    # A very short bar has no room for dots. It cuts words, but not numbers: C12 must not read C1.
+    # Of a key such as SHOP-0412 the number says most. It is never cut: C12 must not read C1.
+    keys = f"regexp('(^| )(?=' + {too_long} + ')[^ ]*?0*([0-9]+)(?= |$)', 'g')"
+    numbered = f"replace({label}, {keys}, datum.size < 34 ? '$1$2' : '$1…$2')"
     numbers = f"regexp('(^| )(?=[^ ]*[0-9])' + {too_long} + '+', 'g')"
-    words = "regexp('([^ ]{' + datum.fit + '})[^ ]+', 'g')"
-    shortened = f"replace(replace({label}, {numbers}, '$1…'), {words}, '$1')"
+    words = "regexp('([^ ]{' + datum.fit + '})[^ ]+', 'g')"  # a very short bar has no room for dots
+    cut = f"replace(replace({numbered}, {numbers}, '$1…'), {words}, '$1')"
     first_lines = f"join(slice(datum.lines, 0, {most_lines} - 1), '\\n')"
     last_line = f"join(slice(datum.lines, {most_lines} - 1), ' ')"
     steps = {
@@ -150,7 +160,7 @@ def _bar_labels() -> Any:
         "beside": f"datum.free > max(1.3 * datum.room, 24) && (test(regexp({too_long}), {label}) "
         f"|| length({wrapped(label, 'datum.fit')}) > {most_lines})",
         "limit": "datum.beside ? datum.free : datum.room",
-        "text": f"datum.beside || datum.size >= 50 ? {label} : {shortened}",
+        "text": f"datum.beside ? {label} : datum.size < 50 ? {cut} : {numbered}",
         "lines": wrapped("datum.text", f"max(floor(datum.limit / {_LETTER}), 1)"),
         "shown": f"split(trim({first_lines} + '\\n' + {last_line}), '\\n')",
     }
@@ -177,7 +187,7 @@ def _due_dates() -> Any:
     """A doubtful date differs in shape as well as in colour."""
     risky = "datum.kind == 'risk'"
     visible = "datum.start <= end && (datum.start > begin || begin == 1)"
-    return _marks("due", "risk", "horizon", visible=visible).mark_point(
+    return _marks(*_DUE_DATES, visible=visible).mark_point(
         y=down(0.5),
         filled=True,
         opacity=alt.ExprRef("datum.kind == 'horizon' ? 0.25 : 1"),

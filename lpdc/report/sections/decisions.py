@@ -70,7 +70,7 @@ def _outlook(run: Run) -> str:
     planned = sentence(f"{planned} {'are' if late > 1 else 'is'} planned to be late")
     if not (replayed := run.rows("risk_summary")):
         return f"{planned} How many to expect late was not estimated."
-    expected = _expected(replayed[0]["expected_late_tasks"], "late task")
+    expected = _expected(risk.expected_late_tasks(run), "late task")
     if goals:
         expected += f" and {_expected(replayed[0]['expected_missed_goals'], 'missed goal')}"
     return f"{planned} Real work varies, so expect {expected}."
@@ -90,7 +90,7 @@ def _spending(run: Run) -> list[Item]:
     change = say.difference(money["total"] - first)
     return [
         Item("Spent", "Delivered, or paid for", say.money(money["spent"])),
-        Item("Committed", "Ordered, and not yet delivered", say.money(money["committed"])),
+        Item("Committed", "Ordered, or under contract", say.money(money["committed"])),
         Item("Still to spend", "Under this plan", say.money(money["to_spend"])),
         Item("Total", f"{change} since the first plan", say.money(money["total"])),
         Item("The first plan", "Its total", say.money(first)),
@@ -189,7 +189,8 @@ def _training(run: Run) -> Panel:
     items = [
         Item(
             row["worker"],
-            f"in {row['skill']}, for {reason}",
+            f"in {row['skill']}, {'for' if row['goal'] > row['start_efficiency'] else 'to keep'} "
+            + reason,
             f"{percent(row['start_efficiency'])} → {percent(row['end_efficiency'])}",
         )
         for row, reason in trainees

@@ -102,15 +102,15 @@ def _person(run: Run, name: str, aside: str, cells: dict[Week, list[Row]], talle
         tip = [
             name,
             week.text,
-            f"Busy {hours(busy)} h, idle {hours(idle)} h" if busy + idle else "Away",
+            f"Busy {hours(busy)} h, idle {hours(idle)} h" if busy + idle else "Off",
             f"Overtime {hours(overtime)} h" if overtime else "",
             f"Pay {run.say.money(pay)}" if (pay := _sum(rows, "pay")) else "",
         ]
         label = f"{busy:,.0f}" + (f" + {hours(overtime)}" if overtime else "")
         heights = {"busy": busy / tallest, "idle": idle / tallest, "extra": overtime / tallest}
-        marks += _column(run, week, label if busy + idle else "away", tip, **heights)
+        marks += _column(run, week, label if busy + idle else "off", tip, **heights)
     busy, idle, _ = amounts([row for rows in cells.values() for row in rows])
-    total = f"{percent(busy / (busy + idle))} busy" if busy + idle else "away"
+    total = f"{percent(busy / (busy + idle))} busy" if busy + idle else "off"
     return {"label": name, "aside": aside, "terms": name, "total": total, "marks": marks}
 
 

@@ -36,11 +36,24 @@ def chances(run: Run) -> list[Chance]:
 def _of_task(run: Run, row: Row, outcome: Row) -> Chance:
     late, note = outcome["periods_late"] > 0, "over 1 in 10 replays end after the horizon"
     if row["finish_p90"] is not None:
-        step = run.problem.first_step(row["finish_p90"]) + (row["finish_p90_slot"] or 1) - 1
+        step = run.step(row["finish_p90"], row["finish_p90_slot"])
         note = f"9 in 10 replays end by {run.say.by(step)}"
     detail = f"due {run.due_by(min(outcome['due'], run.problem.steps))}"
-    chance = 0 if outcome["overdue"] else row["chance"]
+    chance = 0 if _date_was_moved(run, row, outcome) else row["chance"]
     return Chance(chance, row["task"], detail, note, run.settings.at_risk_below, late)
+
+
+def _date_was_moved(run: Run, row: Row, outcome: Row) -> bool:
+    """Replanning moves a firm date that cannot be met, and the replay then judges the new one."""
+    return bool(outcome["periods_late"] and run.step(row["due"], row["due_slot"]) > outcome["due"])
+
+
+def expected_late_tasks(run: Run) -> float:
+    """Against the dates that were promised."""
+    outcomes = {row["task"]: row for row in run.outcomes}
+    moved = (r for r in run.rows("task_risk") if _date_was_moved(run, r, outcomes[r["task"]]))
+    replayed = run.rows("risk_summary")[0]["expected_late_tasks"]
+    return float(replayed + sum(row["chance"] for row in moved))
 
 
 def chance_rows(run: Run) -> list[Row]:

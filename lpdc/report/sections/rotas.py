@@ -22,7 +22,7 @@ class Entry(NamedTuple):
 class Cell(NamedTuple):
     title: str
     entries: list[Entry]
-    away: bool
+    off: str  # why nothing can be planned, if so
 
 
 class Rotas(NamedTuple):
@@ -48,7 +48,6 @@ def rotas(run: Run) -> Rotas:
 def _daily(run: Run, weeks: list[Week]) -> Iterator[list[list[Cell]]]:
     problem, events, days = run.problem, events_by_worker(run, daily=True), time_axis.days(run)
     per_period = run.calendar.days_per_period
-    week_days = [days[(week.first - 1) * per_period : week.last * per_period] for week in weeks]
     open_days = {day for p in range(1, problem.periods + 1) for day in run.calendar.working_days(p)}
     # A shift that runs past midnight belongs to the day on which it began.
     since_midnight = datetime.combine(date.min, run.calendar.day_starts) - datetime.min
@@ -58,19 +57,13 @@ def _daily(run: Run, weeks: list[Week]) -> Iterator[list[list[Cell]]]:
             day = event.start - since_midnight
             entries[date(day.year, day.month, day.day)].append(_timed(run, event))
         has_hours = problem.hours[worker] > 0
-        yield [
-            [
-                Cell(
-                    weekday(day),
-                    entries[day],
-                    day not in open_days
-                    or day in days_off
-                    or not has_hours[int(start) - 1 : int(end - 1e-3)].any(),
-                )
-                for start, end, day in week
-            ]
-            for week in week_days
-        ]
+        cells = []
+        for start, end, day in days:
+            at_work = day not in days_off and has_hours[int(start) - 1 : int(end - 1e-3)].any()
+            off = "" if at_work and day in open_days else "Off"
+            gone = run.calendar.as_of and day < run.calendar.as_of
+            cells.append(Cell(weekday(day), entries[day], "Already over" if gone else off))
+        yield [cells[(week.first - 1) * per_period : week.last * per_period] for week in weeks]
 
 
 def _timed(run: Run, event: Event) -> Entry:
@@ -97,7 +90,7 @@ def _whole_periods(run: Run) -> Iterator[list[list[Cell]]]:
     for worker, name in enumerate(problem.workers.names):
         away = problem.hours[worker].reshape(problem.periods, -1).sum(axis=1) == 0
         yield [
-            [Cell("", list(_entries(run, work.get((name, period), []))), bool(is_away))]
+            [Cell("", list(_entries(run, work.get((name, period), []))), "Off" if is_away else "")]
             for period, is_away in enumerate(away, 1)
         ]
 

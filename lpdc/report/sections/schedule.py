@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 from lpdc.report.costs import order_size
 from lpdc.report.run import Row, Run
-from lpdc.report.time_axis import Span
+from lpdc.report.time_axis import Span, steps_gone
 from lpdc.wording import capital, hours, listing, percent
 
 _SHADE_STEPS = 50  # neighbouring steps that look alike become one mark
-_FULL = 0.98  # a step that is used this far is drawn as full
+_FULL = 0.93  # a step that is used this far is drawn as full
 _MOST_BARS_ACROSS = 24  # for their labels to be read
 _OCCUPYING = ("work", "supplier", "away", "due", "risk", "horizon")
 
@@ -192,13 +192,15 @@ def _contract(run: Run, contract: Row) -> Row:
 
 
 def _absences(run: Run, worker: int) -> Iterator[Row]:
-    workers, first = run.problem.workers, 1
-    usual = workers.hours_per_period[worker] / run.problem.slots
-    for left, steps in groupby(run.problem.hours[worker].tolist()):
+    workers, gone = run.problem.workers, steps_gone(run)
+    usual, first = workers.hours_per_period[worker] / run.problem.slots, gone + 1
+    if gone:
+        yield _mark("past", 1, gone)
+    for left, steps in groupby(run.problem.hours[worker, gone:].tolist()):
         length = len(list(steps))
         if left < usual - 1e-6:
             share = f"{hours(left * length)} of {hours(usual * length)} hours"
-            what = f"{workers.names[worker]} {f'has {share}' if left else 'is away'}"
+            what = f"{workers.names[worker]} {f'has {share}' if left else 'is off'}"
             when = capital(run.say.between(first, first + length - 1))
             yield _mark("short" if left else "away", first, first + length - 1, what, when)
         first += length

@@ -147,6 +147,9 @@ document.querySelector("#curves details")?.addEventListener("toggle", () => busy
 addEventListener("scroll", () => (tooltip.hidden = true));
 
 async function drawAll() {
-  for (const each of rowCharts.values()) await each.show();
+  for (const each of rowCharts.values()) {
+    await new Promise((resume) => setTimeout(resume)); // lets the browser show what is there
+    await each.show();
+  }
   await drawOpenCurves();
 }

@@ -8,13 +8,13 @@ function element(tag, className, ...children) {
   return made;
 }
 
-function rotaCell([title, entries, away]) {
+function rotaCell([title, entries, off]) {
   const work = entries.map(([time, task, note]) =>
     element("p", "entry", time && element("span", "time", time), element("b", "", task), element("span", "muted", note)),
   );
-  const empty = element("p", "muted", away ? "Away" : "Nothing planned");
+  const empty = element("p", "muted", off || "Nothing planned");
   const heading = title && element("p", "label", title);
-  return element("div", away && !work.length ? "off" : "", heading, ...(work.length ? work : [empty]));
+  return element("div", off && !work.length ? "off" : "", heading, ...(work.length ? work : [empty]));
 }
 
 const hasWork = (cells) => cells.some(([, entries]) => entries.length);
