@@ -92,6 +92,8 @@ def _prices_and_chances(
         finish_p90=problem.period_of(plan.finish),
         finish_p90_slot=problem.slot_of(plan.finish),
         expected_late_cost=0.0,
+        falls_short=False,
+        **dict.fromkeys(["confidence", "safe_finish", "safe_finish_slot"]),
     )
     return {"constraint_costs": prices, "task_risk": chances}
 

@@ -9,10 +9,10 @@ import altair as alt
 from lpdc.domain import Fault, InputError
 from lpdc.names import did_you_mean
 from lpdc.pipeline.solution import Solution
-from lpdc.report import Run, figures, time_axis
+from lpdc.report import Run, figures
 from lpdc.report.charts.layout import styled, unvalidated, with_data
 from lpdc.report.sections import curves as curve_cards
-from lpdc.report.sections.schedule import opening_view, within
+from lpdc.report.sections.schedule import within
 
 __all__ = ["constraint_costs", "curves", "load", "risk", "schedule"]
 
@@ -26,8 +26,7 @@ def schedule(
 ) -> alt.LayerChart:
     """The Gantt chart, with a row for each worker or for each task.
 
-    `first` and `last` are the periods or dates to show. Without either, the chart shows the whole
-    plan if its bars can then be read, and otherwise its first weeks.
+    `first` and `last` are the periods or dates to show; by default the whole plan.
     """
     run = _planned(solution)
     if by not in ("worker", "task"):
@@ -35,15 +34,10 @@ def schedule(
             [Fault(f"A schedule cannot be drawn by {by!r}.", 'Use "worker" or "task".')]
         )
     figure = figures.workers(run) if by == "worker" else figures.tasks(run)
-    title = "Who does what, and when"
-    if first is None and last is None:
-        level, (begin, end, text) = opening_view(figure.rows, time_axis.zoom_levels(run))
-        whole = run.say.duration(run.problem.periods)
-        title += "" if level == "All" else f": {text[0].lower()}{text[1:]} of {whole}"
-    else:
-        begin, end = _shown_time(run, first, last)
+    begin, end = _shown_time(run, first, last)
     rows = figure.rows if by == "worker" else [r for r in figure.rows if within(r, begin, end)]
-    chart: alt.LayerChart = figure._replace(rows=rows).between(begin, end).alone(title)
+    figure = figure._replace(rows=rows).between(begin, end)
+    chart: alt.LayerChart = figure.alone("Who does what, and when")
     return chart
 
 
