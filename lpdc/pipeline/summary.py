@@ -332,8 +332,12 @@ def _caution(risk: pl.DataFrame, say: Wording) -> str:
 def _changes(changes: pl.DataFrame) -> str:
     affected = changes["worker"].drop_nulls().unique(maintain_order=True).to_list()
     title = "Changes from the previous plan" + (f", for {listing(affected)}" if affected else "")
-    money_first = changes.sort(pl.col("kind") == "assignment", maintain_order=True)
-    return _section(title, [[message] for message in money_first["message"]])
+    is_assignment, only_moves = (
+        pl.col("kind") == "assignment",
+        pl.col("before").eq_missing(pl.col("after")),
+    )
+    weightiest_first = changes.sort(is_assignment, only_moves, maintain_order=True)
+    return _section(title, [[message] for message in weightiest_first["message"]])
 
 
 def _section(title: str, rows: Sequence[Sequence[str]]) -> str:

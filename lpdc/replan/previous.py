@@ -3,7 +3,7 @@
 import numpy as np
 
 from lpdc.domain import IDLE, UNPLANNED, Contract, Outsourcing, Plan, Problem
-from lpdc.domain.arrays import Ints
+from lpdc.domain.arrays import Floats, Ints
 from lpdc.replan.ledger import FINISHED_SHARE
 from lpdc.replan.state import Assignment, State
 
@@ -35,12 +35,24 @@ def _cells(problem: Problem, state: State) -> dict[tuple[int, int], tuple[int, A
 def previous_grid(problem: Problem, state: State) -> Ints:
     """What `Problem.previous` holds. A change that cannot be avoided is given no price."""
     grid = np.full(problem.hours.shape, UNPLANNED, dtype=np.int64)
-    if not state.rescaled:  # or time would be left free only because the old steps wasted it
+    # With slots, taking up free time is no change, or new work would wait for the horizon's end.
+    if problem.slots == 1 and not state.rescaled:
         known = np.isin(problem.workers.names, state.workers)
         grid[known, max(state.first - 1, 0) : max(state.last, 0)] = IDLE
     for cell, (task, _) in _cells(problem, state).items():
         grid[cell] = task
     return grid
+
+
+def planned_shares(problem: Problem, state: State) -> Floats:
+    """By task: the share of what is left that the previous plan was still to buy."""
+    tasks = problem.tasks
+    ordered = {order.task: order.hours for order in state.orders if not order.placed}
+    share = np.array([ordered.get(name, 0.0) for name in tasks.names]) / tasks.volume
+    whole = (share > FINISHED_SHARE) | ((share > 0) & (tasks.outsourcing == Outsourcing.WHOLE))
+    share[whole | tasks.must_outsource] = 1.0
+    share[tasks.outsourcing == Outsourcing.NO] = 0.0
+    return share
 
 
 def previous_plan(problem: Problem, state: State) -> Plan:
@@ -51,12 +63,7 @@ def previous_plan(problem: Problem, state: State) -> Plan:
         grid[cell], work[cell] = task, assignment.work
         overtime[cell] = problem.overtime[cell] * (assignment.overtime > 0)
 
-    ordered = {order.task: order.hours for order in state.orders if not order.placed}
-    share = np.array([ordered.get(name, 0.0) for name in tasks.names]) / tasks.volume
-    whole = (share > FINISHED_SHARE) | ((share > 0) & (tasks.outsourcing == Outsourcing.WHOLE))
-    share[whole | tasks.must_outsource] = 1.0
-    share[tasks.outsourcing == Outsourcing.NO] = 0.0
-
+    share = planned_shares(problem, state)
     planned = {name: task.finish for name, task in state.tasks.items() if task.finish is not None}
     finish = np.array([planned.get(name, problem.steps) for name in tasks.names], dtype=np.int64)
     temporary = {name: n for n, name in enumerate(workers.names) if workers.temporary[n]}

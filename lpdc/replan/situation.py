@@ -20,6 +20,7 @@ from lpdc.replan.pins import with_possible_pins
 from lpdc.replan.previous import previous_grid, previous_plan, usual_change_cost
 from lpdc.replan.renaming import renamed_tasks, renamed_workers, with_present_names
 from lpdc.replan.renumbering import renumbered
+from lpdc.replan.shifting import shifted
 from lpdc.replan.soft_constraints import SoftConstraints, find_soft_constraints
 from lpdc.replan.spending import with_prices
 from lpdc.replan.state import SetGoal, State, read_state
@@ -89,8 +90,9 @@ def pick_up(
 
     start = None
     if known.has_plan and not afresh:
-        extended = _near_previous(case, extended, known)
-        start = previous_plan(cut_at(extended, periods), known)
+        moved = shifted(cut_at(extended, periods), known, ledger.now) if case.as_of else known
+        extended = _near_previous(case, extended, moved)
+        start = previous_plan(cut_at(extended, periods), moved)
     problem = cut_at(extended, periods)
     late_cost = np.where(soft.overdue, 0.0, problem.tasks.late_cost)
     return Situation(
