@@ -52,7 +52,10 @@ def check_edited(
 ) -> Verdict:
     """`edited` is a workbook, a folder of plan tables, or those tables; `memory` is its run's."""
     situation = replan.pick_up(case, fit, memory, afresh=True)
-    problem = replan.as_published(situation)
+    picks_up = case.as_of is not None and situation.state.has_plan
+    problem = (
+        replan.as_published(situation.soft, situation.state) if picks_up else situation.problem
+    )
     calendar = replace(situation.calendar, periods=problem.periods)
     say = Wording(case.settings.report.currency, calendar)
     edit = _read(edited, problem, calendar)
@@ -66,7 +69,7 @@ def check_edited(
         else "The plan keeps every rule.",
         *(f"  Rule {breach.rule}: {breach.message}" for breach in breaches),
         *_price(problem, edit.plan, edit.published_cost, say),
-        *_basis(situation, problem),
+        *(_basis(situation, problem) if picks_up else []),
         *(["", "What follows from the edit:"] if edit.notes else []),
         *(f"  {note}" for note in edit.notes),
         *(["", *odds] if odds else []),
@@ -88,8 +91,8 @@ def _read(edited: Path | Tables, problem: Problem, calendar: Calendar) -> Edit:
 
 
 def _basis(situation: replan.Situation, problem: Problem) -> list[str]:
-    if (as_of := situation.case.as_of) is None or not situation.state.has_plan:
-        return []
+    as_of = situation.case.as_of
+    assert as_of is not None
     lines = [f"It is checked as of {weekday(as_of)}, with the orders and contracts begun by then."]
     if slips := replan.given_way(situation, problem):
         lines.append(f"What gave way in the published plan is allowed. {slips}")

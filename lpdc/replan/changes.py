@@ -64,9 +64,11 @@ def _during(step: int, say: Wording) -> str:
     return say.beginning(step) if with_slots else f"in {say.when(step)}"
 
 
-def _by_task(before: Cells, after: Cells, calendar: Calendar, say: Wording) -> list[Change]:
+def _by_task(
+    before: Cells, after: Cells, begun: set[tuple[str, str]], calendar: Calendar
+) -> list[Change]:
     """With slots, one delay moves every later slot, so a change is a task that moves by days."""
-    old, new = _spans(before), _spans(after)
+    old, new, say = _spans(before), _spans(after), Wording(calendar=calendar)
     people = defaultdict(list)
     for worker, task in new.keys() - old.keys():
         people[task].append(worker)
@@ -81,6 +83,8 @@ def _by_task(before: Cells, after: Cells, calendar: Calendar, say: Wording) -> l
             if days(was) == days(now):
                 continue
             message = f"{worker} is on {task} {say.throughout(*now)}; was {say.between(*was)}."
+        elif now and (worker, task) in begun:
+            message = f"{worker} carries on with {task} {say.throughout(*now)}."
         elif now:
             message = f"{worker} takes on {task} {say.throughout(*now)}."
         else:
@@ -88,17 +92,9 @@ def _by_task(before: Cells, after: Cells, calendar: Calendar, say: Wording) -> l
             heirs = f"; it goes to {listing(sorted(people[task]))}" if people[task] else ""
             message = f"{worker} is no longer on {task} {say.throughout(*was)}{heirs}."
         step = min(span[0] for span in (was, now) if span)
-        changes.append(
-            Change(
-                "assignment",
-                worker,
-                task,
-                step,
-                task if was else None,
-                task if now else None,
-                message,
-            )
-        )
+        held = was or (worker, task) in begun
+        tasks = task if held else None, task if now else None
+        changes.append(Change("assignment", worker, task, step, *tasks, message))
     return sorted(changes, key=lambda change: (change.step, change.worker, change.task))
 
 
@@ -150,7 +146,10 @@ def changes_table(old: State, new: State, problem: Problem, calendar: Calendar) 
     if not old.has_plan:
         return empty
     cells = _shared_cells(old, new, new.last)
-    moves = _by_task(*cells, calendar, say) if problem.slots > 1 else _by_step(*cells, problem, say)
+    begun = {(a.worker, a.task) for a in old.assignments if a.step < new.first}
+    moves = (
+        _by_task(*cells, begun, calendar) if problem.slots > 1 else _by_step(*cells, problem, say)
+    )
     rows = [
         change._asdict()
         | {

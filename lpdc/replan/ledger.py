@@ -18,6 +18,7 @@ from lpdc.replan.steps import first_step_on, last_step_on, present_step
 from lpdc.wording import Wording, listing
 
 FINISHED_SHARE = 0.999  # the rest is rounding in the records
+SLIVER_SHARE = 0.05
 LONG_AGO = -(10**6)
 
 
@@ -228,6 +229,16 @@ def account_for(case: Case, problem: Problem, state: State) -> Ledger:
         remedy = "If one was not sent, list it in work_sent with a share of 0."
         ledger.warnings.append(Fault(message, remedy, "history"))
     return ledger
+
+
+def nearly_finished(problem: Problem, ledger: Ledger) -> list[Fault]:
+    """Such a sliver is more likely a gap in the records than work, yet it takes a whole step."""
+    tasks, left = problem.tasks, ledger.remaining
+    slivers = np.flatnonzero((left > 0) & (left < np.minimum(SLIVER_SHARE * tasks.volume, 1)))
+    names = listing((f"{tasks.names[task]} ({left[task]:.2g} h)" for task in slivers), most=8)
+    message = f"By the records, very little is left of {names}."
+    remedy = "If a task is done, mark it finished, and it takes no more time."
+    return [Fault(message, remedy, "tasks")] if len(slivers) else []
 
 
 def what_remains(problem: Problem, ledger: Ledger) -> Problem:

@@ -44,6 +44,18 @@ def previous_grid(problem: Problem, state: State) -> Ints:
     return grid
 
 
+def with_play(grid: Ints) -> Ints:
+    """Only the middle half of each stretch, so that it can slide to make room for other work."""
+    loose = np.full(grid.shape, UNPLANNED)
+    for worker, row in enumerate(grid):
+        columns = np.flatnonzero(row != UNPLANNED)
+        for stretch in np.split(columns, np.flatnonzero(np.diff(row[columns])) + 1):
+            play = (len(stretch) + 1) // 4
+            middle = stretch[play : len(stretch) - play]
+            loose[worker, middle] = row[middle]
+    return loose
+
+
 def planned_shares(problem: Problem, state: State) -> Floats:
     """By task: the share of what is left that the previous plan was still to buy."""
     tasks = problem.tasks

@@ -3,12 +3,13 @@
 import polars as pl
 
 from lpdc.domain import Fault, Plan, Problem
-from lpdc.replan.goals import all_goals, goal_key, goal_name, period_met
+from lpdc.explain import plain_causes
+from lpdc.replan.goals import AnyGoal, all_goals, goal_key, goal_name, period_met, with_goals
 from lpdc.replan.horizon import is_dated
 from lpdc.replan.pins import pins_set_aside
 from lpdc.replan.situation import Situation
 from lpdc.schemas.replan_outputs import Progress
-from lpdc.wording import Wording, listing
+from lpdc.wording import Wording, listing, sentence
 
 
 def _task_state(situation: Situation, task: int, is_planned: bool) -> str:
@@ -67,6 +68,13 @@ def late_task_warnings(situation: Situation, progress: pl.DataFrame) -> list[Fau
     ]
 
 
+def _why_unreached(problem: Problem, goal: AnyGoal, say: Wording) -> str:
+    others = {cause.message for cause in plain_causes(with_goals(problem, ()), say)}
+    causes = plain_causes(with_goals(problem, [goal]), say)
+    reasons = (sentence(cause.message) for cause in causes if cause.message not in others)
+    return next(reasons, "No plan was found that reaches it and keeps the due dates.")
+
+
 def slip_warnings(situation: Situation, problem: Problem, plan: Plan) -> list[Fault]:
     """A horizon that proved too short, goals reached late or not at all, and pins not kept."""
     asked, say, warnings = situation.problem, situation.say, []
@@ -79,8 +87,10 @@ def slip_warnings(situation: Situation, problem: Problem, plan: Plan) -> list[Fa
         reached = period_met(problem, plan, goal, due)
         named = f"{goal_name(key)}, due in {say.when(due)},"
         if reached is None:
-            remedy = "Lower it, or add work to learn on."
-            warnings.append(Fault(f"{named} is set aside: no plan was found to reach it.", remedy))
+            why = _why_unreached(asked, goal, say)
+            warnings.append(
+                Fault(f"{named} is set aside. {why}", "Lower it, or add work to learn on.")
+            )
         elif reached > max(due, 0):
             warnings.append(Fault(f"{named} is not reached until {say.when(reached)}."))
     if broken := pins_set_aside(asked, problem):

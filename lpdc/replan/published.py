@@ -1,4 +1,4 @@
-"""The problem that a published plan solved, so that an edited copy is judged by the same rules."""
+"""The problem on the terms of the last published plan, to judge that plan or an edited copy."""
 
 from dataclasses import replace
 
@@ -8,14 +8,13 @@ from lpdc.domain import Problem
 from lpdc.replan.goals import all_goals, due_in, goal_key, with_goals
 from lpdc.replan.horizon import cut_at
 from lpdc.replan.pins import pin_names
-from lpdc.replan.situation import Situation
+from lpdc.replan.soft_constraints import SoftConstraints
+from lpdc.replan.state import State
 
 
-def as_published(situation: Situation) -> Problem:
-    """The situation has picked up from that plan's own state. What gave way then does so again."""
-    soft, state, extended = situation.soft, situation.state, situation.soft.extended
-    if situation.case.as_of is None or not state.has_plan:
-        return situation.problem
+def as_published(soft: SoftConstraints, state: State) -> Problem:
+    """What gave way in the state's plan does so again, by as much."""
+    extended = soft.extended
     periods = min(max(soft.periods, int(extended.period_of(state.last))), extended.periods)
     problem, tasks = cut_at(extended, periods), extended.tasks
     finish = {name: task.finish or 0 for name, task in state.tasks.items()}

@@ -12,12 +12,12 @@ from itertools import groupby
 
 import numpy as np
 
-from lpdc.domain import Problem, check_plan
+from lpdc.domain import Problem
 from lpdc.domain.arrays import Floats
 from lpdc.domain.experience import Experience
 from lpdc.domain.timing import limits, supplier_time
 from lpdc.replan.horizon import NEVER, is_dated
-from lpdc.replan.previous import planned_shares, previous_plan
+from lpdc.replan.previous import planned_shares
 from lpdc.replan.state import Assignment, State
 
 _NOTHING = 1e-6  # standard hours
@@ -39,8 +39,6 @@ class _Turn:
 
 def shifted(problem: Problem, state: State, now: int) -> State:
     """The state with its future moved along. The result need not meet every date."""
-    if problem.slots == 1 or not check_plan(problem, previous_plan(problem, state)):
-        return state
     shop = _Shop(problem, _turns(problem, state, now), planned_shares(problem, state))
     future = [work for step in range(now, problem.steps + 1) for work in shop.work(step)]
     finish = dict(zip(problem.tasks.names, shop.finish.tolist(), strict=True))

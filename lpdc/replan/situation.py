@@ -6,18 +6,19 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from lpdc.domain import Fault, Plan, Problem
+from lpdc.domain import Fault, Plan, Problem, check_plan
 from lpdc.domain.arrays import Bools
 from lpdc.ingest import Calendar, Case, build_problem
 from lpdc.ingest.build import Learning
 from lpdc.replan.contracts import with_running_contracts
 from lpdc.replan.goals import date_goals, with_dated_goals
 from lpdc.replan.horizon import NEVER, choose_extent, cut_at, only_tasks
-from lpdc.replan.ledger import Ledger, account_for, awaits_records, what_remains
+from lpdc.replan.ledger import Ledger, account_for, awaits_records, nearly_finished, what_remains
 from lpdc.replan.numbers import hold_numbers
 from lpdc.replan.owners import with_owners
 from lpdc.replan.pins import with_possible_pins
-from lpdc.replan.previous import previous_grid, previous_plan, usual_change_cost
+from lpdc.replan.previous import previous_grid, previous_plan, usual_change_cost, with_play
+from lpdc.replan.published import as_published
 from lpdc.replan.renaming import renamed_tasks, renamed_workers, with_present_names
 from lpdc.replan.renumbering import renumbered
 from lpdc.replan.shifting import shifted
@@ -77,7 +78,7 @@ def pick_up(
         longer = _build(case, fit, known, extent.most_periods)
         left = replace(left, periods=longer.periods, absences=longer.absences, pins=longer.pins)
         left = replace(left, tasks=replace(left.tasks, due=extent.due))
-        warnings += renamed_tasks(whole, ledger, known)
+        warnings += renamed_tasks(whole, ledger, known) + nearly_finished(whole, ledger)
         warnings += _beyond_horizon(case, whole, ~planned & (ledger.remaining > 0), periods)
     left = replace(left, pins=tuple(pin for pin in left.pins if ledger.remaining[pin.task] > 0))
     if case.as_of is not None:
@@ -90,9 +91,11 @@ def pick_up(
 
     start = None
     if known.has_plan and not afresh:
-        moved = shifted(cut_at(extended, periods), known, ledger.now) if case.as_of else known
-        extended = _near_previous(case, extended, moved)
+        moved, needs_room = known, False
+        if case.as_of and extended.slots > 1:
+            moved, needs_room = _moved_along(as_published(soft, known), known, ledger.now)
         start = previous_plan(cut_at(extended, periods), moved)
+        extended = _near_previous(case, extended, moved, needs_room)
     problem = cut_at(extended, periods)
     late_cost = np.where(soft.overdue, 0.0, problem.tasks.late_cost)
     return Situation(
@@ -159,9 +162,19 @@ def _beyond_horizon(case: Case, whole: Problem, waiting: Bools, periods: int) ->
     return warnings
 
 
-def _near_previous(case: Case, problem: Problem, state: State) -> Problem:
+def _moved_along(problem: Problem, state: State, now: int) -> tuple[State, bool]:
+    """The previous plan, shifted if it no longer works; and whether it still does not."""
+    if not check_plan(problem, previous_plan(problem, state)):
+        return state, False
+    moved = shifted(problem, state, now)
+    return moved, bool(check_plan(problem, previous_plan(problem, moved)))
+
+
+def _near_previous(case: Case, problem: Problem, state: State, needs_room: bool) -> Problem:
     change_cost = case.settings.replan.change_cost
     if change_cost is None:
         change_cost = 0.0 if case.as_of is None else usual_change_cost(problem)
     grid = previous_grid(problem, state)
+    if needs_room:  # half as many slots count, so each counts double
+        grid, change_cost = with_play(grid), 2 * change_cost
     return replace(problem, previous=grid, change_cost=change_cost / problem.slots)

@@ -20,7 +20,7 @@ from lpdc.replan.soft_constraints import penalty
 from lpdc.solve import compile_engine, improve, solve
 from lpdc.solve.budget import Budget
 from lpdc.solve.result import OPTIMALITY_GAP, Progress, Result, SolveOptions, Status, relative_gap
-from lpdc.wording import Wording, count, hours
+from lpdc.wording import Wording, count
 
 # Shares of the budget that is left:
 RELAXING_SHARE = 0.6  # at most, to find out what must give way
@@ -205,7 +205,6 @@ def _saving_forgone(problem: Problem, plan: Plan, cheaper: Plan, say: Wording) -
     theirs, ours = cheaper.changes(problem), plan.changes(problem)
     changed = f"{count(theirs, 'assignment')} and this one {ours}"
     if problem.slots > 1:
-        changed = f"{hours(theirs * problem.slot_hours)} hours of work and this one "
-        changed += hours(ours * problem.slot_hours)
+        changed = "more of the schedule"
     message = f"A plan that costs {say.money(saving)} less was found, but it changes {changed}."
     return [Fault(message, "To take it, lower replan.change_cost or run once with --afresh.")]

@@ -2,6 +2,8 @@
 
 import pytest
 
+from lpdc.domain import check_plan
+
 TWO = "worker\nAna\nBen"
 
 
@@ -71,3 +73,46 @@ def test_a_pin_gives_way_to_illness(desk, slots):
     seen = desk.plan(2)
     assert (seen.schedule["Ben", 1], seen.schedule["Ana", slots + 1]) == ("A", "A")
     assert "The pin of Ana to A gives way" in seen.warnings
+
+
+def test_whoever_began_a_task_that_ran_over_carries_on_and_their_next_task_waits(desk):
+    desk.settings(slots=5)
+    desk.write(workers=TWO)
+    desk.write(absences="worker,first,last\nBen,1,2")
+    desk.tasks(A={"volume": 40, "due": 3}, B={"volume": 24, "ready": 2, "due": 4})
+    desk.plan(1)
+    desk.log(1, "A", 32)
+    seen = desk.plan(2)
+    assert seen.schedule == {("Ana", 1): "A"} | {("Ana", step): "B" for step in (2, 3, 4)}
+    assert seen.changes == [
+        "Ana carries on with A on Mon 11 Jan.",
+        "Ana is on B from Tue 12 Jan to Thu 14 Jan; was Mon 11 Jan \N{EN DASH} Wed 13 Jan.",
+    ]
+
+
+def test_a_crew_and_the_work_that_waits_for_it_move_along_together(desk):
+    desk.settings(slots=5)
+    desk.write(workers=TWO, precedence="predecessor,successor\nLift,Fix")
+    desk.tasks(Lift={"volume": 96, "min_workers": 2}, Fix={"volume": 16})
+    desk.plan(1)
+    for worker in "Ana", "Ben":
+        desk.log(1, "Lift", 32, worker=worker)
+    situation = desk.plan(2).run.situation
+    assert check_plan(situation.problem, situation.start) == []
+    assert situation.start.finish.tolist() == [2, 4]
+
+
+def test_a_sliver_of_a_task_is_pointed_out(desk):
+    desk.tasks(A={"volume": 40})
+    desk.log(1, "A", 39.5)
+    assert "very little is left of A (0.5 h)" in desk.plan(2).warnings
+
+
+def test_a_second_run_on_the_same_day_changes_nothing_though_a_task_is_overdue(desk):
+    desk.settings(slots=5)
+    desk.tasks(A={"volume": 40, "due": 1}, B={"volume": 60}, C={"volume": 30})
+    desk.plan(1)
+    desk.log(1, "A", 24)
+    first, second = desk.plan(2), desk.plan(2)
+    assert (second.schedule, second.changes) == (first.schedule, [])
+    assert second.run.situation.start.changes(second.problem) == 0
