@@ -1,5 +1,6 @@
 """Reads a case: decides which source fills which table, and leaves none out in silence."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, timedelta
@@ -14,7 +15,7 @@ from lpdc.ingest.exports.task_keys import with_task_keys
 from lpdc.ingest.files.events import is_a_published_plan, read_events
 from lpdc.ingest.files.grid import Grid
 from lpdc.ingest.files.header import find_headings, with_headings
-from lpdc.ingest.findings import Findings
+from lpdc.ingest.findings import Findings, quoted_names
 from lpdc.ingest.layouts import Layout, layouts_of, near_miss, presets, recognise, signatures
 from lpdc.ingest.mapping import map_table
 from lpdc.ingest.sources import (
@@ -23,6 +24,7 @@ from lpdc.ingest.sources import (
     WORKBOOKS,
     Hints,
     Source,
+    data_folders,
     fetched_source,
     file_source,
     files_in,
@@ -67,6 +69,7 @@ class _Reader:
         self.people = People(self.findings)
         self.spare_columns: dict[str, list[str]] = {}  # by file: those that no import has read
         self.passed_over: list[Fault] = []
+        self.subfolders: dict[str, list[str]] = {}
         self.folder, self.files = Path(), list[Source]()
         if isinstance(source, Path):
             self._open(source)
@@ -79,6 +82,7 @@ class _Reader:
             files = [path] if path.is_file() else files_in(path)
             self.files = [file_source(self.folder / file.name, file.name) for file in files]
             self.sheets = {file.origin: _sheets_of(file) for file in self.files}
+            self.subfolders = data_folders(path) if path.is_dir() else {}
             books = [self.sheets[file.origin] for file in self.files if self._is_a_case(file)]
             given = [sheet for sheets in books for sheet in sheets if _is_settings(sheet)]
             self.settings, self.unread = config.load_settings(self.folder, given, self.findings)
@@ -108,7 +112,22 @@ class _Reader:
                 self._consider(source, is_remote=source in remote)
         for source, stated in calendars:  # last, since events name workers
             self._read_calendar(source, stated)
+        self._name_subfolders()
         return self._case()
+
+    def _name_subfolders(self) -> None:
+        ignored = self.settings.reading.ignore
+        elsewhere = self.settings.model_dump_json(include={"imports", "warehouse", "scenarios"})
+        for name, files in self.subfolders.items():
+            if not re.search(rf"{re.escape(name)}[/\\]", elsewhere) and not any(
+                is_named(name, pattern) for pattern in ignored
+            ):
+                message = f"Files in a subfolder are not read: {quoted_names(files)}."
+                remedy = (
+                    "Move them up, name them under [[imports]], or name the folder in `ignore` "
+                    "under [reading] in lpdc.toml."
+                )
+                self.passed_over.append(Fault(message, remedy, name))
 
     def _case(self) -> RawCase:
         tables = with_task_keys(self.people.unified(self.tables))

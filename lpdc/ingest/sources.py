@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import partial
@@ -29,6 +30,7 @@ CALENDARS = (".ics", ".ical")
 TABULAR = (*TEXT, *WORKBOOKS, *PARQUET, *PROJECT)
 
 _TABLES = {heading_key(table): table for table in INPUTS}
+_MARKS_OF_OTHER_FOLDERS = {"lpdc.toml", "runs", "summary.parquet"}
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,19 @@ def files_in(folder: Path) -> list[Path]:
     """Without hidden files and Excel's locks. A folder counts if it is named like a table."""
     paths = (path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
     return sorted(path for path in paths if not path.is_dir() or heading_key(path.stem) in _TABLES)
+
+
+def data_folders(folder: Path) -> dict[str, list[str]]:
+    """The subfolders that hold tables, with their files; not other cases, nor lpdc's results."""
+    found = {}
+    for inner in sorted(folder.iterdir()):
+        if not inner.name.startswith((".", "_")) and heading_key(inner.stem) not in _TABLES:
+            with suppress(OSError):  # it is a file, or closed to us
+                names = sorted(path.name for path in inner.iterdir())
+                tables = [name for name in names if name.lower().endswith((*TABULAR, *CALENDARS))]
+                if tables and not _MARKS_OF_OTHER_FOLDERS & set(names):
+                    found[inner.name] = tables
+    return found
 
 
 def fetched_source(key: str, fetched: Fetched) -> Source:

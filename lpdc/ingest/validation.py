@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date
+from functools import cache
 from typing import Literal
 
 import polars as pl
@@ -120,9 +121,16 @@ def _parse(raw: RawCase, purpose: Purpose, style: Style, findings: Findings) -> 
     for table in INPUTS:
         wanted = purpose == "plan" or table in _READ_FOR_FIT
         sources = [source for source in raw.sources if source.table == table and wanted]
-        nothing = RawTable(table, "", pl.DataFrame(schema={"row": pl.Int32}), {}, Spelling())
-        tables[table] = pl.concat(parse_table(s, style, findings) for s in sources or [nothing])
+        parsed = [parse_table(source, style, findings) for source in sources]
+        tables[table] = pl.concat(parsed) if parsed else _empty_table(table, style).clone()
     return tables
+
+
+@cache
+def _empty_table(table: str, style: Style) -> pl.DataFrame:
+    """Most tables are absent, and parsing them would take half the time of a small case."""
+    nothing = RawTable(table, "", pl.DataFrame(schema={"row": pl.Int32}), {}, Spelling())
+    return parse_table(nothing, style, Findings())
 
 
 def _missing_tables(raw: RawCase, purpose: Purpose, findings: Findings) -> set[str]:
@@ -158,6 +166,8 @@ def _resolve_tasks(
     links.add_predecessors(tables, style, findings)
     links.resolve_outline(tables, findings)
     subtasks.hand_down(tables, findings)
+    progress.warn_of_lost_lags(tables, findings)
+    progress.warn_of_tiny_estimates(tables["tasks"], findings)
     progress.allow_for_overruns(tables, findings)
     links.merge_repeated_links(tables, findings)
     staff = names_in(tables["workers"], "worker")

@@ -1,6 +1,7 @@
 """Readies an export of Jira for its preset: link types, abandoned issues and begun ones."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -49,7 +50,8 @@ def prepare(grid: Grid, findings: Findings) -> Grid:
 
 def _link_headings(grid: Grid) -> Iterator[tuple[str, str]]:
     """The preset's heading for each column of links that it can read."""
-    for match in filter(None, map(_LINK.fullmatch, grid.headings or ())):
+    headings = (unicodedata.normalize("NFKC", heading) for heading in grid.headings or ())
+    for match in filter(None, map(_LINK.fullmatch, headings)):
         direction = _first_fit(_DIRECTIONS, match[1].lower())
         kind = _first_fit(_LINK_TYPES, heading_key(match[2]))
         if direction and kind:

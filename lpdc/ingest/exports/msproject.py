@@ -28,6 +28,8 @@ _CONSTRAINTS = {
 
 
 def prepare(grid: Grid, findings: Findings) -> Grid:
+    if grid.under("ID"):  # a spreadsheet may have turned 2 into 2.0
+        grid = grid.with_text("ID", grid.text("ID").str.strip_suffix(".0"))
     grid = _with_outline(_without_spacers(grid), findings)
     grid = _with_shares(_with_work(_with_finished(grid), findings))
     return _with_constraints(grid, findings)

@@ -61,7 +61,8 @@ def read_events(
 
 
 def _with_line_numbers(text: str) -> str:
-    lines = re.split(r"\r\n|\r|\n", text)
+    # Spaces at the end of a line count only where the line goes on.
+    lines = re.split(r"\r\n|\r|\n", re.sub(r"(?<=\S)[ \t]++(?=[\r\n]++(?![ \t])|\Z)", "", text))
     return "\r\n".join(
         f"{line}\r\n{_LINE}:{number}" if line.upper() == "BEGIN:VEVENT" else line
         for number, line in enumerate(lines, 1)

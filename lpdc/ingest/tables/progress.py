@@ -9,6 +9,7 @@ IS_OPEN = ~pl.col("finished").fill_null(False) & pl.col("planned").fill_null(Tru
 
 _OVERRUN_SHARE = 0.25  # of the estimate
 _LEAST_OVERRUN = 1.0  # hours
+_TINY = 5 / 60
 
 
 def take_off_work_done(tables: Tables) -> None:
@@ -40,4 +41,31 @@ def allow_for_overruns(tables: Tables, findings: Findings) -> None:
     allowance = (size * _OVERRUN_SHARE).clip(lower_bound=_LEAST_OVERRUN)
     tables["tasks"] = tasks.with_columns(
         volume=pl.when(overrun).then(allowance).otherwise("volume")
+    )
+
+
+def warn_of_lost_lags(tables: Tables, findings: Findings) -> None:
+    """When a task was finished is not read, so a wait after it cannot be counted down."""
+    tasks = tables["tasks"]
+    finished, still_open = (
+        tasks.filter(which)["task"].implode() for which in ("finished", IS_OPEN)
+    )
+    links = tables["precedence"].filter(
+        pl.col("imported"),
+        pl.col("lag") > 0,
+        pl.col("predecessor").is_in(finished),
+        pl.col("successor").is_in(still_open),
+    )
+    message = "These follow a finished task with a lag, which is taken to be over: {names}."
+    findings.warnings.once(links, "successor", message, "If it is not, give them a ready date.")
+
+
+def warn_of_tiny_estimates(tasks: pl.DataFrame, findings: Findings) -> None:
+    """Jira's CSV counts seconds, but its add-ons for spreadsheets count hours."""
+    largest = pl.max_horizontal("volume", "original_estimate").max().over("file")
+    findings.warnings.once(
+        tasks.filter(pl.col("imported"), largest.is_between(0, _TINY, closed="none")),
+        "volume",
+        "No estimate reaches five minutes, so their unit seems to be wrong.",
+        "Set `units` under this file's [[imports]] in lpdc.toml.",
     )

@@ -188,6 +188,10 @@ def test_an_open_issue_with_nothing_remaining_is_still_work(tmp_path):
     assert 'dates: "GATE-1"' in warned(case)
 
 
+def test_estimates_in_hours_do_not_pass_for_seconds_in_silence(tmp_path):
+    assert "unit seems to be wrong" in warned(jira(tmp_path, SIZES, "SH-1,cut,40,16"))
+
+
 def test_each_issue_has_one_owner_and_a_begun_one_keeps_its_assignee(tmp_path):
     case = jira(
         tmp_path,

@@ -33,7 +33,7 @@ def test_the_end_of_whole_days_is_the_day_after(tmp_path, name):
 
 
 def test_a_calendar_adds_to_the_table(tmp_path):
-    case = read(tmp_path, ("SUMMARY:Ana", MONDAY), absences="worker,first,last\nBen,2,2\n")
+    case = read(tmp_path, ("SUMMARY:Ana ", f"{MONDAY} "), absences="worker,first,last\nBen,2,2\n")
     assert lost(case) == {("Ana", 1): 8, ("Ben", 2): 8}
 
 

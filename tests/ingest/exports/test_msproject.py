@@ -113,7 +113,7 @@ def test_xml(tmp_path):
         task(0, "Refit", 80, level=0),
         task(1, "Pump", 80, level=1, Summary=1, Deadline="2027-01-22T17:00:00"),
         task(2, "Survey", 8, PercentComplete=100),
-        task(3, "Strip", 16, after(2), Work="PT32H0M0S", PercentComplete=25),
+        task(3, "Strip", 16, after(2, lag=4800), Work="PT32H0M0S", PercentComplete=25),
         tags(Task=tags(UID=99, ID=4, IsNull=1)),
         task(5, "Rebuild", 40, after(3, lag=4800), after(77), Work="PT0H0M0S"),
         task(6, "Repaint", 8, Active=0),
@@ -127,6 +127,7 @@ def test_xml(tmp_path):
     assert problem.tasks.ready.tolist() == [1, 1, 11]
     assert problem.tasks.due.tolist() == [15, 15, 20]
     assert problem.precedences == ((0, 1, 1, 0),)
+    assert 'taken to be over: "Strip"' in warned(case)
     assert 'calendars are not read: "Standard"' in warned(case)
     assert 'other projects are not read: see "Rebuild"' in warned(case)
 
