@@ -1,9 +1,7 @@
 """Reads a case: decides which source fills which table, and leaves none out in silence."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import date, timedelta
 from pathlib import Path
 
 from lpdc.domain import Fault, InputError
@@ -12,10 +10,11 @@ from lpdc.ingest.case import Fetched, RawCase, RawTable
 from lpdc.ingest.exports import PREPARATIONS, leave_calendar
 from lpdc.ingest.exports.people import IDENTIFIERS, People
 from lpdc.ingest.exports.task_keys import with_task_keys
+from lpdc.ingest.exports.tracking import with_tracked_volumes
 from lpdc.ingest.files.events import is_a_published_plan, read_events
 from lpdc.ingest.files.grid import Grid
 from lpdc.ingest.files.header import find_headings, with_headings
-from lpdc.ingest.findings import Findings, quoted_names
+from lpdc.ingest.findings import Findings
 from lpdc.ingest.layouts import Layout, layouts_of, near_miss, presets, recognise, signatures
 from lpdc.ingest.mapping import map_table
 from lpdc.ingest.sources import (
@@ -44,7 +43,6 @@ _ONLY_IN_PLANS = "taskoutcomes"  # a published plan.xlsx has sheets named like i
 _PROSE = ("readme", "notes", "help", "license", "licence")
 # A file in one of these formats that is named like a table is a fault, not only a warning.
 _DATA_FILES = (".xls", ".xlsb", ".ods", ".numbers", ".json", ".gz")
-_YEARS_OF_LEAVE = 3  # beyond the horizon, for which repeating leave is written out
 
 
 def read_settings(path: str | Path) -> Settings:
@@ -112,22 +110,8 @@ class _Reader:
                 self._consider(source, is_remote=source in remote)
         for source, stated in calendars:  # last, since events name workers
             self._read_calendar(source, stated)
-        self._name_subfolders()
+        self.passed_over += unread.subfolders(self.subfolders, self.settings)
         return self._case()
-
-    def _name_subfolders(self) -> None:
-        ignored = self.settings.reading.ignore
-        elsewhere = self.settings.model_dump_json(include={"imports", "warehouse", "scenarios"})
-        for name, files in self.subfolders.items():
-            if not re.search(rf"{re.escape(name)}[/\\]", elsewhere) and not any(
-                is_named(name, pattern) for pattern in ignored
-            ):
-                message = f"Files in a subfolder are not read: {quoted_names(files)}."
-                remedy = (
-                    "Move them up, name them under [[imports]], or name the folder in `ignore` "
-                    "under [reading] in lpdc.toml."
-                )
-                self.passed_over.append(Fault(message, remedy, name))
 
     def _case(self) -> RawCase:
         tables = with_task_keys(self.people.unified(self.tables))
@@ -137,7 +121,7 @@ class _Reader:
         if not tables:  # whatever was passed over is then the likely cause
             errors, warnings = [*errors, *warnings], []
         return RawCase(
-            self.settings,
+            with_tracked_volumes(self.settings, tables),
             tuple(tables),
             tuple(errors),
             tuple(warnings),
@@ -261,7 +245,8 @@ class _Reader:
                 remedy = "To read leave from it, set `start` under [horizon] in lpdc.toml."
                 self.passed_over.append(Fault("It is not read.", remedy, source.origin))
                 return
-            events = read_events(text, source.origin, self._days(), spelling.time_zone, findings)
+            days = leave_calendar.days_to_read(self.settings.horizon)
+            events = read_events(text, source.origin, days, spelling.time_zone, findings)
             worker = given.constants.get("worker")
             grid = leave_calendar.leave_grid(
                 events, self.people, findings, is_leave=bool(stated), worker=worker and str(worker)
@@ -270,14 +255,6 @@ class _Reader:
                 message = f"It is read as leave: {count(grid.cells.height, 'absence')}."
                 findings.warnings.add(message, "", source.origin)
             self._map(grid, layouts, given)
-
-    def _days(self) -> tuple[date, date]:
-        """The days that a plan may cover, also one that picks up before today or well after."""
-        horizon, today = self.settings.horizon, date.today()
-        ahead = timedelta(365 * _YEARS_OF_LEAVE + 7 * (horizon.periods or 0))
-        if isinstance(horizon.start, date):
-            return horizon.start, max(horizon.start, today) + ahead
-        return today - timedelta(365), today + ahead
 
     def _import_recognised(self, source: Source, preset: str) -> None:
         remedy = "To amend that, write an [[imports]] for it in lpdc.toml."

@@ -1,13 +1,15 @@
 """Names the columns and files that are not read, and says what to do about them."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from fnmatch import fnmatchcase
 
 from lpdc.domain import Fault
 from lpdc.ingest.files.grid import Grid
 from lpdc.ingest.files.header import split_note
+from lpdc.ingest.findings import quoted_names
 from lpdc.names import heading_key
+from lpdc.schemas.settings import Settings
 from lpdc.wording import listing, quoted
 
 _SAVE_AS_TABLE = "Save it as .csv, .xlsx or .parquet."
@@ -40,6 +42,24 @@ def may_hold_a_table(suffix: str) -> bool:
 def unknown_format(suffix: str, origin: str) -> Fault:
     remedy = next((text for ends, text in _REMEDIES.items() if suffix in ends), _SAVE_AS_TABLE)
     return Fault(f'lpdc does not read files that end in "{suffix}".', remedy, origin)
+
+
+def subfolders(files: Mapping[str, list[str]], settings: Settings) -> Iterator[Fault]:
+    """`files` are by folder. Those that the settings mention are read or ignored on purpose."""
+    paths = settings.model_dump_json(include={"imports", "warehouse", "scenarios"})
+    remedy = (
+        "Move them up, name them under [[imports]], or name the folder in `ignore` under "
+        "[reading] in lpdc.toml."
+    )
+    for folder, names in files.items():
+        ignored = any(
+            fnmatchcase(folder.casefold(), p.casefold().split("/")[0])
+            for p in settings.reading.ignore
+        )
+        if not ignored and not re.search(rf"{re.escape(folder)}[/\\]", paths):
+            yield Fault(
+                f"Files in a subfolder are not read: {quoted_names(names)}.", remedy, folder
+            )
 
 
 def unread_columns(grid: Grid, read: Collection[str], harmless: Iterable[str]) -> list[str]:

@@ -71,8 +71,10 @@ def _says(grid: Grid, heading: str, words: re.Pattern[str], *, whole: bool = Tru
 def _with_outcomes(grid: Grid, findings: Findings) -> Grid:
     """Work on an issue that was given up has produced nothing."""
     resolution = pl.when(~_says(grid, "Resolution", _UNRESOLVED)).then(grid.text("Resolution"))
-    abandoned = pl.any_horizontal(
-        _says(grid, heading, _ABANDONED, whole=False) for heading in ("Resolution", "Status")
+    # In some workflows an issue is "Rejected" by a review, and goes back to its author.
+    may_be_closed = grid.text("Status Category").is_null() | _says(grid, "Status Category", _DONE)
+    abandoned = _says(grid, "Resolution", _ABANDONED, whole=False) | (
+        _says(grid, "Status", _ABANDONED, whole=False) & (may_be_closed | resolution.is_not_null())
     )
     unfamiliar = resolution.is_not_null() & ~abandoned & ~_says(grid, "Resolution", _DONE)
     findings.warnings.once(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from datetime import date, timedelta
 from pathlib import Path
 
 import polars as pl
@@ -10,6 +11,7 @@ from lpdc.ingest.exports.people import People
 from lpdc.ingest.files.events import Event, Events
 from lpdc.ingest.files.grid import Grid
 from lpdc.ingest.findings import Findings
+from lpdc.schemas.settings.horizon import HorizonSettings
 
 PRESET = "leave_calendar"
 
@@ -24,6 +26,15 @@ _AT_WORK = re.compile(
 )
 _WORD = re.compile(r"[\w.@+'\u2019-]*\w")
 _LONGEST_NAME = 5  # words
+_YEAR = timedelta(365)
+
+
+def days_to_read(horizon: HorizonSettings) -> tuple[date, date]:
+    """The days that a plan may cover, also one that picks up before today or well after."""
+    today, ahead = date.today(), 3 * _YEAR + timedelta(weeks=horizon.periods or 0)
+    if isinstance(horizon.start, date):
+        return horizon.start, max(horizon.start, today) + ahead
+    return today - _YEAR, today + ahead
 
 
 def leave_grid(

@@ -99,7 +99,11 @@ def check_windows(tasks: pl.DataFrame, calendar: Calendar, findings: Findings) -
         work.filter(firm, pl.col("due") < 1),
         "due",
         f"{{task}} is due before period 1 {'begins' if is_cut else 'ends'}.",
-        "Move the due date, give it a late_cost, or plan with --as-of, which allows overdue tasks.",
+        lambda row: (
+            ("The date may be that of its parent. " if row["parent_task"] else "")
+            + "Move the due date, give it a late_cost, or plan with --as-of, which allows overdue "
+            "tasks."
+        ),
     )
     findings.errors.each(
         work.filter(firm, pl.col("due") >= 1, pl.col("ends") < pl.col("begins")),

@@ -164,6 +164,11 @@ def test_an_issue_that_was_given_up_is_neither_output_nor_work(tmp_path, status,
     assert "given up" in warned(case)
 
 
+def test_an_issue_that_a_review_rejected_is_still_open(tmp_path):
+    case = jira(tmp_path, f"{SIZES},Status,Status Category", "SH-1,cut,3600,3600,Rejected,To Do")
+    assert (case.tasks.height, case.settings.replan.volumes) == (1, "whole")
+
+
 def test_an_unfamiliar_resolution_is_named_and_can_be_explained(tmp_path):
     case = resolved(tmp_path, "Shipped", "Parked")
     assert (case.history.height, case.tasks.height) == (1, 1)
@@ -186,6 +191,7 @@ def test_an_open_issue_with_nothing_remaining_is_still_work(tmp_path):
     assert 'an hour at least: "OVER-1" and "OVER-2"' in warned(case)
     assert '"IDEA-1" has no estimate' in warned(case)
     assert 'dates: "GATE-1"' in warned(case)
+    assert case.settings.replan.volumes == "remaining"
 
 
 def test_estimates_in_hours_do_not_pass_for_seconds_in_silence(tmp_path):
