@@ -16,7 +16,7 @@ from lpdc.solve.search.chain import Chain
 from lpdc.solve.search.steering import HASTY, HOT, QUENCH, TIDY, Schedule, reheated
 from lpdc.solve.tie_breaks import TOKEN_WORK
 
-# Lengths of runs, in moves for each worker-period.
+# Lengths of runs, in moves for each step of each worker.
 _FIRST_RUN = 100
 _TIDYING, _FAIR_TIDYING = 1_000, 400
 

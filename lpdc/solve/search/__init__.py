@@ -1,1 +1,1 @@
-"""Simulated annealing on the worker x period grid, compiled with Numba. See docs/engine.md."""
+"""Simulated annealing on the worker x step grid, compiled with Numba. See docs/engine.md."""

@@ -11,6 +11,7 @@ from lpdc.solve.search.layout import NOBODY, SPARE_MEMBERS, Search
 from lpdc.solve.search.objective import COVERED, NO, PARTIAL, WHOLE, late_cost, shortfall
 
 _DRAWN_CANDIDATES = 5
+_SHORT_CHANCE = 0.3  # of placing a task that is a little short, rather than buying it
 
 
 @kernel
@@ -201,5 +202,5 @@ def place(s: Search, row: int, first: int, everyone: bool) -> None:
             covered and (missing > slack or facts.outsourcing == WHOLE)
         )
         _commit(s, task, missing if pays else 0.0)
-    elif not everyone and missing < control.cell_hours and uniform(s) < control.short_chance:
+    elif not everyone and missing < control.cell_hours and uniform(s) < _SHORT_CHANCE:
         _commit(s, task, 0.0)  # a later move may find the rest

@@ -15,6 +15,9 @@ from lpdc.solve.search.objective import price_tasks, release_of, shortfall
 from lpdc.solve.search.picks import pick_held_step, pick_holder, pick_window, pick_worker
 from lpdc.solve.search.placing import place
 
+_STRING_LENGTH = 2.5  # tasks lifted from one worker, on average
+_RIVALS_CHANCE = 0.6  # of lifting those that compete for equipment, rather than for a worker
+
 
 @kernel
 def lift(s: Search, task: int) -> None:
@@ -72,7 +75,7 @@ def _lift_rivals(s: Search, task: int, step: int, count: int) -> None:
 @kernel
 def _how_many(s: Search) -> int:
     """Mostly few, now and then many."""
-    mean = s.control[0].string_length * (4 if uniform(s) < 0.15 else 1)
+    mean = _STRING_LENGTH * (4 if uniform(s) < 0.15 else 1)
     return 1 + int(-math.log(uniform(s)) * mean)
 
 
@@ -180,7 +183,7 @@ def rebuild(s: Search, task: int, worker: int) -> None:
         holder, held = pick_holder(s, task), pick_held_step(s, task)
         step = held if uniform(s) < 0.5 else step
     lift(s, task)
-    if facts.needs_from < facts.needs_to and uniform(s) < control.rivals_chance:
+    if facts.needs_from < facts.needs_to and uniform(s) < _RIVALS_CHANCE:
         _lift_rivals(s, task, step, 2 * _how_many(s))
     else:
         if holder != NOBODY and (worker == holder or uniform(s) < 0.5):

@@ -1,6 +1,6 @@
 """The annealing schedules: temperature, charges and penalties as a run goes from 0 to 1.
 
-Money is measured in the worth of one worker-period, so the same figures serve any currency.
+Money is measured in the worth of one worker's step, so the same figures serve any currency.
 """
 
 import math
@@ -12,8 +12,6 @@ from lpdc.domain import UNPLANNED
 from lpdc.solve.search import moves
 from lpdc.solve.search.layout import Search
 
-KNOBS: dict[str, float] = {}
-K = KNOBS.get
 _WEIGHINGS = 4000  # in a run, at most
 MOVE_SHARES = {
     moves.HAND_OVER: 25,
@@ -37,12 +35,12 @@ class Schedule:
     """A pair is a value at the start and at the end; it changes geometrically between them."""
 
     temperature: tuple[float, float]
-    penalty: tuple[float, float]  # the least, for a worker-period's worth of a broken rule
+    penalty: tuple[float, float]  # the least, for a step's worth of a broken rule
     # These are in temperatures.
-    cell_charge: float | None = None  # for each worker-period in use; default: by size
-    output_reward: float | None = None  # for each period's worth of work that they can do
+    cell_charge: float | None = None  # for each cell in use; default: by size
+    output_reward: float | None = None  # for each step's worth of work that they can do
     stretch_charge: float = 0.7  # for each stretch of work on one task
-    span_charge: float = 0.02  # for each period in which a begun task lies still
+    span_charge: float = 0.02  # for each step in which a begun task lies still
     finish_charge: float = 0.0
     change_charge: float = 0.5
     handover_charge: float = 0.0
@@ -86,18 +84,38 @@ def reheated(heat: float) -> Schedule:
     return Schedule((hottest, coldest), (penalty, max(penalty, HOT.penalty[1])))
 
 
+def _rigid_share(search: Search) -> float:
+    """Of the tasks: those that can hardly be passed on step by step, and so must move whole."""
+    tasks, skills = search.tasks, search.skills[search.tasks["skill"]]
+    rigid = (tasks["handover"] == 0) | (tasks["needs_company"] != 0)
+    rigid |= (tasks["needs_to"] > tasks["needs_from"]) | (
+        skills["staff_to"] < skills["staff_from"] + 2
+    )
+    return float(rigid.mean()) if len(tasks) else 0.0
+
+
+def _stretch_scale(search: Search) -> float:
+    """How much longer than a few steps the tasks are."""
+    return max(1.0, search.control[0]["stretch_steps"] / 3)
+
+
 def deal_moves(search: Search) -> None:
-    """The longer the stretches, the more moves shift them whole."""
+    """The longer and the more rigid the tasks, the more moves shift them whole."""
     control, shares = search.control[0], dict[int, float](MOVE_SHARES)
     shares[moves.RESTORE] *= len(search.pins) > 0 or (search.cells["previous"] != UNPLANNED).any()
     shares[moves.OVERTIME] *= control["has_overtime"]
-    shares[moves.REBUILD] *= K("rebuild", 1) * max(1, control["stretch_steps"] / 3) ** 2
-    control["string_length"] = K("string", 2)
-    control["rivals_chance"] = K("rivals", 0.6)
-    control["short_chance"] = K("short", 0.3)
+    shares[moves.REBUILD] *= (0.07 + _rigid_share(search)) * _stretch_scale(search) ** 2
     limits = np.cumsum(list(shares.values())) / sum(shares.values())
     cards = (np.arange(len(search.move_deck)) + 0.5) / len(search.move_deck)
     search.move_deck[:] = np.array(list(shares))[np.searchsorted(limits, cards)]
+
+
+def _queueing_value(search: Search) -> float:
+    """What an hour of a worker is worth to the late tasks that wait for it."""
+    control, tasks = search.control[0], search.tasks
+    late = (search.task_states["finish"] > tasks["due"]) & (search.task_states["cells"] > 0)
+    period_hours = control["cell_hours"] * control["slots"] * max(len(search.workers), 1)
+    return float(tasks["late_cost"][late].sum() / period_hours)
 
 
 def steer(search: Search, schedule: Schedule, progress: float, length: float = 1e6) -> None:
@@ -107,25 +125,23 @@ def steer(search: Search, schedule: Schedule, progress: float, length: float = 1
         return float(pair[0] * (pair[1] / pair[0]) ** progress)
 
     control = search.control[0]
-    hours, hour_value = control["cell_hours"], control["hour_value"]
+    hours, queueing = control["cell_hours"], _queueing_value(search)
+    hour_value = max(control["hour_value"], queueing / 2)
     cell_value = hour_value * hours
     heat = now(schedule.temperature) * cell_value
-    control["temperature"] = (
-        heat * K("temp", 1) * max(1, control["stretch_steps"] / 3) ** K("tpow", 0.8)
-    )
+    # A move of a whole task changes more money than a move of a step.
+    control["temperature"] = heat * _stretch_scale(search) ** (0.1 + 0.6 * _rigid_share(search))
     control["cost_noise"] = 1e-7 * cell_value
 
     # In tidying the charges are what is minimised, so they stay level while the run cools.
     charge = schedule.temperature[0] * cell_value if schedule is TIDY else heat
     for name in ("stretch_charge", "span_charge", "handover_charge"):
-        control[name] = getattr(schedule, name) * charge * K(name, 1)
-    weight = (
-        search.tasks["finish_weight"].mean() if schedule.finish_charge and len(search.tasks) else 1
-    )
+        control[name] = getattr(schedule, name) * charge
+    weight = search.tasks["finish_weight"].mean() if len(search.tasks) else 1
     control["finish_charge"] = schedule.finish_charge * charge / weight
-    # Together these price wasted hours, which pays before enough are saved to free a period.
+    # Together these price wasted hours, which pays before enough are saved to free a step.
     # Large cases need that guide; on small ones it only distorts the costs.
-    thrift = min(max(search.cells.size / 300 - 0.4, 0.1), K("thrift", 5))
+    thrift = min(max(search.cells.size / 300 - 0.4, 0.1), 5)
     control["cell_charge"] = (schedule.cell_charge or thrift) * charge
     control["output_reward"] = (schedule.output_reward or max(thrift, 0.3)) * charge / hours
     tie_break = schedule.change_charge * charge
@@ -135,9 +151,12 @@ def steer(search: Search, schedule: Schedule, progress: float, length: float = 1
         control["change_charge"] = control["change_cost"]
 
     penalty, lenient = now(schedule.penalty), progress < schedule.lenient_until
-    control["volume_floor"] = penalty * hour_value
+    # Breaking a rule must not pay just because it saves wages, or moves late tasks up.
+    wage = search.workers["hourly_cost"].mean() if len(search.workers) else 0.0
+    saving = 2 * queueing + 3 * wage
+    control["volume_floor"] = max(penalty * hour_value, saving)
     control["goal_floor"] = max(0.5, penalty) * hour_value
-    control["time_floor"] = max(0.6, penalty) * cell_value
+    control["time_floor"] = max(max(0.6, penalty) * cell_value, 1.5 * saving * hours)
     every = control["weigh_every"] = max(20, search.cells.size // 4, int(length / _WEIGHINGS))
     growth = min(schedule.agility * every / length, 0.5)
     control["weight_growth"] = math.exp(growth)
