@@ -1,13 +1,15 @@
 """The chances of an edited plan's dates and goals, beside those of the published plan."""
 
+from functools import partial
+
 import polars as pl
 
+from lpdc import replan
 from lpdc.domain import Plan, Problem, check_plan
 from lpdc.explain.risk import assess_risk
-from lpdc.ingest import Case
 from lpdc.learning import Fit
 from lpdc.solve.result import SolveOptions
-from lpdc.wording import Wording, percent
+from lpdc.wording import count, percent
 
 Tables = dict[str, pl.DataFrame]
 
@@ -16,15 +18,20 @@ _NOTABLE_CHANGE = 0.05
 
 
 def chances(
-    case: Case, fit: Fit, problem: Problem, plan: Plan, published: Plan | None, say: Wording
+    situation: replan.Situation, fit: Fit, problem: Problem, plan: Plan, published: Plan | None
 ) -> tuple[Tables, list[str]]:
     """The risk tables of a valid plan, and lines that say what is at risk or has changed."""
-
-    def assessed(each: Plan) -> Tables:
-        settings = case.settings.risk
-        return assess_risk(
-            problem, each, fit, settings, SolveOptions(time_limit=0), history=case.history, say=say
-        )
+    case = situation.case
+    assessed = partial(
+        assess_risk,
+        problem,
+        fit=fit,
+        settings=case.settings.risk,
+        options=SolveOptions(time_limit=0),
+        history=case.history,
+        promised=replan.as_promised(situation, problem),
+        say=situation.say,
+    )
 
     tables = before = assessed(plan)
     if tables["risk_summary"].is_empty():
@@ -35,7 +42,7 @@ def chances(
         f"{t['risk_summary']['expected_late_tasks'][0]:.1f}" for t in (tables, before)
     )
     beside = f", against {was_late} in the published plan" if late != was_late else ""
-    lines = [f"On average {late} of {len(problem.tasks):,} tasks will be late{beside}."]
+    lines = [f"Expect {late} of {count(len(problem.tasks), 'task')} to be late{beside}."]
 
     now, then = _by_name(tables), _by_name(before)
     moved = {name for name in now if abs(now[name] - then[name]) >= _NOTABLE_CHANGE}

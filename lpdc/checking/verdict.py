@@ -61,7 +61,7 @@ def check_edited(
     edit = _read(edited, problem, calendar)
     breaches = worded_breaches(problem, edit.plan, say)
     risk, odds = (
-        ({}, []) if breaches else chances(case, fit, problem, edit.plan, edit.published, say)
+        ({}, []) if breaches else chances(situation, fit, problem, edit.plan, edit.published)
     )
     lines = [
         f"The plan has {count(len(breaches), 'fault')}:"

@@ -50,6 +50,8 @@ class Planned:
     record: replan.Record | None = None  # what the next run picks up from
     relaxed: Problem | None = None  # the problem that a relaxed plan solves
     diagnosis: str = ""
+    promised: Problem | None = None  # with the due dates that `problem` has moved
+    goal_slips: tuple[str, ...] = ()
 
     @property
     def succeeded(self) -> bool:
@@ -152,6 +154,7 @@ def explain_plan(
         tables |= _checked(costs.tables)
         best, plan = costs.result, cheapest
     cheapest, plan = plan, safe.chosen(plan)
+    promised = replan.as_promised(situation, problem)
     check(problem, plan)
     with dispensable("the chances of due dates and goals", missing):
         risk = assess_risk(
@@ -162,6 +165,7 @@ def explain_plan(
             options.solve_options,
             history=case.history,
             targets=safe.targets,
+            promised=promised,
             say=say,
             stop=hooks.stop,
         )
@@ -192,6 +196,8 @@ def explain_plan(
         ),
         defects=(*missing, *bound_warnings(result)),
         record=record,
+        promised=promised,
+        goal_slips=tuple(replan.goal_slips(situation, problem)),
     )
 
 

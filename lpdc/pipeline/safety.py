@@ -143,7 +143,8 @@ class Safety:
     def price_tables(self, cheapest: Plan, chosen: Plan, say: Wording) -> dict[str, pl.DataFrame]:
         if not self._levels:
             return {}
-        problem, options = self._solved.problem, self._options.solve_options
+        problem = replan.as_promised(self._situation, self._solved.problem)
+        options = self._options.solve_options
 
         def row(level: float | None, targets: Targets, plan: Plan, published: bool) -> Level:
             replays = published_replays(

@@ -4,9 +4,10 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import polars as pl
 
-from lpdc.domain import Fault, Problem
+from lpdc.domain import Fault
 from lpdc.pipeline import safety_summary
 from lpdc.pipeline.defects import dispensable
 from lpdc.pipeline.grain import grain_note, waste_note
@@ -14,7 +15,7 @@ from lpdc.pipeline.planning import Planned
 from lpdc.report.costs import costs_in_words, money_so_far, order_size
 from lpdc.schemas.settings import Settings
 from lpdc.schemas.settings.report import ReportSettings
-from lpdc.wording import Wording, count, hours, listing, percent
+from lpdc.wording import NOTHING, Wording, count, hours, listing, percent
 
 Tables = Mapping[str, pl.DataFrame]
 Row = dict[str, Any]
@@ -46,14 +47,15 @@ def of_plan(planned: Planned, tables: Tables, settings: Settings, defects: list[
 
 
 def _details(planned: Planned, tables: Tables, settings: ReportSettings, say: Wording) -> str:
-    outcomes, orders = tables["task_outcomes"], tables["orders"]
+    orders, late = tables["orders"], _late_tasks(planned, say)
     return _paragraphs(
         _section("Hire", _hires(tables["contracts"], say)),
         _section("Outsource", _orders(orders.filter(state="to_send"), say)),
         _section("Already with suppliers", _orders(orders.filter(state="sent"), say)),
         _section("Overtime", _overtime(tables["worker_load"], say)),
         _section("Hourly pay", _hourly_pay(tables["worker_load"], say)),
-        _section("Late", _late_tasks(planned.problem, outcomes, say)),
+        _section("Late", late),
+        _section("Goals that give way", [[sentence] for sentence in planned.goal_slips]),
         _section("Train", _goals(tables["skill_growth"])),
         _section("Team goals", _team_goals(tables["team_goal_outcomes"], say)),
         _section("Skills that fade", _fading(tables["fading_skills"], say)),
@@ -63,7 +65,7 @@ def _details(planned: Planned, tables: Tables, settings: ReportSettings, say: Wo
         _section(
             "Short of the confidence", safety_summary.shortfalls(planned.problem, tables, say)
         ),
-        _section("At risk", _risks(tables, settings.at_risk_below)),
+        _section("At risk", _risks(tables, [row[0] for row in late], settings.at_risk_below)),
         _caution(tables["risk_summary"], say),
         _changes(tables["changes"]),
     )
@@ -157,7 +159,9 @@ def _spending(money: Row, say: Wording) -> list[list[str]]:
     if money["previous_plan"] not in (None, money["first_plan"]):
         earlier["The previous plan's total"] = money["previous_plan"]
     for label, total in earlier.items():
-        rows.append([label, say.money(total), f"{say.difference(money['total'] - total)} since"])
+        change = money["total"] - total
+        since = f"{say.difference(change)} since" if abs(change) > NOTHING else ""
+        rows.append([label, say.money(total), since])
     return rows
 
 
@@ -213,19 +217,21 @@ def _by_worker(load: pl.DataFrame, pay: str) -> list[Row]:
     return totals.sort(pay, descending=True, maintain_order=True).to_dicts()
 
 
-def _late_tasks(problem: Problem, outcomes: pl.DataFrame, say: Wording) -> list[list[str]]:
-    def step(row: Row, moment: str) -> int:
-        return int(problem.first_step(row[f"{moment}_period"]) + row[f"{moment}_slot"] - 1)
-
-    late = outcomes.filter(pl.col("periods_late") > 0)
+def _late_tasks(planned: Planned, say: Wording) -> list[list[str]]:
+    """Firm dates that had to give way come first, and then the dearest."""
+    problem, plan = planned.promised or planned.problem, planned.plan
+    assert plan is not None
+    tasks, costs = problem.tasks, plan.late_costs(planned.problem)
+    delay, firm = plan.finish - tasks.due, np.isinf(tasks.late_cost)
     return [
         [
-            row["task"],
-            f"{say.length(step(row, 'finish') - step(row, 'due'))} late",
-            f"ends {'in' if problem.slots == 1 else 'by'} {say.by(step(row, 'finish'))}",
-            say.money(row["late_cost"]),
+            tasks.names[task],
+            f"{say.length(int(delay[task]))} late",
+            f"ends {'in' if problem.slots == 1 else 'by'} {say.by(int(plan.finish[task]))}",
+            "its date was firm" if firm[task] else say.money(costs[task]),
         ]
-        for row in late.sort("late_cost", descending=True, maintain_order=True).to_dicts()
+        for task in np.lexsort((-costs, ~firm))
+        if delay[task] > 0
     ]
 
 
@@ -311,8 +317,8 @@ def _worth(worth: pl.DataFrame, say: Wording) -> list[list[str]]:
     return [[_ASSUMPTIONS[r["assumption"]], finding(r)] for r in worth.filter(telling).to_dicts()]
 
 
-def _risks(tables: Tables, threshold: float) -> list[list[str]]:
-    on_time = tables["task_risk"].filter(pl.col("planned_finish") <= pl.col("due"))
+def _risks(tables: Tables, late: list[str], threshold: float) -> list[list[str]]:
+    on_time = tables["task_risk"].filter(~pl.col("task").is_in(late))
     dates = on_time.with_columns(kind=pl.lit("due_date"))
     kind = pl.when(pl.col("worker").is_null()).then(pl.lit("team_goal")).otherwise(pl.lit("goal"))
     goals = tables["goal_risk"].with_columns(kind=kind)

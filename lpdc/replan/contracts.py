@@ -12,6 +12,16 @@ from lpdc.replan.state import State
 from lpdc.wording import listing
 
 
+def paid_for(case: Case, problem: Problem, state: State) -> set[int]:
+    """The temporary workers who have begun period 1, whose wage for it can no longer be saved."""
+    begun, workers = begun_through(case, state), problem.workers
+    wages = (p for p in state.payments if p.kind == "wages" and problem.period_of(p.step) == 1)
+    names = {payment.name for payment in wages if payment.made or payment.step <= begun}
+    return {
+        w for w, name in enumerate(workers.names) if name in names and workers.under_contract[w]
+    }
+
+
 def with_running_contracts(
     case: Case, problem: Problem, state: State
 ) -> tuple[Problem, list[Fault]]:

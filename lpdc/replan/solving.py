@@ -11,6 +11,7 @@ from lpdc.domain import UNPLANNED, Fault, Pin, Plan, Problem
 from lpdc.domain.arrays import Bools
 from lpdc.explain import plain_causes
 from lpdc.ingest import Calendar
+from lpdc.replan.contracts import paid_for
 from lpdc.replan.freeze import frozen_pins
 from lpdc.replan.pins import kept_pins
 from lpdc.replan.previous import period_price
@@ -157,14 +158,24 @@ def _hastened(problem: Problem, plan: Plan, priced: Bools, now: int, solver: _So
     return plan
 
 
+def _pins_to_hold(situation: Situation, problem: Problem) -> tuple[Pin, ...]:
+    """Without a freeze, those whose period is paid for go on, lest letting them go seem to save."""
+    if situation.start is None:
+        return ()
+    if periods := situation.case.settings.replan.freeze_periods:
+        return frozen_pins(problem, situation.start, periods)
+    paid = paid_for(situation.case, problem, situation.state)
+    planned = frozen_pins(problem, situation.start, 1) if paid else ()
+    return tuple({pin.worker: pin for pin in reversed(planned) if pin.worker in paid}.values())
+
+
 def _freeze(
     situation: Situation, problem: Problem, start: Plan | None, solver: _Solver
 ) -> tuple[Problem, Plan | None, tuple[Pin, ...]]:
     """Pin the near term; or, if no plan is found that way, as much of it as one plan keeps."""
-    periods = situation.case.settings.replan.freeze_periods
-    if not periods or situation.start is None:
+    if not (pins := _pins_to_hold(situation, problem)):
         return problem, start, ()
-    pins = frozen_pins(problem, situation.start, periods)
+    assert situation.start is not None
     plan = solver.find_plan(replace(problem, pins=problem.pins + pins), situation.start)
     if plan is None:
         held = np.full(problem.hours.shape, UNPLANNED)

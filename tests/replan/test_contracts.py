@@ -44,3 +44,13 @@ def test_the_user_can_correct_it_either_way(desk):
     seen = desk.plan(2)
     assert seen.cost == 1300
     assert "Listed as not running" in seen.warnings
+
+
+def test_nobody_is_let_go_in_mid_week_to_save_a_wage_that_is_owed(desk):
+    desk.settings(slots=5)
+    desk.write(workers="worker,temporary,hire_cost,period_cost\nAna,no,,\nTom,yes,0,100")
+    desk.tasks(A={"volume": 24, "due": 1}, B={"volume": 24, "due": 1})
+    desk.plan(1)
+    seen = desk.plan(1, weekday=2)
+    assert (seen.cost, seen.changes) == (100, [])
+    assert seen.tables["spending"].filter(kind="all")["total"].item() == 100

@@ -40,6 +40,8 @@ def test_the_summary_tells_the_money_so_far_and_orders_by_the_whole_task(second_
     assert "That makes 750 in all, against 500 in the first plan." in text
     assert "Spent 0 Committed 500 Still to spend 250 Total 750" in text
     assert "Outsource Big 40 of 160 h (25%)" in text
+    assert "Late Rush 1 week late ends in week 1 (15 Jan) its date was firm" in text
+    assert second_week.tables["task_risk"].filter(task="Rush")["chance"].item() == 0
     assert "Already with suppliers Big 80 of 160 h (50%)" in text
 
 

@@ -32,14 +32,18 @@ def assess_risk(
     *,
     history: pl.DataFrame | None = None,
     targets: Targets | None = None,
+    promised: Problem | None = None,
     say: Wording = PLAIN,
     stop: threading.Event | None = None,
 ) -> dict[str, pl.DataFrame]:
-    """The tables task_risk, goal_risk and risk_summary. Every figure in them is an estimate."""
+    """The tables task_risk, goal_risk and risk_summary. Every figure in them is an estimate.
+
+    Where replanning has moved due dates, the chances are those of the dates in `promised`.
+    """
     if settings.replays == 0:
         return {name: frame(model) for name, model in TABLES.items()}
     variation = variation_of(problem, fit.uncertainty, settings, history)
-    replays = published_replays(problem, plan, variation, settings, options)
+    replays = published_replays(promised or problem, plan, variation, settings, options)
     if targets is None:
         targets = Targets.of(problem, settings.confidence or 0.0)
     tasks, goals = _task_risk(replays, targets), _goal_risk(replays, targets)

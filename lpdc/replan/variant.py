@@ -6,12 +6,11 @@ import numpy as np
 
 from lpdc.domain import Problem
 from lpdc.explain.scenarios.comparison import carry_over
-from lpdc.replan.goals import all_goals, goal_key, goal_name
+from lpdc.replan.goals import all_goals, goal_key
 from lpdc.replan.horizon import cut_at
 from lpdc.replan.pins import pin_names
 from lpdc.replan.situation import Situation
 from lpdc.replan.soft_constraints import SoftConstraints
-from lpdc.wording import capital, listing
 
 
 def varied(situation: Situation, extended: Problem) -> Situation:
@@ -34,22 +33,3 @@ def varied(situation: Situation, extended: Problem) -> Situation:
     problem = cut_at(extended, soft.periods)
     start = situation.start and carry_over(situation.start, situation.problem, problem)
     return replace(situation, problem=problem, soft=soft, start=start)
-
-
-def given_way(situation: Situation, solved: Problem) -> str:
-    """In sentences, the firm dates and the goals that the solved problem asks less of."""
-    asked, say = situation.soft.extended, situation.say
-    late = [
-        f"{asked.tasks.names[task]} ({say.length(int(delay))})"
-        for task, delay in enumerate(solved.tasks.due - asked.tasks.due)
-        if delay > 0
-    ]
-    sentences = [f"Late for a firm date: {listing(late)}."] if late else []
-    kept = {goal_key(solved, goal): solved.goal_period(goal) for goal in all_goals(solved)}
-    for goal in all_goals(asked):
-        key = goal_key(asked, goal)
-        if key not in kept:
-            sentences.append(f"{capital(goal_name(key))} is set aside.")
-        elif kept[key] > (goal.due or situation.soft.periods):
-            sentences.append(f"{capital(goal_name(key))} waits until {say.when(kept[key])}.")
-    return " ".join(sentences)
