@@ -5,25 +5,38 @@ import threading
 import time
 from collections.abc import Callable
 
+import numpy as np
+
 from lpdc.domain import Problem
 from lpdc.solve.bounds.best_bound import BestBound
 from lpdc.solve.bounds.branching import branch, solve_root
 from lpdc.solve.bounds.column_generation import ColumnGeneration, compile_mixing
+from lpdc.solve.bounds.pooled_model import POOLED_RULES, PooledModel
 from lpdc.solve.bounds.relaxation import Relaxation
 from lpdc.solve.bounds.shortest_paths import Network, compile_pricing
+from lpdc.solve.bounds.skill_schedules import SkillSchedules, compile_skill_schedules
 from lpdc.solve.bounds.time_free import prove_time_free
-from lpdc.solve.bounds.worker_schedules import schedule_network, skill_groups
+from lpdc.solve.bounds.worker_schedules import (
+    NETWORK_RULES,
+    NetworkSchedules,
+    schedule_network,
+    skill_groups,
+    suits_networks,
+)
 from lpdc.solve.budget import Budget
 from lpdc.solve.milp.model import Model
 from lpdc.solve.milp.scope import model_size, whole_scope
 from lpdc.solve.result import OPTIMALITY_GAP
+from lpdc.solve.time_windows import time_windows
 
 LARGEST_GROUP = 10  # skills
 ROUNDS_A_SECOND = 100  # turns a limit on rounds into the same choice of sizes
-CANDIDATES_A_SECOND, MOST_CANDIDATES = 15_000, 200_000
 ARCS_A_SECOND, MOST_ARCS = 80_000, 3_000_000
-MOST_CELLS = 2_000_000  # worker x skill x period
-MOST_CANDIDATES_TO_BRANCH = 3_000
+MOST_CANDIDATES_FOR_NETWORKS = 3_000
+TASK_STEPS_A_SECOND, MOST_TASK_STEPS = 5_000, 100_000
+CELLS_A_SECOND, MOST_CELLS = 1_000_000, 8_000_000  # worker x skill x step
+STATES_A_SECOND, MOST_STATES = 3_000_000, 40_000_000
+MOST_TASK_STEPS_TO_BRANCH = 1_500
 
 
 def lower_bound(
@@ -54,21 +67,19 @@ def lower_bound(
         return 0.0
     prove_time_free(problem, budget, best)
     allowance = min(seconds, budget.moves / ROUNDS_A_SECOND)
-    fits = model_size(problem) <= min(CANDIDATES_A_SECOND * allowance, MOST_CANDIDATES)
-    workers = problem.workers
-    paid = (workers.hourly_cost + workers.overtime_hours).any()
-    fades = (problem.skills.retention < 1).any()
-    plain = problem.slots == 1 and (problem.pace == 1).all() and not (paid or fades)
-    if (
-        plain
-        and problem.tasks.handover.all()
-        and not problem.supervised.any()
-        and fits
-        and problem.experience.size * problem.periods <= MOST_CELLS
-        and not budget.spent
-    ):
+    if budget.spent or not _is_affordable(problem, allowance):
+        return best.value
+    windows = time_windows(problem)
+    if windows.impossible.any():
+        best.raise_to(math.inf)
+    elif model_size(problem) <= MOST_CANDIDATES_FOR_NETWORKS and suits_networks(problem):
         most_arcs = min(ARCS_A_SECOND * allowance, MOST_ARCS)
-        _branch_and_price(problem, budget, best, most_arcs, cores)
+        _bound_by_networks(
+            Model(problem, whole_scope(problem, windows)), budget, best, most_arcs, cores
+        )
+    else:
+        most_states = min(STATES_A_SECOND * allowance, MOST_STATES)
+        _bound_by_skills(PooledModel(problem, windows), budget, best, most_states, cores)
     return best.value
 
 
@@ -76,26 +87,46 @@ def compile_bounds() -> None:
     """Compile now, or load what is cached, so that no time limit pays for it."""
     compile_mixing()
     compile_pricing()
+    compile_skill_schedules()
 
 
-def _branch_and_price(
-    problem: Problem, budget: Budget, best: BestBound, most_arcs: float, cores: Callable[[], int]
+def _is_affordable(problem: Problem, seconds: float) -> bool:
+    task_steps = np.maximum(problem.deadline - np.maximum(problem.tasks.ready, 1) + 1, 0).sum()
+    cells = problem.experience.size * problem.steps
+    if model_size(problem) <= MOST_CANDIDATES_FOR_NETWORKS:
+        seconds = max(seconds, 1.0)
+    few_steps = task_steps <= min(TASK_STEPS_A_SECOND * seconds, MOST_TASK_STEPS)
+    return bool(few_steps) and cells <= min(CELLS_A_SECOND * seconds, MOST_CELLS)
+
+
+def _bound_by_skills(
+    model: PooledModel,
+    budget: Budget,
+    best: BestBound,
+    most_states: float,
+    cores: Callable[[], int],
 ) -> None:
-    model = Model(problem, whole_scope(problem))
-    if model.windows.impossible.any():
-        best.raise_to(math.inf)
+    supplied = model.on_skill, model.output, model.busy, model.paid
+    relaxation = Relaxation(model, POOLED_RULES, supplied, branching=False)
+    if budget.spent:
         return
-    branching = model.assigned.size <= MOST_CANDIDATES_TO_BRANCH
-    relaxation = Relaxation(model, branching=branching)
+    generation = ColumnGeneration(relaxation, SkillSchedules(model, most_states))
+    point = solve_root(generation, generation.start(None), budget, best)
+    if model.assigned.size <= MOST_TASK_STEPS_TO_BRANCH:
+        branch(generation, point, budget, best, cores)
+
+
+def _bound_by_networks(
+    model: Model, budget: Budget, best: BestBound, most_arcs: float, cores: Callable[[], int]
+) -> None:
+    relaxation = Relaxation(model, NETWORK_RULES, (model.assigned, model.work), branching=True)
     network = schedule_network(model, skill_groups(model, 1), most_arcs, budget)
     if network is None:
         return
-    generation = ColumnGeneration(relaxation, network)
+    generation = ColumnGeneration(relaxation, NetworkSchedules(network, relaxation))
     point = solve_root(generation, generation.start(None), budget, best)
-    if not branching or budget.spent:
-        return
-    if (network := _joint_network(model, most_arcs, budget)) is not None:
-        generation = ColumnGeneration(relaxation, network)
+    if not budget.spent and (network := _joint_network(model, most_arcs, budget)) is not None:
+        generation = ColumnGeneration(relaxation, NetworkSchedules(network, relaxation))
         point = solve_root(generation, generation.start(point), budget, best)
     branch(generation, point, budget, best, cores)
 

@@ -18,7 +18,7 @@ ROOT_TOLERANCE, ROOT_PATIENCE = 2e-3, 12
 NODE_TOLERANCE, NODE_PATIENCE = 3e-3, 3
 LEAD = 0.02  # a node this far above the lowest bound can wait
 FRACTIONAL = 0.02
-NEGLIGIBLE = 0.01  # of a period's price
+NEGLIGIBLE = 0.01  # of a step's price
 ROUNDING = 1e-7  # relative; taken off every bound
 
 
@@ -91,21 +91,21 @@ def _step(generation: ColumnGeneration, point: Point, budget: Budget) -> Point:
 
 def _proven(generation: ColumnGeneration, bound: float) -> float:
     relaxation = generation.relaxation
-    if bound > relaxation.highest_cost + 1e-3 * relaxation.period_price:
+    if bound > relaxation.highest_cost + 1e-3 * relaxation.step_price:
         return math.inf
-    return bound - ROUNDING * (abs(bound) + relaxation.period_price)
+    return bound - ROUNDING * (abs(bound) + relaxation.step_price)
 
 
 class _Convergence:
     """Tells when column generation has stopped paying."""
 
     def __init__(self, generation: ColumnGeneration, tolerance: float, patience: int) -> None:
-        self._period_price, self._tolerance = generation.relaxation.period_price, tolerance
+        self._step_price, self._tolerance = generation.relaxation.step_price, tolerance
         self._estimates = deque[float](maxlen=patience + 1)
         self._rounds_left = 30 * patience
 
     def size(self, bound: float) -> float:
-        return max(abs(bound), self._period_price)
+        return max(abs(bound), self._step_price)
 
     def is_reached(self, point: Point) -> bool:
         """The estimate stands still with the bound near it, or stays too near 0 to matter."""
@@ -116,7 +116,7 @@ class _Convergence:
         little = self._tolerance * self.size(point.estimate)
         still = max(self._estimates) - min(self._estimates) < little
         near = point.estimate - point.bound < little
-        nothing = max(map(abs, self._estimates)) < NEGLIGIBLE * self._period_price
+        nothing = max(map(abs, self._estimates)) < NEGLIGIBLE * self._step_price
         return (still and near) or nothing or self._rounds_left < 0
 
 
@@ -127,7 +127,7 @@ class _Gains:
         guess = generation.relaxation.gain
         self._count = np.full((2, len(guess)), 0.5)  # down, up
         self._total = self._count * guess
-        self._integer, self._most = guess > 0, 10 * generation.relaxation.period_price
+        self._integer, self._most = guess > 0, 10 * generation.relaxation.step_price
 
     def record(self, node: _Node, gain: float) -> None:
         if node.branch is not None:

@@ -10,17 +10,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from lpdc.domain.arrays import Floats
+from lpdc.domain.arrays import Floats, Ints
 from lpdc.solve.bounds.relaxation import Relaxation
-from lpdc.solve.bounds.shortest_paths import Network, Paths, Places, cheapest_paths
+from lpdc.solve.bounds.schedules import Cheapest, Schedules
+from lpdc.solve.bounds.shortest_paths import Places
+from lpdc.solve.milp.matrices import picks
 from lpdc.solve.search.compiler import entry_point
 
-PENALTY = 0.6  # for a row broken by one period, as a share of a period's price
+PENALTY = 0.6  # for a row broken by one step, as a share of a step's price
 CONVEXITY_WEIGHT = 4.0  # for the rows that make each subproblem's weights add up to one
 STEP = 0.5  # of the way from the prices at the centre to the suggested ones
 SWEEPS = 30
 OVERSHOOT = 1.5  # of a coordinate step
 PATIENCE = 4  # rounds for which an unused path is kept
+MOST_NEW = 3_000  # paths in a round
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,7 @@ class Point:
     high: Floats
     centre: Floats  # prices by row, then by subproblem
     paths: sparse.csc_array  # row x path
+    path_cost: Floats
     mixture: Floats  # the relaxation's values, then a weight for each path
     unused: Floats  # by path: for how many rounds
     bound: float = -np.inf  # the best so far
@@ -38,12 +42,12 @@ class Point:
 
 
 class ColumnGeneration:
-    def __init__(self, relaxation: Relaxation, network: Network) -> None:
-        self.relaxation, self.network = relaxation, network
-        model, subproblems = relaxation.model, len(network.worker)
+    def __init__(self, relaxation: Relaxation, schedules: Schedules) -> None:
+        self.relaxation, self._schedules = relaxation, schedules
+        model, subproblems = relaxation.model, len(schedules.worker)
         hired = np.full(len(model.problem.workers), -1)
         hired[model.temps] = relaxation.places(model.hired)
-        hired = hired[network.worker]
+        hired = hired[schedules.worker]
         self._regular, temporary = hired < 0, np.flatnonzero(hired >= 0)
         # A subproblem's weights add up to 1, or to its temporary worker's `hired`.
         self._needs_hiring = sparse.csc_array(
@@ -52,32 +56,27 @@ class ColumnGeneration:
         )
         self._rows = sparse.vstack([relaxation.rows, -self._needs_hiring], format="csc")
         self._limit = np.concatenate([relaxation.limit, self._regular])
-        self._floor = np.where(
-            np.append(relaxation.equal, np.ones(subproblems, bool)), -np.inf, 0.0
-        )
+        self._floor = np.where(np.append(relaxation.equal, ~schedules.may_rest), -np.inf, 0.0)
         weight = np.append(np.ones(len(relaxation.limit)), np.full(subproblems, CONVEXITY_WEIGHT))
-        self._penalty = weight * PENALTY * relaxation.period_price
-        self._to_rows = sparse.block_diag(
-            [relaxation.by_candidate, sparse.eye_array(subproblems)], "csc"
-        )
-        self._transposes = relaxation.rows.T, relaxation.by_candidate.T, self._needs_hiring.T
+        self._penalty = weight * PENALTY * relaxation.step_price
+        self._transposes = relaxation.rows.T, relaxation.by_supply.T, self._needs_hiring.T
 
     def start(self, earlier: Point | None) -> Point:
-        """From nothing, or from the prices found on another network."""
+        """From nothing, or from the prices found with other schedules."""
         relaxation, rows = self.relaxation, len(self.relaxation.limit)
         low, high, centre = relaxation.low, relaxation.high, np.zeros(len(self._limit))
-        no_paths = sparse.csc_array((len(centre), 0))
+        no_paths = sparse.csc_array((len(centre), 0)), np.zeros(0)
         if earlier is None:
-            return Point(low, high, centre, no_paths, low, np.zeros(0))
+            return Point(low, high, centre, *no_paths, low, np.zeros(0))
         centre[:rows] = earlier.centre[:rows]
         centre[rows:] = -np.nan_to_num(self._price(centre[:rows], low, high)[1].price, posinf=0)
-        return Point(low, high, centre, no_paths, earlier.mixture[: len(low)], np.zeros(0))
+        return Point(low, high, centre, *no_paths, earlier.mixture[: len(low)], np.zeros(0))
 
     def step(self, point: Point) -> Point:
         relaxation, rows, values = self.relaxation, len(self.relaxation.limit), len(point.low)
         columns = sparse.hstack([self._rows, point.paths], format="csc")
         padding = np.zeros(point.paths.shape[1])
-        cost = np.append(relaxation.cost, padding)
+        cost = np.append(relaxation.cost, point.path_cost)
         low, high = np.append(point.low, padding), np.append(point.high, padding + 1)
         mixture = np.clip(point.mixture, low, high)
         prices = point.centre + self._penalty * (columns @ mixture - self._limit)
@@ -88,43 +87,43 @@ class ColumnGeneration:
         estimate = relaxation.offset + cost @ mixture + prices @ (columns @ mixture - self._limit)
 
         bound, paths = self._price(prices[:rows], point.low, point.high)
-        new = self._columns(paths)[:, paths.price + prices[rows:] < 0]
+        new, new_cost = self._columns(paths, _most_promising(paths.price + prices[rows:]))
         unused = np.where(mixture[values:] > 0, 0, point.unused + 1)
         kept, fresh = unused < PATIENCE, np.zeros(new.shape[1])
         return replace(
             point,
             centre=point.centre + STEP * (prices - point.centre),
             paths=sparse.hstack([point.paths[:, kept], new], format="csc"),
+            path_cost=np.append(point.path_cost[kept], new_cost),
             mixture=np.concatenate([mixture[:values], mixture[values:][kept], fresh]),
             unused=np.append(unused[kept], fresh),
             bound=max(point.bound, bound),
             estimate=float(estimate),
         )
 
-    def _price(self, prices: Floats, low: Floats, high: Floats) -> tuple[float, Paths]:
+    def _price(self, prices: Floats, low: Floats, high: Floats) -> tuple[float, Cheapest]:
         """The least of the Lagrangian, and the paths that reach it."""
-        relaxation, (by_value, by_candidate, subproblems_of) = self.relaxation, self._transposes
-        assignment_price, work_price = (by_candidate @ prices).reshape(2, -1)
-        assignment_price[relaxation.closed_candidates(low)] = np.inf
-        paths = cheapest_paths(self.network, assignment_price, work_price)
+        relaxation, (by_value, by_supply, subproblems_of) = self.relaxation, self._transposes
+        paths = self._schedules.cheapest(relaxation.supply_cost + by_supply @ prices, low)
         if np.isinf(paths.price).any():  # a goal is out of reach
             return np.inf, paths
         reduced = relaxation.cost + by_value @ prices + subproblems_of @ paths.price
         bound = relaxation.offset - prices @ relaxation.limit + paths.price[self._regular].sum()
         return float(bound + reduced @ np.where(reduced < 0, high, low)), paths
 
-    def _columns(self, paths: Paths) -> sparse.csc_array:
-        candidates, subproblem = len(self.network.candidate), np.arange(len(paths.price))
-        places = np.concatenate(
-            [paths.candidate, candidates + paths.candidate, 2 * candidates + subproblem]
-        )
-        owners = np.concatenate([paths.subproblem, paths.subproblem, subproblem])
-        amounts = np.concatenate(
-            [np.ones(len(paths.candidate)), paths.work, np.ones(len(subproblem))]
-        )
-        return self._to_rows @ sparse.csc_array(
-            (amounts, (places, owners)), (2 * candidates + len(subproblem), len(subproblem))
-        )
+    def _columns(self, paths: Cheapest, chosen: Ints) -> tuple[sparse.csc_array, Floats]:
+        """Those of the chosen subproblems' paths, and their costs."""
+        supply, relaxation = paths.supply(chosen), self.relaxation
+        own = picks(chosen, len(paths.price)).T.tocsc()
+        columns = sparse.vstack([relaxation.by_supply @ supply, own], format="csc")
+        return columns, relaxation.supply_cost @ supply
+
+
+def _most_promising(reduced_cost: Floats) -> Ints:
+    chosen = np.flatnonzero((reduced_cost < 0) & np.isfinite(reduced_cost))
+    if len(chosen) > MOST_NEW:
+        chosen = np.sort(chosen[np.argpartition(reduced_cost[chosen], MOST_NEW)[:MOST_NEW]])
+    return chosen
 
 
 def compile_mixing() -> None:

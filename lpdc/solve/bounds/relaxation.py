@@ -1,6 +1,6 @@
 """The MILP's rows without the learning, ready to be priced. Worker schedules bring it back."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import cvxpy as cp
 import numpy as np
@@ -8,76 +8,73 @@ from scipy import sparse
 
 from lpdc.domain import Problem
 from lpdc.domain.arrays import Bools, Floats, Ints
-from lpdc.solve.milp import learning, rules, staffing
 from lpdc.solve.milp.matrices import totals, variable
 from lpdc.solve.milp.model import Model
 from lpdc.solve.milp.program import compile_program
-
-# Worker schedules keep all of these but the last: they may be credited with more work than a
-# real plan does, which breaks no other rule.
-_LEFT_OUT = (
-    learning.work_builds_experience,
-    learning.experience_transfers,
-    learning.work_within_capacity,
-    staffing.work_needs_an_assignment,
-    staffing.no_work_beyond_the_volume,
-)
+from lpdc.solve.milp.rules import Rule, constraints_of
 
 
 class Relaxation:
-    """Minimise `cost @ values + offset` with `rows @ values + by_candidate @ (x, u) <= limit`.
+    """Minimise `cost @ values + supply_cost @ supply + offset` within the rows' limits.
 
-    `values` are the variables other than assignments x and work u. Rows count periods, not
-    hours, so that all their prices are of one size.
+    The rows are `rows @ values + by_supply @ supply`. The schedules give the `supplied` variables,
+    and `values` are the others. Rows count steps, not hours, so that their prices are of one size.
     """
 
-    def __init__(self, model: Model, *, branching: bool) -> None:
+    def __init__(
+        self,
+        model: Model,
+        rules: Iterable[Rule],
+        supplied: Sequence[cp.Variable],
+        *,
+        branching: bool,
+    ) -> None:
         self.model, problem, candidates = model, model.problem, model.candidates
-        constraints = [row for rule in rules.RULES if rule not in _LEFT_OUT for row in rule(model)]
+        constraints = constraints_of(model, rules)
         temp = np.arange(model.employed.size) // problem.periods
         length = _count("length", temp, model.employed, constraints)
         constraints += _identical_temps_in_order(model, length)
-        # What to branch on, with a first guess of the gain in periods of work.
+        # What to branch on, with a first guess of the gain in steps of work.
         gains = [
-            (model.hired, 1.5),
+            (model.hired, 1.5 * problem.slots),
             (model.bought, 1.5),
-            (length, 0.25),
+            (length, 0.25 * problem.slots),
             (model.done.variable, 0.1),
         ]
         gains.append((model.employed, 0.02))
         if branching:
             pair = candidates.task * len(problem.workers) + candidates.worker
-            gains.append((_count("periods", candidates.task, model.assigned, constraints), 0.15))
+            gains.append((_count("steps", candidates.task, model.assigned, constraints), 0.15))
             gains.append((_count("turns", pair, model.assigned, constraints), 0.1))
 
         self._program = program = compile_program(model.cost(), constraints)
         open_ = program.low < program.high
         fixed = np.where(open_, 0.0, program.low)
-        assigned, work = program.columns(model.assigned), program.columns(model.work)
-        open_[assigned] = open_[work] = False
+        every = np.arange(len(open_))
+        supply = np.concatenate([every[program.columns(each)] for each in supplied])
+        open_[supply], fixed[supply] = False, 0.0
         self._columns = np.flatnonzero(open_)
         self.cost, self.offset = program.cost[open_], program.offset + program.cost @ fixed
         self.low, self.high = program.low[open_], program.high[open_]
+        self.supply_cost: Floats = program.cost[supply]
+        # No plan costs more, so a bound above it shows that there is none.
+        extremes = np.maximum(program.cost * program.low, program.cost * program.high)
+        self.highest_cost = float(program.offset + extremes.sum())
 
         needed = program.may_bind()
         rows = program.rows[needed]
-        scale = np.where(np.diff(rows[:, work].indptr) > 0, 1 / problem.hours_per_period, 1.0)
+        in_hours = np.diff(rows[:, program.columns(model.work)].indptr) > 0
+        scale = np.where(in_hours, 1 / problem.slot_hours, 1.0)
         rows = (sparse.diags_array(scale) @ rows).tocsc()
-        self.rows = rows[:, open_]
-        self.by_candidate = sparse.hstack([rows[:, assigned], rows[:, work]], format="csc")
+        self.rows, self.by_supply = rows[:, open_], rows[:, supply]
         self.limit: Floats = program.limit[needed] * scale - rows @ fixed
         self.equal: Bools = program.equal[needed]
 
-        self.period_price = _period_price(problem)
+        self.step_price = _step_price(problem)
         self.gain = np.zeros(len(self.cost))  # 0 for the continuous variables
         for decisions, gain in gains:
-            self.gain[self.places(decisions)] = gain * self.period_price
+            self.gain[self.places(decisions)] = gain * self.step_price
         self._bought = self.places(model.bought)
-
-    @property
-    def highest_cost(self) -> float:
-        """No plan costs more, so a bound above it shows that there is none."""
-        return float(self.offset + np.maximum(self.cost * self.low, self.cost * self.high).sum())
 
     def places(self, decisions: cp.Variable) -> Ints:
         """Which of the values are this variable's."""
@@ -122,11 +119,12 @@ def _identical_temps_in_order(model: Model, length: cp.Variable) -> Iterator[cp.
             last_of_kind[kind] = temp
 
 
-def _period_price(problem: Problem) -> float:
-    """Roughly what one more period of work is worth."""
+def _step_price(problem: Problem) -> float:
+    """Roughly what one more step of work is worth."""
     tasks, workers = problem.tasks, problem.workers
     bought = tasks.outsource_cost / tasks.volume * problem.hours_per_period
     hired = (workers.period_cost + workers.hire_cost / problem.periods) * workers.temporary
-    prices = np.concatenate([bought, hired, tasks.late_cost])
+    hourly = np.append(workers.hourly_cost, workers.overtime_cost) * problem.hours_per_period
+    prices = np.concatenate([bought, hired, hourly, tasks.late_cost]) / problem.slots
     prices = prices[(prices > 0) & np.isfinite(prices)]
     return float(np.median(prices)) if len(prices) else 1.0

@@ -16,8 +16,8 @@ class Network(NamedTuple):
 
     Arcs lead to later nodes, and the last nodes end the horizon.
 
-    A cell is a worker, skill and period. The last cell, with one free place of its own, stands
-    for a period that is not given to the group's skills.
+    A cell is a worker, skill and step. The last cell, with one free place of its own, stands
+    for a step that is not given to the group's skills.
     """
 
     worker: Ints  # by subproblem

@@ -1,6 +1,6 @@
 """Every schedule that a worker can have within a group of skills, as paths through a network.
 
-A node is a period and how often each skill of the group has been practised. Schedules that
+A node is a step and how often each skill of the group has been practised. Schedules that
 differ only in order meet in one node, which remembers the most that any of them has learnt, so an
 arc's work is never less than a real plan's.
 """
@@ -10,30 +10,71 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from lpdc.domain import Problem
 from lpdc.domain.arrays import Bools, Floats, Ints
 from lpdc.domain.curve import effective_experience
-from lpdc.solve.bounds.shortest_paths import Network
+from lpdc.solve.bounds.relaxation import Relaxation
+from lpdc.solve.bounds.schedules import Cheapest
+from lpdc.solve.bounds.shortest_paths import Network, cheapest_paths
 from lpdc.solve.budget import Budget
+from lpdc.solve.milp import learning, rules, staffing
 from lpdc.solve.milp.model import Model
 from lpdc.solve.time_windows import SLACK, CurveTable, transfer_shares
 
+# The schedules keep the first four. They may be credited with more work than a real plan does,
+# which breaks only the others.
+_LEFT_OUT = (
+    learning.work_builds_experience,
+    learning.experience_transfers,
+    learning.work_within_capacity,
+    staffing.work_needs_an_assignment,
+    staffing.no_work_beyond_the_volume,
+    staffing.only_owners_work,
+)
+NETWORK_RULES = tuple(rule for rule in rules.RULES if rule not in _LEFT_OUT)
+
+
+def suits_networks(problem: Problem) -> bool:
+    """A network knows neither overtime nor forgetting."""
+    return not problem.overtime.any() and bool((problem.skills.retention == 1).all())
+
+
+class NetworkSchedules:
+    """They supply the model's `assigned` and `work`."""
+
+    def __init__(self, network: Network, relaxation: Relaxation) -> None:
+        self._network, self._relaxation, self.worker = network, relaxation, network.worker
+        self.may_rest = np.zeros(len(network.worker), dtype=bool)
+
+    def cheapest(self, prices: Floats, low: Floats) -> Cheapest:
+        assignment_price, work_price = prices.reshape(2, -1)
+        closed = self._relaxation.closed_candidates(low)
+        paths = cheapest_paths(
+            self._network, np.where(closed, np.inf, assignment_price), work_price
+        )
+        places = np.append(paths.candidate, len(work_price) + paths.candidate)
+        amounts = np.append(np.ones(len(paths.work)), paths.work)
+        shape = (len(prices), len(paths.price))
+        supply = sparse.csc_array((amounts, (places, np.tile(paths.subproblem, 2))), shape)
+        return Cheapest(paths.price, lambda chosen: supply[:, chosen])
+
 
 class _States(NamedTuple):
-    """One period's nodes. All but `subproblem` are node x skill of the group."""
+    """One step's nodes. All but `subproblem` are node x skill of the group."""
 
     subproblem: Ints
-    practised: Ints  # periods
+    practised: Ints  # steps
     most: Floats  # experience gained
     least: Floats
     moved: Floats  # transferred experience, at most
 
 
 class _Subproblems:
-    """What a network is grown from. Arrays are subproblem x skill of the group, then period."""
+    """What a network is grown from. Arrays are subproblem x skill of the group, then step."""
 
     def __init__(self, model: Model, groups: Ints) -> None:
         problem, candidates = model.problem, model.candidates
-        tasks, horizon = problem.tasks, problem.periods
+        tasks, horizon = problem.tasks, problem.steps
         shape = (len(problem.workers), len(problem.skills) + 1, horizon)  # skill -1 pads a group
         keys = np.ravel_multi_index(
             (candidates.worker, tasks.skill[candidates.task], candidates.step - 1), shape
@@ -41,7 +82,7 @@ class _Subproblems:
         self.candidate = np.argsort(keys, kind="stable")
         cells, first = np.unique(keys[self.candidate], return_index=True)
         self.first_candidate = np.append(first, len(keys))
-        self.outside = len(cells)  # the cell of a period that is not given to the group
+        self.outside = len(cells)  # the cell of a step that is not given to the group
         cell, most_work = np.full(shape, -1), np.zeros(shape)
         cell.flat[cells] = np.arange(len(cells))
         np.maximum.at(most_work.reshape(-1), keys, model.most_work)
@@ -51,7 +92,9 @@ class _Subproblems:
         self.cell, self.most_work = cell[worker, self.skill], most_work[worker, self.skill]
         self.hours = problem.hours[self.worker]
         self.curves, self.cap = CurveTable(problem), problem.skills.transfer_cap[self.skill]
-        self.start = problem.experience[worker, self.skill]
+        self.start, self.pace = (
+            by[worker, self.skill] for by in (problem.experience, problem.pace)
+        )
 
         shares = transfer_shares(problem)
         self.moved = (problem.experience @ shares.T)[worker, self.skill]
@@ -69,9 +112,10 @@ class _Subproblems:
         goal = np.zeros(shape[:2])
         for row in problem.goals:  # a dated goal still holds at the end, as curves never fall
             goal[row.worker, row.skill] = max(goal[row.worker, row.skill], row.efficiency - SLACK)
-        self.goal = goal[worker, self.skill]
+        self.goal = goal[worker, self.skill] / self.pace
 
     def efficiency(self, states: _States) -> Floats:
+        """Before the pace."""
         subproblem = states.subproblem
         own = self.start[subproblem] + states.most
         effective = effective_experience(own, states.moved, self.cap[subproblem])
@@ -83,7 +127,7 @@ class _Subproblems:
         return needed | ((self.teaches > 0) & needed[:, None, :]).any(axis=2)
 
     def advance(self, states: _States, column: int) -> tuple[Ints, Ints, Floats, _States]:
-        """Every choice for one period: each arc's tail, cell and work, and the state it ends in."""
+        """Every choice for one step: each arc's tail, cell and work, and the state it ends in."""
         cells = np.pad(
             self.cell[states.subproblem, :, column], ((0, 0), (0, 1)), constant_values=-1
         )
@@ -97,7 +141,7 @@ class _Subproblems:
 
         subproblem, skill = after.subproblem[arc], choice[arc]
         efficiency = self.efficiency(states)[tail[arc], skill]
-        output = efficiency * self.hours[subproblem, column]
+        output = efficiency * self.pace[subproblem, skill] * self.hours[subproblem, column]
         volume = self.volume[subproblem, skill]
         left = volume - after.least[arc, skill]
         work[arc] = np.minimum(output, np.minimum(self.most_work[subproblem, skill, column], left))
@@ -111,7 +155,7 @@ class _Subproblems:
 
 
 def _outside_transfer(shares: sparse.csr_array, groups: Ints, most_work: Floats) -> Floats:
-    """Worker x skill x period: the most that work outside the skill's group can transfer to it."""
+    """Worker x skill x step: the most that work outside the skill's group can transfer to it."""
     group_of = np.zeros(shares.shape[0], dtype=int)
     group_of[groups] = np.arange(len(groups))[:, None]
     from_outside, entries = np.zeros_like(most_work), shares.tocoo()
@@ -134,11 +178,11 @@ def schedule_network(
         np.arange(count), nothing.astype(np.int64), nothing, nothing, subproblems.moved
     )
     layers, first_node, arcs = [], 0, 0
-    for column in range(model.problem.periods):
+    for column in range(model.problem.steps):
         width = ((subproblems.cell[:, :, column] >= 0).sum(axis=1) + 1)[states.subproblem].sum()
         arcs += width
         # Layers shrink slowly if at all, so a wide one shows early that the rest will not fit.
-        if arcs + width * (model.problem.periods - column - 1) / 3 > most_arcs or budget.spent:
+        if arcs + width * (model.problem.steps - column - 1) / 3 > most_arcs or budget.spent:
             return None
         tail, cell, work, after = subproblems.advance(states, column)
         next_node = first_node + len(states.subproblem)

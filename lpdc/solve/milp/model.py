@@ -118,6 +118,10 @@ class Model:
         crewed = totals(self.key(*self.crews), self.key(task, step)) @ self.crewed
         return self.workers_on(task, step, alone) + crewed
 
+    def worker_steps(self) -> tuple[Ints, Ints]:
+        """The (worker, step) pairs that can hold an assignment."""
+        return self.distinct(self.candidates.worker)
+
     def tasks_of(self, worker: Ints, step: Ints) -> cp.Expression:
         keys = self.key(self.candidates.worker, self.candidates.step)
         return totals(keys, self.key(worker, step)) @ self.assigned
@@ -153,9 +157,12 @@ class Model:
             tasks.outsource_cost @ self.share
             + workers.hire_cost[self.temps] @ self.hired
             + np.repeat(workers.period_cost[self.temps], self.problem.periods) @ self.employed
-            + self.candidates.pay @ self.assigned
+            + self.pay()
             + self._late_costs()
         )
+
+    def pay(self) -> cp.Expression:
+        return self.candidates.pay @ self.assigned
 
     def _late_costs(self) -> cp.Expression:
         """A task pays if it is unfinished when it is due, and again after each period's length."""

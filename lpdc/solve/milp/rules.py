@@ -14,6 +14,7 @@ RULES: tuple[Rule, ...] = (
     staffing.one_crew_a_task,
     staffing.crews_have_their_size,
     staffing.no_handover,
+    staffing.only_owners_work,
     staffing.equipment_suffices,
     staffing.trainees_are_supervised,
     staffing.work_needs_an_assignment,

@@ -12,7 +12,7 @@ from lpdc.solve.milp.model import Model
 
 def one_task_a_worker(model: Model) -> Iterator[cp.Constraint]:
     """Rule 1; equation 1."""
-    worker, step = model.distinct(model.candidates.worker)
+    worker, step = model.worker_steps()
     regular = ~model.problem.workers.temporary[worker]  # contracts hold the others to one task
     yield model.tasks_of(worker[regular], step[regular]) <= 1
 
@@ -32,15 +32,20 @@ def crews_have_their_size(model: Model) -> Iterator[cp.Constraint]:
 
 
 def no_handover(model: Model) -> Iterator[cp.Constraint]:
-    """Rule 14. The last row is implied, but not for fractions of an owner."""
+    """Rule 14."""
     tasks, candidates, owners = model.problem.tasks, model.candidates, model.pair(*model.owners)
     pairs = model.pair(candidates.worker, candidates.task)
     pair, step = model.distinct(pairs, ~tasks.handover[candidates.task])
     yield model.is_on(*np.divmod(pair, len(tasks)), step) <= totals(owners, pair) @ model.owns
     task = np.flatnonzero(~tasks.handover)
     yield totals(model.owners[1], task) @ model.owns <= tasks.max_workers[task]
-    volume = tasks.volume[model.owners[1]]
-    yield totals(pairs, owners) @ model.work <= cp.multiply(volume, model.owns)
+
+
+def only_owners_work(model: Model) -> Iterator[cp.Constraint]:
+    """Implied by rule 14, but not for fractions of an owner."""
+    pairs = model.pair(model.candidates.worker, model.candidates.task)
+    volume = model.problem.tasks.volume[model.owners[1]]
+    yield totals(pairs, model.pair(*model.owners)) @ model.work <= cp.multiply(volume, model.owns)
 
 
 def equipment_suffices(model: Model) -> Iterator[cp.Constraint]:

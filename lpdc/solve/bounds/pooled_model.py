@@ -1,0 +1,95 @@
+"""The model with one variable for a task and step, whoever does the work.
+
+The workers appear only as totals, which their schedules supply: how many are on each skill in each
+step, how much they do there, who is busy, and what they are paid.
+"""
+
+from collections.abc import Iterator
+
+import cvxpy as cp
+import numpy as np
+
+from lpdc.domain import Problem
+from lpdc.domain.arrays import Floats, Ints
+from lpdc.solve.milp import rules, staffing, timing
+from lpdc.solve.milp.matrices import picks, totals, variable
+from lpdc.solve.milp.model import Model
+from lpdc.solve.milp.scope import Candidates, Scope
+from lpdc.solve.time_windows import Windows, best_efficiencies, most_hours, skills_with_work
+from lpdc.solve.time_windows import open_steps as open_task_steps
+
+
+class PooledModel(Model):
+    def __init__(self, problem: Problem, windows: Windows) -> None:
+        self.has_work = skills_with_work(problem, windows.release, windows.latest_finish)
+        self.best_efficiency = _best_efficiency(problem, self.has_work)  # worker x skill x step
+        hours = most_hours(problem)[:, None, :].astype(np.float32)
+        best_output = (self.best_efficiency * hours).max(axis=0) * (1 + 1e-6)
+        is_open = open_task_steps(problem, windows.release, windows.latest_finish)
+        task, column = np.nonzero(is_open & (best_output > 0)[problem.tasks.skill])
+        self._best_output = best_output[problem.tasks.skill[task], column].astype(float)
+        unknown = np.zeros((4, len(task)))
+        candidates = Candidates(np.zeros_like(task), task, column + 1, *unknown)
+        super().__init__(problem, Scope.all_open(problem, candidates, windows))
+
+    def _add_assignments(self) -> None:
+        problem, task = self.problem, self.candidates.task
+        tasks, workers = problem.tasks, problem.workers
+        crew, volume = tasks.max_workers[task], tasks.volume[task]
+        self.most_work = np.minimum(self._best_output, volume)
+        self.assigned = variable("assigned", 0, crew, integer=True)
+        self.work = variable("work", 0, self.most_work * crew)
+        # The totals. Their limits are loose, so that no row is dropped as implied by them.
+        self.on_skill = variable("on_skill", np.zeros(self.has_work.size), len(workers) + 1)
+        self.output = variable("output", np.zeros(self.has_work.size), tasks.volume.sum())
+        self.busy = variable("busy", np.zeros(problem.hours.size), 2)
+        most_pay = workers.hourly_cost @ problem.hours + workers.overtime_cost @ problem.overtime
+        self.paid = variable("paid", 0, most_pay.sum())
+
+    def _add_experience(self) -> None:
+        """The schedules hold it."""
+
+    def worker_steps(self) -> tuple[Ints, Ints]:
+        worker, column = np.nonzero(self.problem.hours)
+        return worker, column + 1
+
+    def tasks_of(self, worker: Ints, step: Ints) -> cp.Expression:
+        return picks(worker * self.problem.steps + step - 1, self.busy.size) @ self.busy
+
+    def pay(self) -> cp.Expression:
+        return cp.sum(self.paid)
+
+
+def tasks_share_their_skills_workers(model: PooledModel) -> Iterator[cp.Constraint]:
+    problem, candidates = model.problem, model.candidates
+    cell = problem.tasks.skill[candidates.task] * problem.steps + candidates.step - 1
+    cells = np.flatnonzero(model.has_work)
+    by_skill, own = totals(cell, cells), picks(cells, model.has_work.size)
+    yield by_skill @ model.assigned == own @ model.on_skill
+    yield by_skill @ model.work <= own @ model.output
+
+
+POOLED_RULES = (
+    tasks_share_their_skills_workers,
+    staffing.one_task_a_worker,
+    staffing.one_crew_a_task,
+    staffing.crews_have_their_size,
+    staffing.equipment_suffices,
+    staffing.work_needs_an_assignment,
+    staffing.volume_is_covered,
+    staffing.tasks_take_whole_steps,
+    staffing.work_within_contracts,
+    staffing.contracts_are_unbroken,
+    *(rule for rule in rules.RULES if rule.__module__ == timing.__name__),
+)
+
+
+def _best_efficiency(problem: Problem, has_work: Floats) -> Floats:
+    """0 where the worker may not do the skill, or it has no open task."""
+    best = np.empty((*problem.experience.shape, problem.steps), dtype=np.float32)
+    ceilings = best_efficiencies(problem, has_work, np.arange(len(problem.workers)))
+    for column, ceiling in zip(range(problem.steps), ceilings, strict=False):
+        present = problem.hours[:, column, None] > 0
+        rounded_up = ceiling * (1 + 1e-7)
+        best[:, :, column] = rounded_up * (problem.qualified & present & has_work[:, column])
+    return best
