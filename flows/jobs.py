@@ -14,6 +14,7 @@ from lpdc.flows.running import run_job
 from lpdc.pipeline.jobs import run_compare, run_fit, run_plan
 from lpdc.pipeline.request import Request
 from lpdc.schemas.settings.risk import HIGHEST_CONFIDENCE
+from lpdc.solve.result import Method
 
 
 def _refuse_empty(path: object) -> object:
@@ -63,6 +64,7 @@ def plan(
     notify: str | None = None,
     costs_of: list[str] | None = None,
     confidence: Annotated[float, Field(ge=0, le=HIGHEST_CONFIDENCE)] | None = None,
+    method: Method | None = None,
 ) -> State:
     """Plans who does what, what to outsource and whom to hire, and publishes the plan.
 
@@ -83,6 +85,7 @@ def plan(
         notify: A notification block that hears of a failure, such as slack-webhook/planning.
         costs_of: Price only these tasks, equipment, or goals of workers or skills.
         confidence: The least chance of each firm due date and goal. Default: as lpdc.toml says.
+        method: The MILP alone, the search alone, or both (auto). Default: as lpdc.toml says.
     """
     return run_job(run_plan, **locals())
 
@@ -106,6 +109,7 @@ def compare(
     iterations: Count | None = None,
     threads: Count | None = None,
     notify: str | None = None,
+    method: Method | None = None,
 ) -> State:
     """Plans each scenario, and sets them side by side. Parameters are as for a plan."""
     return run_job(run_compare, **locals())

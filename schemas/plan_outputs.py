@@ -46,6 +46,17 @@ class Summary(pa.DataFrameModel):
     start_date: pl.Date = pa.Field(nullable=True, description="The first day of period 1.")
     seed: int = pa.Field(description="The seed of the search.")
     solver: str = pa.Field(description="The MILP solver.")
+    plan_source: str = pa.Field(
+        nullable=True,
+        description="What first reached the plan's cost: the `search`, the `milp`, a "
+        "`neighbourhood` planned again, the LP for the `amounts` of work, or the `start` that an "
+        "earlier plan gave.",
+    )
+    bound_source: str = pa.Field(
+        nullable=True,
+        description="What proved `lower_bound`: the `milp` or a `relaxation`. Empty for a bound "
+        "of 0.",
+    )
     interrupted: bool = pa.Field(description="Whether the run was told to stop early.")
     solve_seconds: float = pa.Field(ge=0, description="Time spent on finding the plan.")
     seconds: float = pa.Field(ge=0, description="Time from the start of the run to publishing.")

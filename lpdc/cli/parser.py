@@ -90,11 +90,18 @@ def _solving(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--threads", type=int, metavar="N", help="cores to use (default: all)")
     group.add_argument(
+        "--method",
+        choices=("auto", "milp", "search"),
+        help="milp solves the MILP alone and search proves no bound; auto runs both, with the "
+        "bounds (default: auto, or as in lpdc.toml)",
+    )
+    group.add_argument(
         "--solver",
         type=str.upper,
         default="SCIP",
         metavar="NAME",
-        help="CVXPY's back end for the MILP, such as HIGHS (default: SCIP)",
+        help="the MILP solver: SCIP, HIGHS, SCIPY, or CBC, COPT, CPLEX or GUROBI where it is "
+        "installed (default: SCIP)",
     )
 
 

@@ -28,6 +28,7 @@ from lpdc.pipeline.run_tables import fit_tables, run_tables, with_defects
 from lpdc.pipeline.solution import Place, Solution
 from lpdc.replan.state import FILE as STATE_FILE
 from lpdc.replan.state import State
+from lpdc.solve.result import Method
 
 
 def load_case(
@@ -50,6 +51,7 @@ def plan(
     iterations: int | None = None,
     threads: int | None = None,
     solver: str = "SCIP",
+    method: Method | None = None,
     previous: Solution | Place | None = None,
     progress: bool | None = None,
     confidence: float | None = None,
@@ -70,6 +72,7 @@ def plan(
         threads=threads,
         solver=solver,
         confidence=confidence,
+        method=method,
     )
     name = "Plan" if isinstance(case, Case) else Path(case).resolve().name
     with ExitStack() as stack:

@@ -44,7 +44,7 @@ def compare(case: Case, options: Options, hooks: Hooks, previous: Path | None = 
     situation = hooks.stage("replan", lambda: replan.pick_up(case, fit, previous, afresh=afresh))
     vary = partial(scenario_problems, case, fit, previous)
     comparison = hooks.stage(
-        "solve", lambda: _compared(situation, vary, options.solve_options, hooks)
+        "solve", lambda: _compared(situation, vary, options.plan_options(case.settings), hooks)
     )
     defects = [
         fault

@@ -1,14 +1,15 @@
 """What a job is asked to do."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 from lpdc.domain import Fault, InputError
+from lpdc.schemas.settings import Settings
 from lpdc.schemas.settings.risk import HIGHEST_CONFIDENCE
-from lpdc.solve.result import SolveOptions
+from lpdc.solve.result import Method, SolveOptions
 
 _RANGES = {
     "time_limit": (0, 10**7),
@@ -28,6 +29,7 @@ class Options:
     seed: int = 0
     afresh: bool = False
     solver: str = "SCIP"
+    method: Method | None = None  # None: as in lpdc.toml
     iterations: int | None = None
     threads: int | None = None
     export_mps: Path | None = None
@@ -49,6 +51,8 @@ class Options:
             )
         if self.export_mps and (self.export_mps.is_dir() or not self.export_mps.parent.is_dir()):
             yield f"The model cannot go to {self.export_mps}. Name a file in a folder that exists."
+        if self.method not in (None, *get_args(Method)):
+            yield f"The method is {self.method!r}, not one of {', '.join(get_args(Method))}."
         if self.solver != SolveOptions.solver:
             from lpdc.solve.milp import check_solver  # CVXPY takes a second to import
 
@@ -60,6 +64,10 @@ class Options:
     @property
     def solve_options(self) -> SolveOptions:
         return SolveOptions(self.time_limit, self.seed, self.iterations, self.threads, self.solver)
+
+    def plan_options(self, settings: Settings) -> SolveOptions:
+        """The method applies to plans only. Their explanations use whatever works best."""
+        return replace(self.solve_options, method=self.method or settings.solving.method)
 
 
 @dataclass(frozen=True)

@@ -81,6 +81,8 @@ def _result_columns(planned: Planned) -> dict[str, object]:
         "lower_bound": None if planned.status is Status.INFEASIBLE else result.lower_bound,
         "gap": gap,
         "plan": kind,
+        "plan_source": result.plan_source if kind == "best" else None,
+        "bound_source": result.bound_source,
         "tasks": len(problem.tasks),
         "workers": len(problem.workers),
         "periods": problem.periods,

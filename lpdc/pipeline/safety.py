@@ -40,11 +40,11 @@ def solve_cheapest(
 ) -> replan.Solved:
     """Leaves most of the time limit for the confidence, unless it takes more to find any plan."""
     if not _is_asked(case, risk_settings(case, options)):
-        return solve(options.solve_options)
-    first = solve(_share_of(options, _CHEAPEST_SHARE).solve_options)
+        return solve(options.plan_options(case.settings))
+    first = solve(_share_of(options, _CHEAPEST_SHARE).plan_options(case.settings))
     if first.result.status is not Status.UNKNOWN:
         return first
-    second = solve(_share_of(options, 1 - _CHEAPEST_SHARE).solve_options)
+    second = solve(_share_of(options, 1 - _CHEAPEST_SHARE).plan_options(case.settings))
     seconds = first.result.seconds + second.result.seconds
     return replace(second, result=replace(second.result, seconds=seconds))
 

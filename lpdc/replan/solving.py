@@ -122,6 +122,7 @@ def solve_again(
                 objective=plan.cost(problem).objective,
                 lower_bound=max(bound, cost_bound),
                 dropped_bound=result.dropped_bound or cheapest.dropped_bound,
+                bound_source=cheapest.bound_source or result.bound_source,
             )
             warnings = _saving_forgone(problem, plan, cheapest.plan or plan, situation.say)
     calendar = replace(situation.calendar, periods=problem.periods)

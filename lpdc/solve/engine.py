@@ -50,62 +50,100 @@ def solve(
     incumbent.offer(start, "start")
     whole = Budget.of(options.time_limit, options.iterations, stop)
     to_tidy = tidying_share(problem, whole)
-    searching = whole.part(1 - to_tidy)
-    ended, spare = threading.Event(), SpareCores()
-    second = exact_methods.second_core(problem, options)
-
-    def search(number: int, shared: Incumbent, proves: bool) -> None:
-        budget = Budget(
-            searching.deadline, searching.moves, lambda: ended.is_set() or shared.proven
-        )
-        chain = Chain(problem, [options.seed, number])
-        first_plan(chain, start, budget, shared)
-        if proves:
-            # The MILP prunes best from a good start.
-            keep_searching(chain, budget.part(0.03, _HEAD_START), shared)
-            exact_methods.prove(shared, options, budget, ended, alone=number == 0, spare=spare)
-        elif number == 0 and options.iterations is None and second.races:
-            keep_searching(chain, budget.part(0.3, 3 * _HEAD_START), shared)
-            exact_methods.race(shared, options, budget, ended)
-        elif options.iterations is None:
-            keep_searching(chain, budget.part(1, second.lent_after), shared)
-            spare.lend(budget)
-        keep_searching(chain, budget, shared)
-
-    if options.iterations is None:
-        count = options.threads or core_count()
-        jobs = [(number, incumbent, number == count - 1) for number in range(count)]
-        _run_side_by_side(search, jobs, count, ended, lambda: stop.is_set() or incumbent.proven)
+    solving = whole.part(1 - to_tidy)
+    if options.method == "milp":
+        exact_methods.solve_milp_alone(incumbent, options, solving, stop)
+    elif options.iterations is None:
+        _solve_by_the_clock(incumbent, options, start, solving, stop)
     else:
-        # Nothing is shared until all have ended, so no result depends on which is quicker.
-        count = options.threads or _REPEATABLE_CHAINS
-        owns = [incumbent, *(Incumbent(problem) for _ in range(1, count))]
-        jobs = [(number, own, False) for number, own in enumerate(owns)]
-        _run_side_by_side(search, jobs, count, ended, stop.is_set)
-        for own in owns[1:]:
-            incumbent.offer(own.plan, "search")
-        exact_methods.prove(incumbent, options, whole, stop, alone=False)
+        _solve_repeatably(incumbent, options, start, solving, stop)
 
     # Proven or interrupted, a plan is still tidied; an interruption gets it a moment only.
     seconds = 0.5 if stop.is_set() else 2 * to_tidy * options.time_limit
     tidying = Budget(moves=to_tidy * whole.moves, is_over=bool if stop.is_set() else stop.is_set)
     if options.iterations is None or stop.is_set():
         tidying.deadline = min(whole.deadline + 0.1, time.monotonic() + seconds)
-    if not stop.is_set():  # first, since other amounts can free steps for the tie-breaks
+    if options.method == "milp" and not incumbent.proven:
+        tidying.moves = 0  # only the last polish, since annealing would replace the MILP's plan
+    chain = Chain(problem, [options.seed])
+    tidy(chain, tidying, incumbent)
+    if options.method == "auto" and not stop.is_set():
+        tidied = incumbent.plan
         exact_methods.improve_amounts(incumbent, tidying)
-    tidy(Chain(problem, [options.seed]), tidying, incumbent)
+        if incumbent.plan is not tidied:  # other amounts can leave steps free
+            tidy(chain, tidying, incumbent)
     return incumbent.result()
 
 
+def _solve_by_the_clock(
+    incumbent: Incumbent,
+    options: SolveOptions,
+    start: Plan | None,
+    solving: Budget,
+    stop: threading.Event,
+) -> None:
+    """Every core searches. The last one turns to the bounds first, and the others may help it."""
+    from lpdc.solve import exact_methods
+
+    problem, count = incumbent.problem, options.threads or core_count()
+    ended, spare = threading.Event(), SpareCores()
+    second = exact_methods.second_core(problem, options)
+
+    def work(number: int) -> None:
+        budget = Budget(solving.deadline, is_over=lambda: ended.is_set() or incumbent.proven)
+        chain = Chain(problem, [options.seed, number])
+        first_plan(chain, start, budget, incumbent)
+        if options.method == "search":
+            pass
+        elif number == count - 1:
+            # The MILP prunes best from a good start.
+            keep_searching(chain, budget.part(0.03, _HEAD_START), incumbent)
+            exact_methods.prove(incumbent, options, budget, ended, alone=count == 1, spare=spare)
+        elif number == 0 and second.races:
+            keep_searching(chain, budget.part(0.3, 3 * _HEAD_START), incumbent)
+            exact_methods.race(incumbent, options, budget, ended)
+        else:
+            keep_searching(chain, budget.part(1, second.lent_after), incumbent)
+            spare.lend(budget)
+        keep_searching(chain, budget, incumbent)
+
+    _run_side_by_side(work, count, ended, lambda: stop.is_set() or incumbent.proven)
+
+
+def _solve_repeatably(
+    incumbent: Incumbent,
+    options: SolveOptions,
+    start: Plan | None,
+    solving: Budget,
+    stop: threading.Event,
+) -> None:
+    """Nothing is shared until all chains have ended, so no result depends on which is quicker."""
+    from lpdc.solve import exact_methods
+
+    problem, count = incumbent.problem, options.threads or _REPEATABLE_CHAINS
+    owns, ended = [incumbent, *(Incumbent(problem) for _ in range(1, count))], threading.Event()
+
+    def work(number: int) -> None:
+        own, chain = owns[number], Chain(problem, [options.seed, number])
+        budget = Budget(moves=solving.moves, is_over=lambda: ended.is_set() or own.proven)
+        first_plan(chain, start, budget, own)
+        keep_searching(chain, budget, own)
+
+    _run_side_by_side(work, count, ended, stop.is_set)
+    for own in owns[1:]:
+        incumbent.offer(own.plan, "search")
+    if options.method == "auto":
+        exact_methods.prove(incumbent, options, solving, stop, alone=False)
+
+
 def _run_side_by_side(
-    work: Callable[..., None],
-    jobs: list[tuple[int, Incumbent, bool]],
+    work: Callable[[int], None],
     threads: int,
     ended: threading.Event,
     should_end: Callable[[], bool],
 ) -> None:
     with ThreadPoolExecutor(threads, "lpdc-solve") as pool:
-        futures = [pool.submit(work, *job) for job in jobs]
+        futures = [pool.submit(work, number) for number in range(threads)]
         try:
             while wait(futures, timeout=0.02).not_done and not should_end():
                 if any(future.done() and future.exception() for future in futures):

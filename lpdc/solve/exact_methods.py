@@ -12,7 +12,7 @@ from lpdc.domain.arrays import Bools
 from lpdc.solve.bounds import lower_bound
 from lpdc.solve.budget import Budget
 from lpdc.solve.incumbent import Incumbent
-from lpdc.solve.milp import model_size, optimise_amounts, solve_model
+from lpdc.solve.milp import check_size, model_size, optimise_amounts, solve_model
 from lpdc.solve.result import SolveOptions
 from lpdc.solve.spare_cores import SpareCores
 
@@ -22,6 +22,7 @@ _PROVABLE = 300  # the MILP is likely to be proven within a minute
 _SMALL = 1_000  # the search needs only seconds, so the bound may take the rest
 _WHOLE_MODEL_A_SECOND, _WHOLE_MODEL = 300, 3_000
 _NEIGHBOURHOODS_A_SECOND = 20_000
+_MOST_FOR_THE_MILP_ALONE = 200_000
 
 _MOVES_TO_CONVERGE = 15_000  # for each assignment variable of a small case
 _GAP_FOR_MILP = 0.02  # a gap that the relaxations leave to the MILP, which can close it
@@ -62,6 +63,14 @@ def prove(
         methods.solve_neighbourhoods(0.1, size)
 
 
+def solve_milp_alone(
+    incumbent: Incumbent, options: SolveOptions, budget: Budget, stop: threading.Event
+) -> None:
+    """With no start, and no bound but the solver's own."""
+    check_size(incumbent.problem, _MOST_FOR_THE_MILP_ALONE, "solve", "Use the method auto.")
+    _Methods(incumbent, options, budget, stop).solve_whole(1.0, from_the_best=False)
+
+
 class SecondCore(NamedTuple):
     """What a core does for the bound, beside the one that runs `prove`."""
 
@@ -91,7 +100,7 @@ def improve_amounts(incumbent: Incumbent, budget: Budget) -> None:
         return
     if ((plan.outsourced_share > 0) & (plan.outsourced_share < 1)).any():
         seconds = max(budget.seconds, 1)
-        incumbent.offer(optimise_amounts(incumbent.problem, plan, seconds=seconds), "milp")
+        incumbent.offer(optimise_amounts(incumbent.problem, plan, seconds=seconds), "amounts")
 
 
 @dataclass
@@ -117,13 +126,13 @@ class _Methods:
         )
         self.incumbent.raise_bound(bound, "relaxation")
 
-    def solve_whole(self, share: float) -> None:
+    def solve_whole(self, share: float, from_the_best: bool = True) -> None:
         if self._done:
             return
         answer = solve_model(
             self.incumbent.problem,
             seconds=share * self.budget.seconds,
-            start=self.incumbent.plan,
+            start=self.incumbent.plan if from_the_best else None,
             nodes=self._counted(_MOVES_A_NODE),
             solver=self.options.solver,
             seed=self.options.seed,

@@ -26,6 +26,8 @@ class Incumbent:
         self._highest_bound = 0.0
         self._nearest: tuple[int, Plan] | None = None
         self._least_seen = math.inf  # the least objective that a chain holds
+        self._plan_source: str | None = None
+        self._bound_source: str | None = None
         self._on_progress = on_progress
         self._trace: list[Progress] = []
         self._began = time.monotonic()
@@ -78,13 +80,13 @@ class Incumbent:
         """Report the objective of a plan that will be offered later."""
         with self._lock:
             if objective < self._least_seen * (1 - _SAME_COST):
-                self._least_seen = max(objective, 0.0)
+                self._least_seen, self._plan_source = max(objective, 0.0), source
                 self._report(source)
 
     def raise_bound(self, bound: float, source: str) -> None:
         with self._lock:
             if bound > self._highest_bound:
-                self._highest_bound = bound
+                self._highest_bound, self._bound_source = bound, source
                 self._report(source)
 
     def _report(self, source: str) -> None:
@@ -97,7 +99,16 @@ class Incumbent:
         seconds, trace = time.monotonic() - self._began, tuple(self._trace)
         if self.plan is None:
             nearest = self._nearest[1] if self._nearest else None
-            return Result(None, None, self.bound, seconds, nearest, trace)
+            source = self._bound_source
+            return Result(None, None, self.bound, seconds, nearest, trace, bound_source=source)
         if self._refuted:  # `Result` drops the bound, and warns
             trace = tuple(step._replace(lower_bound=0.0) for step in trace)
-        return Result(self.plan, self.objective, self._highest_bound, seconds, None, trace)
+        return Result(
+            self.plan,
+            self.objective,
+            self._highest_bound,
+            seconds,
+            trace=trace,
+            plan_source=self._plan_source,
+            bound_source=self._bound_source,
+        )

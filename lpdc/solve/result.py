@@ -4,11 +4,13 @@ import math
 import warnings
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from lpdc.domain import Plan
 
 OPTIMALITY_GAP = 1e-4
+
+Method = Literal["auto", "milp", "search"]
 
 
 class WrongBound(RuntimeWarning):
@@ -28,7 +30,8 @@ class SolveOptions:
     seed: int = 0
     iterations: int | None = None  # search moves; replaces the clock, so that a run repeats
     threads: int | None = None  # default: every core
-    solver: str = "SCIP"  # a CVXPY back end
+    solver: str = "SCIP"  # of the MILP
+    method: Method = "auto"
 
 
 class Progress(NamedTuple):
@@ -49,6 +52,8 @@ class Result:
     nearest: Plan | None = None  # without a plan: the attempt that misses least
     trace: tuple[Progress, ...] = ()
     dropped_bound: float | None = None  # a wrong bound that stood in place of `lower_bound`
+    plan_source: str | None = None  # the part of the engine that first reached `objective`
+    bound_source: str | None = None  # the part that proved `lower_bound`; none for a bound of 0
 
     def __post_init__(self) -> None:
         """A bound above a checked plan's cost is a defect, and proves nothing."""
@@ -58,6 +63,7 @@ class Result:
                 message = f"The bound {bound:g} is above a valid plan's cost, {self.objective:g}."
                 warnings.warn(WrongBound(message), stacklevel=3)
                 object.__setattr__(self, "dropped_bound", bound)
+                object.__setattr__(self, "bound_source", None)
             bound = self.objective
         object.__setattr__(self, "lower_bound", bound if self.dropped_bound is None else 0.0)
 

@@ -121,7 +121,7 @@ def tidy(chain: Chain, budget: Budget, incumbent: Incumbent) -> None:
 
             # Someone stays on a task that others could finish: give them a real part of it.
             incumbent.offer(
-                optimise_amounts(chain.problem, plan, seconds=max(budget.seconds, 1)), "milp"
+                optimise_amounts(chain.problem, plan, seconds=max(budget.seconds, 1)), "amounts"
             )
 
 

@@ -59,6 +59,12 @@ def transfer_shares(problem: Problem) -> sparse.csr_array:
     return sparse.csr_array((share, (target.astype(int), source.astype(int))), shape=shape)
 
 
+def retention_of_transfer(problem: Problem) -> Floats:
+    """By skill: at most this share of what has transferred to it outlasts the end of a period."""
+    sources = (transfer_shares(problem) > 0) * problem.skills.retention
+    return np.asarray(sources.max(axis=1).toarray())
+
+
 def staff_volume(problem: Problem) -> Floats:
     """By skill: the most work that there is for the staff."""
     tasks = problem.tasks

@@ -11,6 +11,7 @@ from lpdc.schemas.settings.report import ReportSettings
 from lpdc.schemas.settings.risk import RiskSettings
 from lpdc.schemas.settings.scenarios import Scenario
 from lpdc.schemas.settings.section import Section
+from lpdc.schemas.settings.solving import SolvingSettings
 from lpdc.schemas.settings.storage import StorageSettings
 from lpdc.schemas.settings.warehouse import Warehouse
 
@@ -21,6 +22,7 @@ class Settings(Section):
     horizon: HorizonSettings = Field(default_factory=HorizonSettings)
     reading: ReadingSettings = Field(default_factory=ReadingSettings)
     imports: tuple[ImportSettings, ...] = ()
+    solving: SolvingSettings = Field(default_factory=SolvingSettings)
     costs: CostSettings = Field(default_factory=CostSettings)
     scenarios: dict[str, Scenario] = Field(default_factory=dict)
     warehouse: Warehouse = Field(default_factory=Warehouse)

@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 
 from benchmarks.cases import generate
-from lpdc.domain import check_plan
+from lpdc.domain import InputError, check_plan
 from lpdc.solve import SolveOptions, Status, solve
-from lpdc.solve.result import WrongBound
+from lpdc.solve.result import WrongBound, contradicts
 from tests.problems import LEARNING, make_problem
+from tests.random_problems import random_problem, rules_for
 
 BRIEF = SolveOptions(iterations=20_000)
 ENDLESS = SolveOptions(time_limit=3600)
@@ -70,6 +71,44 @@ def test_a_wrong_bound_leaves_a_feasible_plan(monkeypatch):
     with pytest.warns(WrongBound):
         result = solve(make_problem(2, {}, {"a": task}), BRIEF)
     assert (result.status, result.objective, result.dropped_bound) == (Status.FEASIBLE, 70, 1e9)
+
+
+def test_the_milp_alone_finds_and_proves_the_plan():
+    task = {"volume": 100, "outsourcing": "partial", "outsource_cost": 1000}
+    problem = make_problem(3, {"ann": {}}, {"a": task}, curves={"weld": LEARNING})
+    result = solve(problem, replace(ENDLESS, method="milp"))
+    assert (result.status, result.objective) == (Status.OPTIMAL, pytest.approx(100))
+    assert (result.plan_source, result.bound_source) == ("milp", "milp")
+    assert {step.source for step in result.trace} == {"milp"}
+
+    searched = solve(problem, replace(BRIEF, method="search"))
+    assert (searched.status, searched.objective) == (Status.FEASIBLE, pytest.approx(100))
+    assert (searched.plan_source, searched.bound_source) == ("search", None)
+
+
+def test_the_milp_alone_refuses_a_huge_case():
+    tasks = {f"task{number}": {"volume": 1} for number in range(300)}
+    with pytest.raises(InputError, match="too large"):
+        solve(make_problem(1000, {"ann": {}}, tasks), replace(ENDLESS, method="milp"))
+
+
+def test_the_milps_plan_starts_at_once_and_keeps_one_worker_on_a_task():
+    result = solve(
+        make_problem(9, {"ann": {}, "bob": {}}, {"a": {"volume": 100}}),
+        replace(ENDLESS, method="milp"),
+    )
+    assert result.plan.step.tolist() == [1, 2, 3] and len(set(result.plan.worker)) == 1
+
+
+@pytest.mark.parametrize("seed", range(200, 232))
+def test_the_search_and_the_milp_agree(seed):
+    rules = {*rules_for(seed), *["slots"] * (seed >= 216)}
+    problem = random_problem(seed, rules=rules)
+    exact = solve(problem, SolveOptions(iterations=10**6, method="milp", solver="HIGHS"))
+    searched = solve(problem, SolveOptions(iterations=5_000, threads=1, method="search"))
+    assert exact.status in (Status.OPTIMAL, Status.INFEASIBLE)
+    if searched.plan is not None:
+        assert not contradicts(exact.lower_bound, searched.objective)
 
 
 def test_nothing_to_do_costs_nothing():

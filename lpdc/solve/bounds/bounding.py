@@ -21,7 +21,6 @@ from lpdc.solve.bounds.worker_schedules import (
     NetworkSchedules,
     schedule_network,
     skill_groups,
-    suits_networks,
 )
 from lpdc.solve.budget import Budget
 from lpdc.solve.milp.model import Model
@@ -37,6 +36,7 @@ TASK_STEPS_A_SECOND, MOST_TASK_STEPS = 5_000, 100_000
 CELLS_A_SECOND, MOST_CELLS = 1_000_000, 8_000_000  # worker x skill x step
 STATES_A_SECOND, MOST_STATES = 3_000_000, 40_000_000
 MOST_TASK_STEPS_TO_BRANCH = 1_500
+BRANCHING_SHARE = 0.5  # there, since the search still gains from more time
 
 
 def lower_bound(
@@ -72,7 +72,7 @@ def lower_bound(
     windows = time_windows(problem)
     if windows.impossible.any():
         best.raise_to(math.inf)
-    elif model_size(problem) <= MOST_CANDIDATES_FOR_NETWORKS and suits_networks(problem):
+    elif model_size(problem) <= MOST_CANDIDATES_FOR_NETWORKS:
         most_arcs = min(ARCS_A_SECOND * allowance, MOST_ARCS)
         _bound_by_networks(
             Model(problem, whole_scope(problem, windows)), budget, best, most_arcs, cores
@@ -110,10 +110,10 @@ def _bound_by_skills(
     relaxation = Relaxation(model, POOLED_RULES, supplied, branching=False)
     if budget.spent:
         return
-    generation = ColumnGeneration(relaxation, SkillSchedules(model, most_states))
+    generation = ColumnGeneration(relaxation, SkillSchedules(model, most_states), adaptive=True)
     point = solve_root(generation, generation.start(None), budget, best)
     if model.assigned.size <= MOST_TASK_STEPS_TO_BRANCH:
-        branch(generation, point, budget, best, cores)
+        branch(generation, point, budget.part(BRANCHING_SHARE), best, cores)
 
 
 def _bound_by_networks(

@@ -16,6 +16,7 @@ from lpdc.solve.budget import Budget
 # A bound has converged when it moves by less than a relative tolerance in so many rounds.
 ROOT_TOLERANCE, ROOT_PATIENCE = 2e-3, 12
 NODE_TOLERANCE, NODE_PATIENCE = 3e-3, 3
+AVERAGED_ROUNDS = 8
 LEAD = 0.02  # a node this far above the lowest bound can wait
 FRACTIONAL = 0.02
 NEGLIGIBLE = 0.01  # of a step's price
@@ -35,8 +36,12 @@ def solve_root(
 ) -> Point:
     """Improve the prices until the bound converges, and report it on the way."""
     convergence = _Convergence(generation, ROOT_TOLERANCE, ROOT_PATIENCE)
+    average, rounds = point.centre, 0
     while not budget.spent and not convergence.is_reached(point):
-        point = _step(generation, point, budget)
+        point, rounds = _step(generation, point, budget), rounds + 1
+        average = average + (point.centre - average) * min(1, AVERAGED_ROUNDS / rounds)
+        if rounds % AVERAGED_ROUNDS == 0:  # the errors of single rounds cancel out
+            point = generation.with_bound_at(average, point)
         best.raise_to(_proven(generation, point.bound))
     return point
 
@@ -147,7 +152,7 @@ class _Gains:
         self._count[:, value] += 1
         low, high = point.low.copy(), point.high.copy()
         low[value], high[value] = np.ceil(values[value]), np.floor(values[value])
-        fresh = replace(point, bound=-math.inf, estimate=math.inf)
+        fresh = replace(point, bound=-math.inf, estimate=math.inf, stride=1.0)
         return [
             _Node(node.bound, child, branch=(side, value, steps[side, value]))
             for side, child in enumerate((replace(fresh, high=high), replace(fresh, low=low)))

@@ -18,12 +18,16 @@ from lpdc.solve.milp.matrices import picks
 from lpdc.solve.search.compiler import entry_point
 
 PENALTY = 0.6  # for a row broken by one step, as a share of a step's price
-CONVEXITY_WEIGHT = 4.0  # for the rows that make each subproblem's weights add up to one
+CONVEXITY_WEIGHT = 4.0  # for the rows that make a subproblem's weights add up to one
+RESTING_WEIGHT = 0.3  # for those that let them add up to less
 STEP = 0.5  # of the way from the prices at the centre to the suggested ones
 SWEEPS = 30
 OVERSHOOT = 1.5  # of a coordinate step
 PATIENCE = 4  # rounds for which an unused path is kept
-MOST_NEW = 3_000  # paths in a round
+NEW_PATHS = 3  # at most, in a round, for each worker and each task
+# A high penalty moves the prices quickly, and a low one brings the bound close to the estimate.
+# An adaptive one falls while their distance is above this multiple of a round's expected gain.
+BALANCE, LEAST_STRIDE, MOST_STRIDE = 20.0, 0.1, 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +43,14 @@ class Point:
     unused: Floats  # by path: for how many rounds
     bound: float = -np.inf  # the best so far
     estimate: float = np.inf  # of the bound that more rounds would reach from this centre
+    stride: float = 1.0  # the penalty, as a multiple of the usual one
 
 
 class ColumnGeneration:
-    def __init__(self, relaxation: Relaxation, schedules: Schedules) -> None:
+    def __init__(
+        self, relaxation: Relaxation, schedules: Schedules, *, adaptive: bool = False
+    ) -> None:
+        self._adaptive = adaptive
         self.relaxation, self._schedules = relaxation, schedules
         model, subproblems = relaxation.model, len(schedules.worker)
         hired = np.full(len(model.problem.workers), -1)
@@ -57,7 +65,9 @@ class ColumnGeneration:
         self._rows = sparse.vstack([relaxation.rows, -self._needs_hiring], format="csc")
         self._limit = np.concatenate([relaxation.limit, self._regular])
         self._floor = np.where(np.append(relaxation.equal, ~schedules.may_rest), -np.inf, 0.0)
-        weight = np.append(np.ones(len(relaxation.limit)), np.full(subproblems, CONVEXITY_WEIGHT))
+        self._most_new = NEW_PATHS * (len(model.problem.workers) + len(model.problem.tasks))
+        convexity = np.where(schedules.may_rest, RESTING_WEIGHT, CONVEXITY_WEIGHT)
+        weight = np.append(np.ones(len(relaxation.limit)), convexity)
         self._penalty = weight * PENALTY * relaxation.step_price
         self._transposes = relaxation.rows.T, relaxation.by_supply.T, self._needs_hiring.T
 
@@ -79,15 +89,21 @@ class ColumnGeneration:
         cost = np.append(relaxation.cost, point.path_cost)
         low, high = np.append(point.low, padding), np.append(point.high, padding + 1)
         mixture = np.clip(point.mixture, low, high)
-        prices = point.centre + self._penalty * (columns @ mixture - self._limit)
+        penalty = point.stride * self._penalty
+        prices = point.centre + penalty * (columns @ mixture - self._limit)
         entries = columns.indptr.astype(np.uint32), columns.indices.astype(np.uint32), columns.data
         room = np.empty((2, len(mixture)))
-        _mix(*entries, cost, low, high, self._floor, self._penalty, mixture, prices, *room)
+        _mix(*entries, cost, low, high, self._floor, penalty, mixture, prices, *room)
         prices = np.maximum(prices, self._floor)
         estimate = relaxation.offset + cost @ mixture + prices @ (columns @ mixture - self._limit)
 
         bound, paths = self._price(prices[:rows], point.low, point.high)
-        new, new_cost = self._columns(paths, _most_promising(paths.price + prices[rows:]))
+        promising = _most_negative(paths.price + prices[rows:], self._most_new)
+        new, new_cost = self._columns(paths, promising)
+        stride = point.stride
+        if self._adaptive:
+            gain = ((prices - point.centre) ** 2 / penalty).sum()
+            stride *= 0.96 if estimate - bound > BALANCE * gain else 1.08
         unused = np.where(mixture[values:] > 0, 0, point.unused + 1)
         kept, fresh = unused < PATIENCE, np.zeros(new.shape[1])
         return replace(
@@ -99,7 +115,13 @@ class ColumnGeneration:
             unused=np.append(unused[kept], fresh),
             bound=max(point.bound, bound),
             estimate=float(estimate),
+            stride=min(max(stride, LEAST_STRIDE), MOST_STRIDE),
         )
+
+    def with_bound_at(self, centre: Floats, point: Point) -> Point:
+        """The point, with the bound at these prices if that is higher."""
+        bound, _ = self._price(centre[: len(self.relaxation.limit)], point.low, point.high)
+        return replace(point, bound=max(point.bound, bound))
 
     def _price(self, prices: Floats, low: Floats, high: Floats) -> tuple[float, Cheapest]:
         """The least of the Lagrangian, and the paths that reach it."""
@@ -119,10 +141,10 @@ class ColumnGeneration:
         return columns, relaxation.supply_cost @ supply
 
 
-def _most_promising(reduced_cost: Floats) -> Ints:
+def _most_negative(reduced_cost: Floats, most: int) -> Ints:
     chosen = np.flatnonzero((reduced_cost < 0) & np.isfinite(reduced_cost))
-    if len(chosen) > MOST_NEW:
-        chosen = np.sort(chosen[np.argpartition(reduced_cost[chosen], MOST_NEW)[:MOST_NEW]])
+    if len(chosen) > most:
+        chosen = np.sort(chosen[np.argpartition(reduced_cost[chosen], most)[:most]])
     return chosen
 
 

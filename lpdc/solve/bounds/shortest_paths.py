@@ -26,8 +26,9 @@ class Network(NamedTuple):
     head: Places  # by arc
     cell: Places
     work: NDArray[np.float32]
-    first_candidate: Places  # by cell, and one more: its places in the next two arrays
+    first_candidate: Places  # by cell, and one more: its places in the next three arrays
     candidate: Ints  # by place: the model's candidate
+    share_of_hours: Floats  # below 1 without the overtime that an arc's work includes
     most_work: Floats
 
 
@@ -55,7 +56,9 @@ def compile_pricing() -> None:
     ints, floats, places = np.zeros(0, np.int64), np.zeros(0), np.zeros(1, np.uint32)
     work = np.zeros(0, np.float32)
     cheapest_paths(
-        Network(ints, places, floats, places, places, work, places, ints, floats), floats, floats
+        Network(ints, places, floats, places, places, work, places, ints, floats, floats),
+        floats,
+        floats,
     )
 
 
@@ -74,10 +77,13 @@ def _shortest_paths(
         network.most_work,
     )
     head, cell, arc_work = network.head, network.cell, network.work
+    share_of_hours = network.share_of_hours
+
+    def amount(arc: int, place: int) -> float:
+        return min(arc_work[arc] * share_of_hours[place], most_work[place])
 
     def price_of(arc: int, place: int) -> float:
-        amount = min(arc_work[arc], most_work[place])
-        return value[head[arc]] + (assignment_price[place] + work_price[place] * amount)
+        return value[head[arc]] + (assignment_price[place] + work_price[place] * amount(arc, place))
 
     for node in range(len(first_arc) - 2, -1, -1):
         least = np.inf
@@ -96,6 +102,6 @@ def _shortest_paths(
                 for place in range(first_candidate[cell[arc]], first_candidate[cell[arc] + 1]):
                     if price_of(arc, place) <= least:
                         least, best_arc, best_place = price_of(arc, place), arc, place
-            work[best_place] = min(arc_work[best_arc], most_work[best_place])
+            work[best_place] = amount(best_arc, best_place)
             subproblem[best_place] = start
             at = head[best_arc]

@@ -15,7 +15,14 @@ from lpdc.domain.arrays import Floats, Ints
 from lpdc.solve.bounds.pooled_model import PooledModel
 from lpdc.solve.bounds.schedules import Cheapest
 from lpdc.solve.search.compiler import entry_point
-from lpdc.solve.time_windows import SLACK, CurveTable, most_hours, staff_volume, transfer_shares
+from lpdc.solve.time_windows import (
+    SLACK,
+    CurveTable,
+    most_hours,
+    retention_of_transfer,
+    staff_volume,
+    transfer_shares,
+)
 
 Singles = NDArray[np.float32]
 
@@ -110,7 +117,7 @@ def _subproblems(model: PooledModel, most_states: float) -> NDArray[np.void]:
     rows["moved"] = (problem.experience @ shares.T)[worker, skill]
     rows["most_moved"] = rows["moved"] + (shares @ volume)[skill]
     rows["retention"] = skills.retention[skill]
-    rows["moved_retention"] = ((shares > 0) * skills.retention).max(axis=1).toarray()[skill]
+    rows["moved_retention"] = retention_of_transfer(problem)[skill]
     # Where a skill has one task, a schedule need not be credited with more than its volume.
     one_task = np.bincount(problem.tasks.skill, minlength=len(skills)) == 1
     rows["volume"] = np.where(one_task, volume, np.inf)[skill]

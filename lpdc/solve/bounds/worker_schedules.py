@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from lpdc.domain import Problem
 from lpdc.domain.arrays import Bools, Floats, Ints
 from lpdc.domain.curve import effective_experience
 from lpdc.solve.bounds.relaxation import Relaxation
@@ -19,7 +18,13 @@ from lpdc.solve.bounds.shortest_paths import Network, cheapest_paths
 from lpdc.solve.budget import Budget
 from lpdc.solve.milp import learning, rules, staffing
 from lpdc.solve.milp.model import Model
-from lpdc.solve.time_windows import SLACK, CurveTable, transfer_shares
+from lpdc.solve.time_windows import (
+    SLACK,
+    CurveTable,
+    most_hours,
+    retention_of_transfer,
+    transfer_shares,
+)
 
 # The schedules keep the first four. They may be credited with more work than a real plan does,
 # which breaks only the others.
@@ -32,11 +37,6 @@ _LEFT_OUT = (
     staffing.only_owners_work,
 )
 NETWORK_RULES = tuple(rule for rule in rules.RULES if rule not in _LEFT_OUT)
-
-
-def suits_networks(problem: Problem) -> bool:
-    """A network knows neither overtime nor forgetting."""
-    return not problem.overtime.any() and bool((problem.skills.retention == 1).all())
 
 
 class NetworkSchedules:
@@ -64,8 +64,8 @@ class _States(NamedTuple):
 
     subproblem: Ints
     practised: Ints  # steps
-    most: Floats  # experience gained
-    least: Floats
+    own: Floats  # experience, at most
+    credited: Floats  # work so far, at least
     moved: Floats  # transferred experience, at most
 
 
@@ -90,11 +90,14 @@ class _Subproblems:
         self.worker, group = np.nonzero(cell.max(axis=2)[:, groups].max(axis=2) >= 0)
         worker, self.skill = self.worker[:, None], groups[group]
         self.cell, self.most_work = cell[worker, self.skill], most_work[worker, self.skill]
-        self.hours = problem.hours[self.worker]
+        self.hours = most_hours(problem)[self.worker]
         self.curves, self.cap = CurveTable(problem), problem.skills.transfer_cap[self.skill]
         self.start, self.pace = (
             by[worker, self.skill] for by in (problem.experience, problem.pace)
         )
+
+        self.slots, self.retention = problem.slots, problem.skills.retention[self.skill]
+        self.moved_retention = retention_of_transfer(problem)[self.skill]
 
         shares = transfer_shares(problem)
         self.moved = (problem.experience @ shares.T)[worker, self.skill]
@@ -106,19 +109,23 @@ class _Subproblems:
         self.from_outside = _outside_transfer(shares, groups, most_work)[worker, self.skill]
 
         # Where a skill has one task, a schedule need not be credited with more than its volume.
+        # That credits work earlier than it may be done, which must then be worth no less.
+        fades = (problem.skills.retention < 1).any()
         alone = np.bincount(tasks.skill, minlength=shape[1]) == 1
+        alone &= not (fades or problem.overtime.any())
         volume = np.where(alone, np.bincount(tasks.skill, tasks.volume, shape[1]), np.inf)
         self.volume = volume[self.skill]
         goal = np.zeros(shape[:2])
-        for row in problem.goals:  # a dated goal still holds at the end, as curves never fall
-            goal[row.worker, row.skill] = max(goal[row.worker, row.skill], row.efficiency - SLACK)
+        for row in problem.goals:
+            if not fades or problem.goal_period(row) == problem.periods:  # it holds at the end
+                pair = row.worker, row.skill
+                goal[pair] = max(goal[pair], row.efficiency - SLACK)
         self.goal = goal[worker, self.skill] / self.pace
 
     def efficiency(self, states: _States) -> Floats:
         """Before the pace."""
         subproblem = states.subproblem
-        own = self.start[subproblem] + states.most
-        effective = effective_experience(own, states.moved, self.cap[subproblem])
+        effective = effective_experience(states.own, states.moved, self.cap[subproblem])
         return self.curves.at(self.skill[subproblem], effective)
 
     def remembered(self, column: int) -> Bools:
@@ -143,14 +150,19 @@ class _Subproblems:
         efficiency = self.efficiency(states)[tail[arc], skill]
         output = efficiency * self.pace[subproblem, skill] * self.hours[subproblem, column]
         volume = self.volume[subproblem, skill]
-        left = volume - after.least[arc, skill]
+        left = volume - after.credited[arc, skill]
         work[arc] = np.minimum(output, np.minimum(self.most_work[subproblem, skill, column], left))
         learns = efficiency < self.curves.ceiling[self.skill[subproblem, skill]]
+        learns |= self.retention[subproblem, skill] < 1
         counts = learns | (self.teaches.max(axis=2)[subproblem, skill] > 0) | np.isfinite(volume)
         after.practised[arc, skill] += counts & (left > SLACK)
-        for gained in (after.most, after.least):
-            gained[arc, skill] = np.minimum(gained[arc, skill] + work[arc], volume)
+        after.credited[arc, skill] = np.minimum(after.credited[arc, skill] + work[arc], volume)
+        most_own = self.start[subproblem, skill] + volume
+        after.own[arc, skill] = np.minimum(after.own[arc, skill] + work[arc], most_own)
         after.moved[arc] += self.teaches[subproblem, skill] * work[arc, None]
+        if (column + 1) % self.slots == 0:
+            after.own[:] *= self.retention[after.subproblem]
+            after.moved[:] *= self.moved_retention[after.subproblem]
         return tail, np.where(cell < 0, self.outside, cell), work, after
 
 
@@ -175,7 +187,7 @@ def schedule_network(
     count = len(subproblems.worker)
     nothing = np.zeros(subproblems.skill.shape)
     states = _States(
-        np.arange(count), nothing.astype(np.int64), nothing, nothing, subproblems.moved
+        np.arange(count), nothing.astype(np.int64), subproblems.start, nothing, subproblems.moved
     )
     layers, first_node, arcs = [], 0, 0
     for column in range(model.problem.steps):
@@ -191,6 +203,9 @@ def schedule_network(
         first_node = next_node
     tail, head, cell, work = map(np.concatenate, zip(*layers, strict=True))
     missed = (subproblems.efficiency(states) < subproblems.goal[states.subproblem]).any(axis=1)
+    candidates = model.candidates
+    longest = most_hours(model.problem)[candidates.worker, candidates.step - 1]
+    share_of_hours = candidates.hours / longest
     return Network(
         worker=subproblems.worker,
         first_arc=np.searchsorted(tail, np.arange(first_node + 1)).astype(np.uint32),
@@ -202,6 +217,7 @@ def schedule_network(
             subproblems.first_candidate, len(subproblems.candidate) + 1
         ).astype(np.uint32),
         candidate=subproblems.candidate,
+        share_of_hours=np.append(share_of_hours[subproblems.candidate], 0.0),
         most_work=np.append(model.most_work[subproblems.candidate], 0.0),
     )
 
@@ -219,8 +235,8 @@ def _merge(states: _States, remembered: Bools) -> tuple[Ints, _States]:
     return node, _States(
         states.subproblem[order[first]],
         states.practised[order[first]],
-        np.maximum.reduceat(states.most[order], first),
-        np.minimum.reduceat(states.least[order], first),
+        np.maximum.reduceat(states.own[order], first),
+        np.minimum.reduceat(states.credited[order], first),
         np.maximum.reduceat(states.moved[order], first),
     )
 

@@ -159,8 +159,9 @@ def _run_scip(program: Program, job: Job) -> Solution:
     if (loaded := _load_scip(program, job)) is None:
         return Solution(None, -math.inf)
     scip, columns = loaded
-    # The search supplies plans, and SCIP's full cutting costs more here than it saves in nodes.
-    scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
+    if job.start is not None:  # the search's plans are better than those of SCIP's heuristics
+        scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
+    # SCIP's full cutting costs more here than it saves in nodes.
     scip.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
     scip.setParams(
         {

@@ -14,11 +14,14 @@ from lpdc.solve.milp.backends import load_highs
 from lpdc.solve.milp.model import Model
 from lpdc.solve.milp.program import compile_program
 from lpdc.solve.milp.rules import RULES, constraints_of
-from lpdc.solve.milp.scope import whole_scope
+from lpdc.solve.milp.scope import check_size, whole_scope
+
+MOST_TO_EXPORT = 3_000_000  # assignment variables
 
 
 def write_mps(problem: Problem, path: Path) -> None:
     """Rows are named after their rule; columns as docs/model.md describes."""
+    check_size(problem, MOST_TO_EXPORT, "export", "Use fewer slots or a shorter horizon.")
     model = Model(problem, whole_scope(problem))
     named = [(rule.__name__, row) for rule in RULES for row in constraints_of(model, [rule])]
     program = compile_program(model.objective(), (row for _, row in named))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lpdc.domain import LinkKind, Plan, Problem
+from lpdc.domain import Fault, InputError, LinkKind, Plan, Problem
 from lpdc.domain.arrays import Bools, Floats, Ints
 from lpdc.solve.time_windows import (
     CurveTable,
@@ -60,6 +60,16 @@ def model_size(problem: Problem) -> int:
     steps = np.maximum(problem.deadline - np.maximum(tasks.ready, 1) + 1, 0)
     shifts = (1 + (problem.workers.overtime_hours > 0)) @ problem.qualified
     return int((steps * ~tasks.must_outsource) @ shifts[tasks.skill])
+
+
+def check_size(problem: Problem, most: int, purpose: str, remedy: str) -> None:
+    """Refuse at once a model that would take minutes and gigabytes to build."""
+    if (size := model_size(problem)) > most:
+        message = (
+            f"The MILP of this case is too large to {purpose}. It has up to {size:,} possible "
+            f"assignments, and the limit is {most:,}."
+        )
+        raise InputError([Fault(message, remedy)])
 
 
 def whole_scope(problem: Problem, windows: Windows | None = None) -> Scope:

@@ -9,8 +9,9 @@ import pytest
 from lpdc.solve.bounds import bounding, lower_bound
 from lpdc.solve.milp import solve_model
 from lpdc.solve.result import contradicts
+from lpdc.solve.time_windows import time_windows
 from tests.problems import LEARNING, make_problem
-from tests.random_problems import random_problem
+from tests.random_problems import random_problem, rules_for
 from tests.solve.test_searching import search
 
 ANN = {"ann": {}}
@@ -33,31 +34,41 @@ def two_tasks():
     return make_problem(3, ANN, {"a": whole, "b": whole}, curves={"cut": LEARNING})
 
 
+def both_bounds(problem, monkeypatch, **options):
+    """As a small problem gets it, and as a large one does."""
+    with monkeypatch.context() as patch:
+        patch.setattr(bounding, "MOST_CANDIDATES_FOR_NETWORKS", -1)
+        pooled = bound_of(problem, **options)
+    return bound_of(problem, **options), pooled
+
+
 @pytest.mark.parametrize("seed", range(100, 140))
-def test_no_bound_exceeds_the_optimum(seed):
+def test_no_bound_exceeds_the_optimum(seed, monkeypatch):
     # With as many skills as tasks, most skills have one task, as in the paper.
-    problem = random_problem(seed, **({"skills": 4, "workers": 3} if seed % 2 else {}))
-    reported = []
-    cores = 1 + seed % 3
-    bound = bound_of(problem, rounds=120, on_bound=reported.append, cores=lambda: cores)
-    assert max(reported, default=0) <= bound <= least_cost(problem) + 1e-6
+    sizes = {"skills": 4, "workers": 3} if seed % 2 else {}
+    rules = () if seed < 108 else {*rules_for(seed), *["slots"] * (seed > 124)}
+    problem, reported = random_problem(seed, rules=rules, **sizes), [0]
+    options = {"rounds": 60, "on_bound": reported.append, "cores": lambda: 1 + seed % 3}
+    highest = max(both_bounds(problem, monkeypatch, **options))
+    assert max(reported) <= highest <= least_cost(problem) + 1e-6
 
 
 @pytest.mark.parametrize(
     "sizes", [(3, 6, 8, 6), (4, 9, 10, 3), (6, 14, 12, 4)], ids="{0[0]}x{0[1]}x{0[2]}".format
 )
-def test_no_bound_exceeds_a_checked_plan_of_a_larger_problem(sizes):
+def test_no_bound_exceeds_a_checked_plan_of_a_larger_problem(sizes, monkeypatch):
     sizes = dict(zip(("workers", "tasks", "periods", "skills"), sizes, strict=True))
-    problems = (replace(random_problem(seed, **sizes), previous=None) for seed in range(300))
-    searched = (search(problem, 20_000) for problem in problems)
-    found = list(islice((best for best in searched if best.plan is not None), 4))
-    assert len(found) == 4
+    drawn = (random_problem(seed, rules=rules_for(seed), **sizes) for seed in range(300))
+    possible = (problem for problem in drawn if not time_windows(problem).impossible.any())
+    searched = (search(replace(problem, previous=None), 10_000) for problem in possible)
+    found = list(islice((best for best in searched if best.plan is not None), 3))
+    assert len(found) == 3
     shares = []
     for best in found:
-        bound = bound_of(best.problem, rounds=80)
+        bounds = both_bounds(best.problem, monkeypatch, rounds=80)
         root = solve_model(best.problem, seconds=math.inf, start=best.plan, nodes=1).bound
-        assert not contradicts(max(bound, root), best.objective)
-        shares.append(bound / max(best.objective, 1))
+        assert not contradicts(max(*bounds, root), best.objective)
+        shares.append(min(bounds) / max(best.objective, 1))
     assert max(shares) > 0.8  # or a bound of 0 would pass
 
 
@@ -69,17 +80,34 @@ def test_branching_finds_that_a_task_is_bought_whole(two_tasks, cores):
 def test_a_large_problem_gets_the_bound_without_time(two_tasks, monkeypatch):
     # Learning at once, the first 40 hours of work take 80 ln 2 = 55.5 hours; with the other 80,
     # ann averages 0.886 and does 106 of the 120.
-    monkeypatch.setattr(bounding, "MOST_CANDIDATES", 0)
+    monkeypatch.setattr(bounding, "MOST_CELLS", 0)
     assert 120 < bound_of(two_tasks) <= 137
 
 
 def test_half_a_worker_does_not_learn_like_a_whole_one(monkeypatch):
     # One skill for three periods gives 90 hours; sharing them between two gives 70 at best.
-    monkeypatch.setattr(bounding, "MOST_CANDIDATES_TO_BRANCH", 0)
+    monkeypatch.setattr(bounding, "MOST_CANDIDATES_FOR_NETWORKS", 0)
     partial = {"volume": 100, "outsourcing": "partial", "outsource_cost": 100}
     tasks = {skill: partial | {"skill": skill} for skill in ("cut", "weld")}
     problem = make_problem(3, ANN, tasks, curves=dict.fromkeys(tasks, LEARNING))
     assert bound_of(problem) == pytest.approx(110, rel=5e-3)
+
+
+@pytest.mark.parametrize(
+    ("worker", "options", "bought"),
+    [
+        ({}, {}, 110),  # ann does 20 + 30 + 40
+        ({}, {"slots": 2}, 200 - (10 + 12.5 + 15.625 + 19.53125 + 20 + 20)),
+        ({}, {"pace": {("ann", "cut"): 1.5}}, 200 - (30 + 52.5 + 60)),
+        ({}, {"half_lives": {"cut": 1}}, 200 - (20 + 25 + 28.75)),
+        ({"overtime_hours": 20}, {}, 200 - (30 + 52.5 + 60)),
+        ({"hourly_cost": 0.25}, {}, 110 + 30),
+    ],
+)
+def test_the_schedules_follow_the_optional_rules(worker, options, bought, monkeypatch):
+    task = {"volume": 200, "outsourcing": "partial", "outsource_cost": 200, "outsource_periods": 1}
+    problem = make_problem(3, {"ann": worker}, {"a": task}, curves={"cut": LEARNING}, **options)
+    assert both_bounds(problem, monkeypatch) == pytest.approx((bought, bought), rel=1e-2)
 
 
 def test_transfer_is_not_granted_for_an_idle_period():
