@@ -13,8 +13,9 @@ from lpdc.solve.milp import solve_model
 from lpdc.solve.result import OPTIMALITY_GAP, relative_gap
 
 METHODS = ("search", "tightened", "paper")
-_RESTARTS, _MOVES = 3, 60_000  # enough for most cases of a dozen tasks
-_SECOND_LOOK = 10  # times the moves
+_RESTARTS, _MOVES = 12, 12_000  # enough for most cases of a dozen tasks
+_SECOND_LOOK = 8  # times the restarts
+_HEATS = (0.4, 0.8)
 _TRADING_SHARE = 0.25  # of a full solve
 _ROUNDING = 1e-6
 
@@ -56,8 +57,9 @@ def without(problem: Problem, lift: Lift) -> Problem:
 
 def small_case_costs(problem: Problem, method: str, seconds: float) -> tuple[float, dict]:
     """The optimum, and the cost of each Lift. With a MILP, all that is not proven is NaN."""
-    start = solve(problem, SolveOptions(iterations=4000, threads=1)).plan
-    plans = [start] if start else []
+    plans: list[Plan] = []
+    if method == "search":  # every cost is measured from this plan
+        _searched(problem, plans, 2 * _RESTARTS)
 
     def optimum(variant: Problem) -> float:
         if method == "search":
@@ -84,7 +86,7 @@ def small_case_costs(problem: Problem, method: str, seconds: float) -> tuple[flo
 
 def second_look(problem: Problem, costs: dict[Lift, float], base: float, lift: Lift) -> None:
     """A longer search without one constraint, whose cost is raised if that finds a better plan."""
-    saving = base - _searched(without(problem, lift), [], _SECOND_LOOK * _MOVES)
+    saving = base - _searched(without(problem, lift), [], _SECOND_LOOK * _RESTARTS)
     for each in (lift, GROUPS[lift.kind == "goal"]):
         costs[each] = max(costs[each], saving)
 
@@ -101,12 +103,13 @@ def _proven(problem: Problem, method: str, seconds: float) -> float:
     return plan.cost(problem).total
 
 
-def _searched(problem: Problem, plans: list[Plan], moves: int = _MOVES) -> float:
-    """Adds its plans to `plans`."""
-    for seed in range(_RESTARTS):
-        start = plans[0] if plans else _nothing_done(problem)
-        if plan := improve(problem, start, iterations=moves, seed=seed, heat=1.0):
-            plans.append(plan)
+def _searched(problem: Problem, plans: list[Plan], restarts: int = _RESTARTS) -> float:
+    """Adds its best plan to `plans`."""
+    best = _best(problem, plans)
+    for seed in range(restarts):
+        start, heat = (best, _HEATS[seed % 2]) if best else (_nothing_done(problem), 1.0)
+        best = improve(problem, start, iterations=_MOVES, seed=seed, heat=heat)
+    plans += [best] if best else []
     return _cheapest(problem, plans)
 
 
@@ -115,10 +118,14 @@ def _nothing_done(problem: Problem) -> Plan:
     return Plan(none, none, none, np.zeros(0), np.zeros(len(problem.tasks)), problem.deadline)
 
 
-def _cheapest(problem: Problem, plans: list[Plan]) -> float:
+def _best(problem: Problem, plans: list[Plan]) -> Plan | None:
     ranked = sorted(plans, key=lambda plan: plan.cost(problem).total)
-    valid = (plan for plan in ranked if not check_plan(problem, plan))
-    return next((plan.cost(problem).total for plan in valid), math.inf)
+    return next((plan for plan in ranked if not check_plan(problem, plan)), None)
+
+
+def _cheapest(problem: Problem, plans: list[Plan]) -> float:
+    best = _best(problem, plans)
+    return best.cost(problem).total if best else math.inf
 
 
 def full_solve_savings(

@@ -31,6 +31,13 @@ def test_help_imports_no_heavy_library():
     assert not imported & {"numpy", "polars", "pydantic", "prefect", "rich", "duckdb"}
 
 
+def test_costs_takes_names(lpdc, tmp_path):
+    write_tiny_case(tmp_path / "case")
+    code, printed = lpdc("plan case --costs A Bee --out out --no-prefect")
+    assert code == 2
+    assert 'nothing to price for "Bee"' in printed
+
+
 def test_plan_then_check_then_fail(lpdc, tmp_path):
     write_tiny_case(tmp_path / "case")
     code, printed = lpdc("plan case --out out --no-prefect --costs none --export-mps model.mps")

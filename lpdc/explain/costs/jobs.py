@@ -1,13 +1,14 @@
 """Re-solves as jobs that can be pickled and sent to another machine."""
 
 import threading
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from lpdc.domain import Plan, Problem, check_plan
 from lpdc.explain.constraints import Constraint, Easing, ease
+from lpdc.explain.costs.changes import Change
 from lpdc.explain.costs.neighbourhoods import draw_neighbourhood, focus
 from lpdc.explain.costs.subproblem import Subproblem
 from lpdc.solve import Result, SolveOptions, improve, solve
@@ -28,7 +29,6 @@ class JobResult(NamedTuple):
 class Method(NamedTuple):
     workers: int | None  # how many are planned again; None for all
     heat: float  # how far the search strays from its start
-    exact: bool = False  # the whole engine, MILP included, in place of the search
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,12 @@ class SearchJob:
     start: Plan
     method: Method
     options: SolveOptions
+    to_put_back: tuple[Change, ...] = ()  # a saving in `start`; if given, it is only tested again
 
     def __call__(self, stop: threading.Event | None) -> JobResult:
+        if self.to_put_back:
+            repaired = self._search(self.problem, self.start, self.method, 1.0, stop)
+            return JobResult((repaired,) if repaired else ())
         eased = ease(self.problem, self.easing)
         found = self._search(eased, self.start, self.method, 1.0, stop)
         before = self.start.cost(eased).objective
@@ -55,9 +59,7 @@ class SearchJob:
         if self.constraint is None and self.method.workers is not None:
             return JobResult((found,))  # it misses constraints outside its neighbourhood too
         # A cold repair keeps whatever else the search has gained; a warm one can rearrange more.
-        methods = (
-            self.method._replace(heat=heat, exact=False) for heat in (_COLD, self.method.heat)
-        )
+        methods = (self.method._replace(heat=heat) for heat in (_COLD, self.method.heat))
         repairs = (self._search(self.problem, found, how, _PUT_BACK, stop) for how in methods)
         return JobResult((*filter(None, repairs), found), effort=1 + 2 * _PUT_BACK)
 
@@ -68,26 +70,24 @@ class SearchJob:
         local = None
         if how.workers is not None:
             rng = np.random.default_rng(options.seed)  # so that a repair has the same neighbourhood
-            free = draw_neighbourhood(self.problem, self.start, self.constraint, how.workers, rng)
+            free = draw_neighbourhood(
+                self.problem, self.start, self.constraint, how.workers, rng, self.to_put_back
+            )
             free.tasks[start.task[free.workers[start.worker]]] = True
             local = Subproblem(problem, start, free)
             problem, start, tasks, workers = local.problem, local.start, [], []
         moves = None if options.iterations is None else round(share * options.iterations)
-        options = replace(options, time_limit=share * options.time_limit, iterations=moves)
-        if how.exact:
-            plan = solve(problem, options, start=start, stop=stop).plan
-        else:
-            plan = improve(
-                problem,
-                start,
-                seconds=options.time_limit if moves is None else None,
-                iterations=moves,
-                seed=options.seed,
-                tasks=tasks,
-                workers=workers,
-                heat=how.heat,
-                stop=stop,
-            )
+        plan = improve(
+            problem,
+            start,
+            seconds=share * options.time_limit if moves is None else None,
+            iterations=moves,
+            seed=options.seed,
+            tasks=tasks,
+            workers=workers,
+            heat=how.heat,
+            stop=stop,
+        )
         return local.merged(plan) if local and plan else plan
 
 

@@ -1,5 +1,6 @@
 """Which workers and tasks to plan again when a constraint is lifted."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from lpdc.domain import Plan, Problem
 from lpdc.domain.arrays import Bools, Floats
 from lpdc.explain.constraints import Constraint, DueDate, EquipmentCount, SkillGoal, TeamTarget
+from lpdc.explain.costs.changes import Change
 
 _BOUGHT_TASKS_A_WORKER = 4
 _PARTNER = 3.0  # what sharing a task counts for, beside being as fit for the work as anybody
@@ -32,9 +34,17 @@ def focus(problem: Problem, constraint: Constraint | None) -> tuple[list[int], l
 
 
 def draw_neighbourhood(
-    problem: Problem, plan: Plan, constraint: Constraint | None, size: int, rng: np.random.Generator
+    problem: Problem,
+    plan: Plan,
+    constraint: Constraint | None,
+    size: int,
+    rng: np.random.Generator,
+    changes: Sequence[Change] = (),
 ) -> Neighbourhood:
-    """About `size` workers around the constraint, or with none around a task that costs money."""
+    """About `size` workers around the constraint, or with none around a task that costs money.
+
+    It holds all that the `changes` touch.
+    """
     draw = _Draw(problem, plan, rng)
     tasks, workers = focus(problem, constraint)
     if workers:
@@ -42,6 +52,9 @@ def draw_neighbourhood(
     else:
         tasks = tasks or list(range(len(problem.tasks)))
         draw.add_task(draw.one_of(tasks, draw.paid[tasks] + 0.1 * draw.paid.mean()))
+    for change in changes:
+        draw.tasks[change.tasks] = True
+        draw.add_workers(change.workers.tolist())
     while draw.workers.sum() < size and draw.add_a_colleague():
         pass
     draw.add_supervisors()

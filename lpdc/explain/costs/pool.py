@@ -79,9 +79,13 @@ class PlanPool:
 
     def best(self, easing: Easing) -> Priced:
         """The cheapest plan that the easing allows: the base plan, unless another saves money."""
-        changes = [saving.change for saving in self._choose(easing)]
+        changes = self.changes(easing)
         plan = with_changes(self.base.plan, changes) if changes else self.base.plan
         return Priced(plan, self.base.objective - self.saving(easing))
+
+    def changes(self, easing: Easing) -> list[Change]:
+        """From the base plan to the best one under the easing."""
+        return [saving.change for saving in self._choose(easing)]
 
     def saving(self, easing: Easing) -> float:
         finish = self.base.plan.finish

@@ -7,8 +7,9 @@ from functools import partial
 
 from lpdc.domain import Problem
 from lpdc.explain.constraints import DueDate, TeamTarget, ease
+from lpdc.explain.costs.changes import Change, with_changes
 from lpdc.explain.costs.curves import curve
-from lpdc.explain.costs.jobs import JobResult, Method, SearchJob, SolveJob
+from lpdc.explain.costs.jobs import JobResult, SearchJob, SolveJob
 from lpdc.explain.costs.methods import MethodChoice
 from lpdc.explain.costs.pool import PlanPool
 from lpdc.explain.costs.questions import Question
@@ -31,9 +32,11 @@ _GROUP_SOLVE_SHARE = 0.1  # of the budget, on one core
 _GROUP_SECONDS_A_TASK = 0.15
 
 # The effort that a question gets, against that of a constraint with no sign of binding.
-_BINDING, _CURVE_POINT, _TOP_ROWS = 3.0, 1.0, 12
+_BINDING, _CURVE_POINT, _TOP_ROWS = 6.0, 2.0, 12
 # The plan itself, each group and the top rows get these parts of what all the others get.
-_PLAN_PART, _GROUP_PART, _TOP_PART = 0.15, 0.1, 0.6
+_PLAN_PART, _GROUP_PART, _TOP_PART = 0.2, 0.3, 0.8
+_REPAIR_EVERY = 3  # visits to a question that has a saving
+_WIDE_EVERY = 4  # visits, if there is time for as many searches of the whole plan
 
 
 class Pricing:
@@ -139,8 +142,13 @@ class Pricing:
             efforts[question] = _CURVE_POINT if question.on_curve else _BINDING if binds else 1.0
         total = sum(efforts.values())
         singles = (q for q in efforts if q.constraint and not q.on_curve)
-        for question in [q for q in singles if self.pool.saving(q.easing)][:_TOP_ROWS]:
-            efforts[question] += _TOP_PART * total / _TOP_ROWS
+        top = [
+            q
+            for q in singles
+            if self.pool.saving(q.easing) or not isinstance(q.constraint, DueDate)
+        ][:_TOP_ROWS]
+        for question in top:
+            efforts[question] += min(_TOP_PART / len(top), _GROUP_PART / 2) * total
         for question in efforts:
             efforts[question] += _GROUP_PART * total * (question.constraint is None)
         if not self.is_optimal(self._plan):
@@ -170,14 +178,14 @@ class Pricing:
         left = dict(allowances)
         while left and runner.seconds_left > reserve:
             question = max(left, key=lambda q: self._turn(q, left[q], allowances[q]))
-            method = self._methods.choose(left[question])
-            usual = self._methods.usual_seconds(method)
-            seconds = max(usual, min(allowances[question] / 8, 4 * usual))
-            left[question] -= seconds
+            if self._is_settled(question):
+                del left[question]
+                continue
+            job = self._next_job(runner, question, left[question], allowances[question])
+            left[question] -= job.options.time_limit
             if left[question] <= 0:
                 del left[question]
-            if not self._is_settled(question):
-                yield self._search(runner, question, method, seconds)
+            yield Submission(job, partial(self._receive_search, question, job))
 
     @staticmethod
     def _turn(question: Question, left: float, allowance: float) -> tuple[float, bool]:
@@ -185,21 +193,36 @@ class Pricing:
         large = allowance > 1.0
         return left / max(allowance, 1e-9) + large * 0.5, not question.visits
 
-    def _search(
-        self, runner: Runner, question: Question, method: Method, seconds: float
-    ) -> Submission:
-        start = self.pool.best(question.easing).plan
-        job = SearchJob(
-            self.problem, question.easing, question.constraint, start, method, runner.grant(seconds)
+    def _next_job(
+        self, runner: Runner, question: Question, left: float, allowance: float
+    ) -> SearchJob:
+        """A saving is tested again and again, since it may only be a plan that was luckier."""
+        changes, tested = self.pool.changes(question.easing), tuple[Change, ...]()
+        if changes and question.searches % _REPAIR_EVERY == 0:
+            change, method = self._methods.for_repair(changes)
+            changes = [change] if method.workers else changes
+            tested = tuple(changes)
+        else:
+            ample = allowance >= _WIDE_EVERY * self._methods.wide_seconds
+            wide = (ample or not question.constraint) and question.searches % _WIDE_EVERY == 1
+            method = self._methods.choose(left, wide)
+        question.searches += 1
+        usual = self._methods.usual_seconds(method)
+        # A few workers gain most from many short searches, and the whole staff from long ones.
+        seconds = min(allowance / 16, 3 * usual) if method.workers else allowance / 4
+        start = with_changes(self.pool.base.plan, changes)
+        options = runner.grant(max(seconds, usual))
+        return SearchJob(
+            self.problem, question.easing, question.constraint, start, method, options, tested
         )
-        return Submission(job, partial(self._receive_search, question, job))
 
     def _receive_search(self, question: Question, job: SearchJob, found: JobResult) -> None:
         before, base = self.objective(question), self.pool.base.objective
         self._receive(question, found)
         gain = max(before - self.objective(question), base - self.pool.base.objective)
         worth = min(gain / max(10 * _NEGLIGIBLE * base, 1e-9), 1.0)
-        self._methods.record(job.method, found.effort * job.options.time_limit, worth)
+        if not job.to_put_back:
+            self._methods.record(job.method, found.effort * job.options.time_limit, worth)
 
     def _group_solves(self, runner: Runner) -> Iterator[Submission]:
         """Their plans show which constraints bind, and their bounds hold for every member."""

@@ -36,7 +36,8 @@ class Question:
     on_curve: bool = False
     free_because: str = ""  # a proof that it saves nothing
     own_bound: float = 0.0  # no plan costs less under this easing
-    visits: int = 0
+    visits: int = 0  # jobs that have ended
+    searches: int = 0  # that were begun
     exact_seconds: float = 0.0  # of its longest exact solve; infinite once one has had a proof
     failure: str = ""  # why its latest re-solve failed
 

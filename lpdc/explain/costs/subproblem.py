@@ -54,6 +54,13 @@ class _Piece(NamedTuple):
 
 class Subproblem:
     def __init__(self, problem: Problem, plan: Plan, free: Neighbourhood) -> None:
+        held_owners = np.array([o.task for o in problem.owners if not free.workers[o.worker]], int)
+        self._room = problem.tasks.max_workers - np.bincount(
+            held_owners, minlength=len(problem.tasks)
+        )
+        worked_on = np.isin(np.arange(len(problem.tasks)), plan.task)
+        open_to_staff = worked_on | (self._room >= problem.tasks.min_workers)
+        free = free._replace(tasks=free.tasks & open_to_staff)
         self._whole, self._plan, self._free = problem, plan, free
         self._workers = np.flatnonzero(free.workers)
         self._place = np.cumsum(free.workers) - 1  # by worker of the whole problem
@@ -105,6 +112,7 @@ class Subproblem:
     def _add_undivided(self, task: int) -> None:
         plan, limits, columns = self._plan, self._limits, _record(self._whole.tasks, task)
         columns["ready"], columns["earliest_finish"] = limits.ready[task], limits.soonest[task]
+        columns["max_workers"] = self._room[task]  # an owner who is held keeps their place
         latest, markers = limits.latest_finish[task], []
         if latest <= max(columns["due"], 0) or math.isinf(columns["late_cost"]):
             if latest < self._whole.deadline[task]:

@@ -12,7 +12,7 @@ from lpdc.explain.constraints import DueDate, Leave, Pinning, SkillGoal, ease
 from lpdc.solve.milp import solve_model
 from lpdc.wording import Wording
 from tests.problems import LEARNING, make_problem
-from tests.random_problems import random_problem
+from tests.random_problems import random_problem, rules_for
 
 ONE, TWO = {"W1": {}}, {"W1": {}, "W2": {}}
 
@@ -102,7 +102,8 @@ def test_a_case_that_has_a_plan_has_no_cause_even_with_its_dates_drawn_tight(fam
 
 
 def test_the_exact_model_agrees_with_every_cause():
-    refuted = [p for p in map(random_problem, range(60)) if plain_causes(p)]
+    problems = (random_problem(seed, rules=rules_for(seed)) for seed in range(60))
+    refuted = [problem for problem in problems if plain_causes(problem)]
     assert len(refuted) >= 5
     assert all(solve_model(problem, seconds=60).infeasible for problem in refuted)
 

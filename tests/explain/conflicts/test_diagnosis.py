@@ -80,6 +80,20 @@ def test_a_pin_against_a_due_date():
     assert relaxations(diagnosis) == {"unpin W1 from B in period 1", "move A to period 3"}
 
 
+@pytest.mark.parametrize(
+    ("task", "more", "remedy"),
+    [
+        ({"volume": 80}, {}, "let 2 work on A at once (max_workers = 2)"),
+        ({"min_workers": 2}, {"absences": [("W2", 1, 1)]}, "lower min_workers of A to 1"),
+        ({"needs": {"booth": 2}}, {"equipment": {"booth": 1}}, "raise the count of booth to 2"),
+        ({}, {"team_goals": [("cut", 0.5, 3)]}, "lower the team goal in cut to 2 workers"),
+    ],
+)
+def test_crews_equipment_and_team_goals_have_remedies(task, more, remedy):
+    problem = make_problem(2, TWO, {"A": {"volume": 40, "due": 1} | task}, **more)
+    assert remedy in relaxations(diagnosed(problem))
+
+
 def test_two_separate_clashes_are_both_relaxed():
     tasks = {
         name: {"volume": 40, "ready": t, "due": t}

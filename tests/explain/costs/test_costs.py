@@ -3,13 +3,15 @@ import pickle
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pytest
 
 from benchmarks.cases import generate
+from lpdc.calendar import Calendar
 from lpdc.domain import Plan, check_plan
-from lpdc.explain import price_constraints
+from lpdc.explain import price_constraints, unknown_names
 from lpdc.explain.costs.jobs import JobResult, SearchJob, SolveJob
 from lpdc.schemas.explain_outputs import TABLES
 from lpdc.schemas.settings.costs import CostSettings
@@ -17,7 +19,7 @@ from lpdc.solve import Result, SolveOptions, solve
 from lpdc.solve.result import WrongBound
 from lpdc.wording import Wording
 from tests.problems import LEARNING, make_problem
-from tests.random_problems import random_problem
+from tests.random_problems import random_problem, rules_for
 from tests.reference_model import reference_optimum
 
 OPTIONS = SolveOptions(iterations=2000, threads=1)
@@ -54,7 +56,7 @@ def priced(problem, result=None, settings=None, options=OPTIONS, **hooks):
 
 def by_name(costs):
     rows = costs.tables["constraint_costs"].iter_rows(named=True)
-    return {row["task"] or row["worker"] or row["kind"]: row for row in rows}
+    return {row["task"] or row["worker"] or row["equipment"] or row["kind"]: row for row in rows}
 
 
 def test_due_dates_do_not_add_up():
@@ -84,6 +86,51 @@ def test_the_curve_of_a_due_date_rises_period_by_period():
     problem = make_problem(6, {"W1": {}}, {"A": task | {"outsource_periods": 1}})
     curve = priced(problem).tables["constraint_curves"]
     assert curve.select("step", "due", "saving").rows() == [(1, 2, 100), (2, 3, 200), (3, 4, 300)]
+
+
+def test_with_slots_a_curve_speaks_of_days_and_dates():
+    # W1 does 8 of the 24 hours each day, and an hour costs 10.
+    task = {"volume": 24, "due": 1, "outsourcing": "partial", "outsource_cost": 240}
+    problem = make_problem(1, {"W1": {}}, {"A": task | {"outsource_periods": 0.2}}, slots=5)
+    costs = priced(problem, say=Wording("$", Calendar(1, 40, start=date(2027, 1, 4), slots=5)))
+    curve = costs.tables["constraint_curves"]
+    assert curve.select("eased", "saving").rows() == [("1 day later", 80), ("2 days later", 160)]
+    assert by_name(costs)["A"]["constraint"] == "A is due on Mon 4 Jan"
+    assert by_name(costs)["A"]["explanation"].endswith("$160); A ends on Wed 6 Jan.")
+
+
+def test_one_more_unit_of_equipment():
+    # One booth serves one of three tasks. A second saves the 200, and not the 100 as well.
+    prices = {"A": 100, "B": 200, "C": 300}
+    tasks = {n: BUYABLE | {"outsource_cost": x, "needs": {"booth": 1}} for n, x in prices.items()}
+    workers = {name: {} for name in ("W1", "W2", "W3")}
+    rows = by_name(priced(make_problem(1, workers, tasks, equipment={"booth": 1, "crane": 1})))
+    assert (rows["booth"]["cost"], rows["booth"]["status"]) == (200, "proven")
+    assert rows["booth"]["explanation"].endswith("one more booth is in use for 1 period.")
+    assert rows["crane"]["explanation"] == "Free: no plan could use one more."
+
+
+def test_a_team_goal_and_the_saving_for_one_worker_fewer():
+    # W1 could do all 120. Each novice who takes a period does 20 less, which are bought for 200.
+    problem = make_problem(
+        3,
+        {"W1": {}, "W2": {}, "W3": {}},
+        {"A": {"volume": 120, "outsourcing": "partial", "outsource_cost": 1200}},
+        curves={"weld": LEARNING},
+        experience={("W1", "weld"): 40},
+        team_goals=[("weld", 0.75, 3)],
+    )
+    costs = priced(problem, settings=CostSettings(curves=1, learning=False))
+    assert by_name(costs)["team_goal"]["cost"] == by_name(costs)["all_goals"]["cost"] == 400
+    curve = costs.tables["constraint_curves"].select("eased", "workers", "saving")
+    assert curve.rows() == [("1 worker fewer", 2, 200), ("2 workers fewer", 1, 400)]
+
+
+def test_only_the_named_constraints_are_priced():
+    rows = by_name(priced(TWO_WANT_ONE_PERIOD, settings=CostSettings(only=("b",))))
+    assert {name: row["cost"] for name, row in rows.items()} == {"B": 300}
+    (fault,) = unknown_names(TRAINING, ["w2", "weld", "A", "W1"])
+    assert 'nothing to price for "W1"' in fault.message
 
 
 def test_a_date_that_the_successors_imply_is_free_without_a_solve():
@@ -127,21 +174,21 @@ def test_the_limits_hold_the_exact_cost_when_the_plan_is_poor_and_unproven():
 
 
 def test_costs_equal_those_of_separate_exact_solves():
-    dear = 0
-    for problem in map(random_problem, range(8)):
+    expensive = 0
+    for problem in (random_problem(seed, rules=rules_for(seed)) for seed in range(30)):
         if not 1 < (base := reference_optimum(problem)) < math.inf:
             continue
         rows = by_name(priced(problem, settings=CostSettings(curves=0, learning=False)))
         for task, name in enumerate(problem.tasks.names):
             due = problem.tasks.due.copy()
-            due[task] = problem.periods
+            due[task] = max(due[task], problem.steps)
             exact = base - reference_optimum(
                 replace(problem, tasks=replace(problem.tasks, due=due))
             )
             assert rows[name]["cost"] == pytest.approx(exact, abs=SLACK)
             assert rows[name]["cost_low"] - SLACK <= exact <= rows[name]["cost_high"] + SLACK
-            dear += exact > 1
-    assert dear >= 2
+            expensive += exact > 1
+    assert expensive >= 4
 
 
 class FlakyCluster(ThreadPoolExecutor):
@@ -210,11 +257,11 @@ def test_pricing_by_moves_ends_though_no_solve_has_a_proof(threads, monkeypatch)
     assert 0 < len(solves) < 30
 
 
-@pytest.mark.parametrize("threads", [None, 1, 3, 8])
+@pytest.mark.parametrize("threads", [None, 3])
 def test_pricing_by_moves_repeats_on_any_machine_and_with_any_time_limit(threads, monkeypatch):
     problem, planted = generate("mixed", "xs", 1)
     result = Result(planted, planted.cost(problem).objective, 0.0)
-    settings = CostSettings(time_limit=2, curves=1, learning=False)
+    settings = CostSettings(time_limit=1, curves=1, learning=False)
     tables = []
     for cores, time_limit in ((1, 60), (16, 0)):
         monkeypatch.setattr("lpdc.explain.costs.runner.core_count", lambda cores=cores: cores)

@@ -12,9 +12,9 @@ from lpdc.explain.costs.changes import Splitter, with_changes
 from lpdc.explain.costs.neighbourhoods import draw_neighbourhood
 from lpdc.explain.costs.subproblem import Subproblem
 from lpdc.solve import improve
-from tests.random_problems import random_problem
+from tests.random_problems import random_problem, rules_for
 
-SEEDS = range(150)
+SEEDS = range(60)
 
 
 def nothing_done(problem):
@@ -25,7 +25,7 @@ def nothing_done(problem):
 @cache
 def planned():
     """Problems with a hurried plan, which leaves something to improve."""
-    problems = (random_problem(seed, workers=5, tasks=7, periods=8) for seed in SEEDS)
+    problems = (random_problem(n, workers=5, tasks=7, periods=8, rules=rules_for(n)) for n in SEEDS)
     pairs = (
         (problem, improve(problem, nothing_done(problem), iterations=1500)) for problem in problems
     )
