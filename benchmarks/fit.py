@@ -20,6 +20,7 @@ SETTINGS: dict[str, dict[str, Any]] = {
     "no transfer": {"transfers": 0},
     "no novices": {"novices": 0},
     "starts given": {},
+    "8 workers": {"workers": 8},
     "paces vary by 15%": {"pace_spread": 0.15},
     "paces vary by 15%, 8 workers": {"pace_spread": 0.15, "workers": 8},
 }
@@ -154,7 +155,7 @@ def speed(records: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=["recovery", "speed"])
-    parser.add_argument("--seeds", type=int, default=30)
+    parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--first-seed", type=int, default=100)
     parser.add_argument("--records", type=int, default=1_000_000)
     arguments = parser.parse_args()

@@ -44,13 +44,17 @@ def _on_the_curve(row: dict[str, Any], curve: Curve) -> Iterator[str]:
     shape = f"efficiency is flat at {top:.2f}"
     if top > start:
         hours = float(f"{curve.experience_for((start + top) / 2):.2g}")
-        shape = f"efficiency rises from {start:.2f} to {top:.2f}, half of it in {hours:,.10g} hours"
+        shape = (
+            f"efficiency rises from {start:.2f} to {top:.2f}, "
+            f"and is halfway after {hours:,.10g} hours of experience"
+        )
     if source == "given":
         yield f"Given: {shape}."
     elif source == "stated":
-        yield f"Stated: {shape}. The pieces miss it by at most {row['linearisation_error']:.3f}."
+        yield f"Stated: {shape}."
+        yield f"Its straight pieces are within {row['linearisation_error']:.3f} of the formula."
     elif source == "pooled":
-        yield f"Too little history, so the curve borrows from the other skills: {shape}."
+        yield f"Too little history, so the other skills help to estimate the curve: {shape}."
     else:
         opening = {
             "learning": "Learning",
@@ -65,7 +69,7 @@ def _on_the_curve(row: dict[str, Any], curve: Curve) -> Iterator[str]:
 def _on_transfer(skill: str, fitted: Fitted) -> Iterator[str]:
     for source, share in fitted.shares.get(skill, {}).items():
         yield (
-            f"An hour of {source} counts as {share.best:.2f} here "
+            f"An hour of {source} counts as {share.best:.2f} hours in this skill "
             f"(80% range {share.low:.2f} to {share.high:.2f})."
         )
 
@@ -79,4 +83,4 @@ def _on_errors(row: dict[str, Any]) -> Iterator[str]:
     if max(error, best) > NEAR * min(error, best):
         standing = "better than" if error < best else "worse than"
     rival = f"{_BASELINES[column]} ({best:.3f})"
-    yield f"On later records the error is {error:.3f}, {standing} {rival}."
+    yield f"In a test on the latest records, its error is {error:.3f}, {standing} {rival}."

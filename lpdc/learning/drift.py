@@ -1,15 +1,14 @@
 """Whether paces wander over time, so that a worker's latest records should count for more."""
 
 from collections.abc import Iterable
-from itertools import product
 
 import numpy as np
+from scipy import optimize
 
 from lpdc.learning.likelihood import Estimate
 from lpdc.learning.placement import Drift
 
-DEVIATIONS = (0.0, 0.01, 0.02, 0.03, 0.045, 0.07)
-FORM_LEFT = (1.0, 0.6, 0.2)
+MOST_DEVIATION = 0.1
 GAIN_FOR_DRIFT = 3.0  # in log-likelihood
 MOST_SPELLS = 6000  # more would cost time and leave the choice as it is
 
@@ -21,11 +20,29 @@ def likeliest_drift(estimates: Iterable[Estimate]) -> Drift | None:
         enough = sum(len(each.gained) for each in asked) >= MOST_SPELLS
         if current.observations.belief.variance.any() and not enough:
             asked.append(current)
-    options = [Drift(*option) for option in product(DEVIATIONS, FORM_LEFT)]
-    scores = {drift: sum(_score(current, drift) for current in asked) for drift in options}
-    best = max(options, key=scores.__getitem__)
-    steady = max(scores[drift] for drift in options if not drift.deviation)
-    return best if scores[best] > steady + GAIN_FOR_DRIFT else None
+    if not asked:
+        return None
+
+    def misfit(deviation: float, form_left: float) -> float:
+        return -sum(_score(current, Drift(deviation, form_left)) for current in asked)
+
+    steady = optimize.minimize_scalar(
+        lambda form_left: misfit(0.0, form_left), bounds=(0, 1), options={"xatol": 0.1}
+    )
+    best = optimize.minimize(  # both between 0 and 1
+        lambda point: misfit(MOST_DEVIATION * point[0], point[1]),
+        [0.2, 0.5],
+        method="Nelder-Mead",
+        bounds=[(0, 1)] * 2,
+        options={
+            "initial_simplex": [[0.2, 0.5], [0.4, 0.5], [0.2, 0.8]],
+            "xatol": np.inf,
+            "fatol": 0.1,
+        },
+    )
+    if best.fun > steady.fun - GAIN_FOR_DRIFT:
+        return None
+    return Drift(MOST_DEVIATION * float(best.x[0]), float(best.x[1]))
 
 
 def drifting(current: Estimate, drift: Drift | None) -> Estimate:

@@ -130,10 +130,18 @@ class Estimate:
         return (before - self.placement.variance_at_start) / np.maximum(before, 1e-12)
 
     @property
+    def least_starts(self) -> Floats:
+        """By worker: the hours that they had five times in six."""
+        return self._start_quantile(1 / 6)
+
+    @property
     def start_errors(self) -> Floats:
         """Half the span of the middle two thirds of each worker's posterior."""
-        low, high = ((self.posterior.cumsum(axis=1) < q).sum(axis=1) for q in (1 / 6, 5 / 6))
-        return self.model.half_rise * (STARTS[high] - STARTS[low]) / 2
+        return (self._start_quantile(5 / 6) - self._start_quantile(1 / 6)) / 2
+
+    def _start_quantile(self, share: float) -> Floats:
+        below = np.sum(self.posterior.cumsum(axis=1) < share, axis=1)
+        return np.asarray(self.model.half_rise * STARTS[below])
 
     @property
     def experience(self) -> Floats:

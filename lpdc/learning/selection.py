@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from lpdc.domain.arrays import Floats
 from lpdc.learning.estimation import (
     estimate,
     estimate_again,
@@ -37,7 +38,7 @@ class Selection:
 
 
 def select(log: Log, known: Known, settings: LearningSettings) -> Selection:
-    """Leaves in the log what is believed of everyone's pace."""
+    """Leaves in the log what is believed of everyone's starts and paces."""
     fits = _Fits(log, known)
     if settings.pace:
         log.believe(Team.unknown(len(log.workers), FIRST_SPREAD))
@@ -59,6 +60,8 @@ def select(log: Log, known: Known, settings: LearningSettings) -> Selection:
     fits.refit([skill for skill, current in fits.estimates.items() if current.model.sources])
     if settings.pace:
         fits.settle_paces(final=True)
+    for skill, starts in fits.starts.items():
+        log.note_starts(skill, starts)
     return Selection(fits.estimates, pooled)
 
 
@@ -68,6 +71,7 @@ class _Fits:
     def __init__(self, log: Log, known: Known) -> None:
         self.log, self.known = log, known
         self.estimates: dict[str, Estimate] = {}
+        self.starts: dict[str, Floats] = {}
         self._evidence: dict[str, Evidence] = {}  # of all workers, where an estimate has a sample
         self._all_thin = all(records.thin for records in log.records.values())
 
@@ -82,12 +86,16 @@ class _Fits:
         return estimate(model, self.log.records[skill], self.log, rounds=2)
 
     def keep(self, skill: str, current: Estimate) -> None:
-        """The log is told the starts, for the skills that this one may help."""
+        """The log is told low starts, for the skills that this one may help.
+
+        A start there can make up for too little transfer, but cannot be negative to make up for too
+        much. With the likeliest starts, large shares would therefore come out too small.
+        """
         self.estimates[skill], records = current, self.log.records[skill]
         if current.observations.spells.records is not records:
             current = place(current.model, records, self.log)
-        self.log.note_starts(skill, current.starts)
-        self._evidence[skill] = current.evidence
+        self.log.note_starts(skill, current.least_starts)
+        self.starts[skill], self._evidence[skill] = current.starts, current.evidence
 
     def refit(self, skills: list[str]) -> None:
         for skill in skills:

@@ -18,6 +18,8 @@ WORTH_A_FIT = 1.5  # standard errors, by the score test
 GAIN_FOR_A_SHARE = 3.0  # in log-likelihood, with up to five candidates; more candidates need more
 GAIN_FOR_A_CAP = 0.25
 MOST_SHARES = 4
+# Relative. The posterior takes the source's experience, and whether there is a cap, as known.
+FURTHER_DOUBT = 0.2
 
 
 def add_transfer(current: Estimate, candidates: tuple[str, ...], log: Log) -> Estimate:
@@ -73,6 +75,7 @@ def fitted_shares(current: Estimate) -> dict[str, Range]:
     for place, source in enumerate(model.sources, SHARES):
         if model.priors[place].spread:
             share, error = float(model.values[place]), math.sqrt(current.covariance[place, place])
+            error = math.hypot(error, FURTHER_DOUBT * share)
             limits = (SHARE.least - share) / error, (SHARE.most - share) / error
             low, high = truncnorm.ppf([0.1, 0.9], *limits, share, error).tolist()
             shares[source] = Range(share, min(low, share), max(high, share), error)
