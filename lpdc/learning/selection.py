@@ -18,7 +18,7 @@ from lpdc.learning.log import Log
 from lpdc.learning.model import LOG_CAP, Model, Prior
 from lpdc.learning.placement import Belief, Evidence
 from lpdc.learning.spells import first_spells
-from lpdc.learning.team import Team, Witnesses, judge_team
+from lpdc.learning.team import FIRST_SPREAD, Team, Witnesses, judge_team
 from lpdc.learning.transfer import add_transfer, objector
 from lpdc.learning.trend import trend
 from lpdc.learning.trials import clearly_better, forecast_errors
@@ -28,7 +28,6 @@ BY_CHANCE = 0.002  # a rise must be this unlikely by luck alone
 BY_CHANCE_IF_ALL_THIN = 0.05  # with no pool to ask, a short history must speak for itself
 COARSE = 0.08  # a rise measured with a larger error than this says little either way
 LEAST_SHARED_WORKERS = 3
-FIRST_SPREAD = 0.15  # of paces, until the history has been asked
 
 
 @dataclass(frozen=True)
@@ -53,13 +52,16 @@ def select(log: Log, known: Known, settings: LearningSettings) -> Selection:
         pooled = {skill for skill in unclear if settled and log.records[skill].thin}
     if settings.pace:
         fits.settle_paces(final=False)
-    for skill, records in log.records.items():
-        if settings.fit_transfer and skill not in pooled and not records.thin:
-            fits.decide_transfer(skill)
-    # A source's own starts may have moved since its share was fitted.
-    fits.refit([skill for skill, current in fits.estimates.items() if current.model.sources])
+    helpable = [
+        skill for skill in log.records if skill not in pooled and not log.records[skill].thin
+    ]
+    if settings.fit_transfer:
+        fits.decide_transfers(helpable)
     if settings.pace:
         fits.settle_paces(final=True)
+        if settings.fit_transfer and not log.team.spread:
+            # Now that paces cannot stand in for it, transfer shows more clearly.
+            fits.decide_transfers([s for s in helpable if not fits.estimates[s].model.sources])
     for skill, starts in fits.starts.items():
         log.note_starts(skill, starts)
     return Selection(fits.estimates, pooled)
@@ -119,7 +121,13 @@ class _Fits:
         self.keep(skill, current)
         return not records.thin and (shows or resolution <= COARSE)
 
-    def decide_transfer(self, skill: str) -> None:
+    def decide_transfers(self, skills: list[str]) -> None:
+        for skill in skills:
+            self._decide_transfer(skill)
+        # A source's own starts may have moved since its share was fitted.
+        self.refit([skill for skill, current in self.estimates.items() if current.model.sources])
+
+    def _decide_transfer(self, skill: str) -> None:
         current = self.estimates[skill]
         if not current.model.rises:
             return

@@ -22,7 +22,8 @@ MOST_SPREAD = 0.5
 LEVEL_DOUBT = 0.3  # about a fitted curve, before its records are seen
 MOST_SKILLS = 100  # more would cost time and leave the spreads as they are
 LEAST_PRECISION = 4.0  # of a pair's evidence; where starts are in doubt it can come out below 0
-ROUNDS = 4
+FIRST_SPREAD = 0.15  # of paces, until the history has been asked
+ROUNDS = 5
 
 
 class Witnesses(NamedTuple):
@@ -58,9 +59,20 @@ def judge_team(skills: dict[str, Witnesses], workers: int, final: bool) -> Team:
     skills = {skill: skills[skill] for skill in telling[:MOST_SKILLS]}
     if not skills:
         return Team.unknown(workers, 0.0)
-    beliefs, everyone = [each.belief for each in skills.values()], np.ones(workers, dtype=bool)
+    # Evidence that is matched under a narrow belief says nothing true of far-off paces, and would
+    # send the spreads there. So the rounds begin with a wide belief, and are averaged.
+    beliefs = [
+        Belief(each.belief.mean, np.maximum(each.belief.variance, FIRST_SPREAD**2))
+        for each in skills.values()
+    ]
+    everyone, matched = np.ones(workers, dtype=bool), []
     for _ in range(ROUNDS):
-        pairs = _Pairs.of(list(skills.values()), beliefs, workers)
+        matched.append(_Pairs.of(list(skills.values()), beliefs, workers))
+        pairs = replace(
+            matched[0],
+            precision=np.mean([each.precision for each in matched], axis=0),
+            pull=np.mean([each.pull for each in matched], axis=0),
+        )
         best = _likeliest(pairs, everyone)
         team = replace(best, own=max(best.own, LEAST_SPREAD)).team(list(skills))
         beliefs = [

@@ -91,3 +91,9 @@ def test_a_given_pace_wins_whether_or_not_the_others_are_fitted(fitted):
 def test_a_stated_efficiency_moves_a_fitted_pace_that_could_not_give_it():
     found = fit(steady(PACES), experience=rows(worker=["W7"], skill="cut", efficiency=0.9))
     assert standing(found, "W7")["pace"] * curve_of(found, "cut").ceiling == pytest.approx(0.9)
+
+
+def test_a_small_team_of_equals_is_not_given_high_paces_on_low_curves():
+    # On this history an undamped search for the spread of paces swings between 0.03 and 0.7.
+    experience = fit(random_history(108, workers=8)[0]).experience
+    assert experience["pace"].to_numpy() == pytest.approx(1, abs=0.1)
