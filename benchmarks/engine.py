@@ -133,16 +133,18 @@ def _instances(args: argparse.Namespace) -> Iterator[Instance]:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        description="Run lpdc beside the paper's model on general solvers.",
+        description="Run lpdc beside its own MILP, an interval model and the paper's model.",
         formatter_class=argparse.ArgumentDefaultsHelpFormatter,
     )
     add, solvers = parser.add_argument, ["lpdc", *PEERS]
     add("--families", nargs="+", choices=FAMILIES, default=["mixed", "paper"], help="synthetic")
     add("--sizes", nargs="+", choices=SIZES, default=["s", "m"], help="of the synthetic cases")
     add("--cases", nargs="+", type=Path, default=[], help="case folders to run instead")
-    add("--seeds", nargs="+", type=int, default=[1, 2, 3], help="of the cases and the solvers")
+    add(
+        "--seeds", nargs="+", type=int, default=[1, 2, 3, 4, 5], help="of the cases and the solvers"
+    )
     add("--solvers", nargs="+", choices=solvers, default=solvers, help="who takes part")
-    add("--time-limit", type=float, default=15, help="seconds for each run")
+    add("--time-limit", type=float, default=60, help="seconds for each run")
     add("--peer-time-limit", type=float, help="a different limit for the peers")
     add("--memory-limit", type=float, default=4000, help="MB at which a run is ended")
     add("--out", type=Path, default=Path("out/bench"), help="folder for the table and the plot")

@@ -12,7 +12,14 @@ if TYPE_CHECKING:
 
 DECADES = [0.01, 0.1, 1, 10, 100, 1000]
 ROUNDING = 1e-6  # relative
-COLOURS = {"lpdc": "#0072b2", "scip": "#e69f00", "highs": "#009e73", "cp-sat": "#cc79a7"}
+COLOURS = {
+    "lpdc": "#0072b2",
+    "lpdc-milp": "#56b4e9",
+    "cp-sat-intervals": "#d55e00",
+    "scip": "#e69f00",
+    "highs": "#009e73",
+    "cp-sat": "#cc79a7",
+}
 
 
 class Run(NamedTuple):
@@ -46,7 +53,7 @@ def _best_costs(runs: list[Run]) -> dict[tuple[str, int], float]:
 
 
 def _excess(cost: float | None, best: float | None) -> float | None:
-    """How much dearer than the best plan; undefined where only that one is free."""
+    """How much more expensive than the best plan; undefined where only that one is free."""
     if cost is None or best is None:
         return None
     return cost / best - 1 if best else (None if cost else 0.0)

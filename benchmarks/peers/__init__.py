@@ -1,16 +1,17 @@
-"""lpdc's peers: the paper's model, as printed, on general solvers."""
+"""lpdc's peers: the paper's model on general solvers, lpdc's MILP alone, and an interval model."""
 
 import time
 from dataclasses import replace
 
 import numpy as np
 
+from benchmarks.peers.intervals import solve_intervals
 from benchmarks.peers.paper import PaperModel
 from benchmarks.peers.solvers import GRID, SOLVERS
 from lpdc.domain import Problem
-from lpdc.solve.result import Progress, Result
+from lpdc.solve.result import Progress, Result, SolveOptions
 
-PEERS = tuple(SOLVERS)
+PEERS = ("lpdc-milp", "cp-sat-intervals", *SOLVERS)
 
 
 def solve_with_peer(peer: str, problem: Problem, time_limit: float, seed: int = 0) -> Result:
@@ -21,6 +22,14 @@ def solve_with_peer(peer: str, problem: Problem, time_limit: float, seed: int = 
     def on_plan(cost: float) -> None:
         trace.append(Progress(time.monotonic() - began, cost, 0.0, peer))
 
+    if peer == "lpdc-milp":
+        from lpdc.solve import solve  # highspy clashes with OR-Tools, so only where needed
+
+        return solve(problem, SolveOptions(time_limit, seed, method="milp"))
+    if peer == "cp-sat-intervals":
+        found = solve_intervals(problem, began + time_limit, seed, on_plan)
+        objective = found.cost(problem).total if found else None
+        return Result(found, objective, 0.0, time.monotonic() - began, trace=tuple(trace))
     volume = problem.tasks.volume
     if peer == "cp-sat":
         volume = np.ceil(np.round(volume * GRID, 6)) / GRID

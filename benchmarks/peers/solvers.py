@@ -7,7 +7,7 @@ import math
 import os
 import time
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -95,6 +95,17 @@ def _in_integers(row: Row, steps: list[int]) -> tuple[list[int], int]:
     return list(map(math.ceil, exact)), math.floor(limit)
 
 
+def cp_sat_solver(deadline: float, seed: int) -> Any:
+    from ortools.sat.python import cp_model
+
+    solver = cp_model.CpSolver()
+    solver.parameters.random_seed = seed
+    # With fewer than eight workers CP-SAT leaves out most of its search strategies.
+    solver.parameters.num_workers = max(8, os.cpu_count() or 1)
+    solver.parameters.max_time_in_seconds = _seconds_until(deadline)
+    return solver
+
+
 def on_cp_sat(program: Program, deadline: float, seed: int, on_plan: OnPlan) -> Answer:
     """Its bound holds for plans on the grid only."""
     from ortools.sat.python import cp_model
@@ -114,11 +125,7 @@ def on_cp_sat(program: Program, deadline: float, seed: int, on_plan: OnPlan) -> 
         total = weighted_sum([variables[v] for _, v in row.terms], coefficients)
         model.add_linear_constraint(total, limit if row.equal else cp_model.INT_MIN, limit)
     model.minimize(weighted_sum(variables, costs))
-    solver = cp_model.CpSolver()
-    solver.parameters.random_seed = seed
-    # With fewer than eight workers CP-SAT leaves out most of its search strategies.
-    solver.parameters.num_workers = max(8, os.cpu_count() or 1)
-    solver.parameters.max_time_in_seconds = _seconds_until(deadline)
+    solver = cp_sat_solver(deadline, seed)
     status = solver.solve(model, Reporter())
     if status == cp_model.INFEASIBLE:
         return Answer(None, math.inf)

@@ -19,6 +19,16 @@ def test_a_run_is_measured_in_a_process_of_its_own(solver):
     assert run.steps[-1] == (run.seconds, run.cost)
 
 
+@pytest.mark.skipif(not find_spec("ortools"), reason="OR-Tools is for benchmarks only")
+def test_the_interval_model_gives_a_valid_plan():
+    # One worker must do a task unbroken, so the regular does b and the temporary worker a.
+    temp = {"temporary": True, "hire_cost": 50, "period_cost": 100}
+    tasks = {"a": {"volume": 50, "due": 2}, "b": {"volume": 90}}
+    problem = make_problem(3, {"W": {}, "T": temp}, tasks, curves={"cut": LEARNING})
+    run = measure("cp-sat-intervals", Instance("tiny", 1, problem), time_limit=60, most_bytes=4e9)
+    assert (run.outcome, run.cost) == ("feasible", 250)
+
+
 def test_a_run_that_takes_too_much_memory_is_ended():
     run = measure("highs", Instance("tiny", 1, PROBLEM), time_limit=60, most_bytes=1)
     assert (run.outcome, run.cost) == ("out of memory", None)
