@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lpdc.domain.arrays import Floats
+from lpdc.domain.arrays import TOLERANCE, Floats
 from lpdc.domain.curve import effective_experience
 from lpdc.domain.plan import Plan
 from lpdc.domain.problem import Goal, Problem, TeamGoal
@@ -80,3 +80,14 @@ def goal_efficiencies(problem: Problem, plan: Plan, goal: Goal | TeamGoal) -> Fl
     """By worker: the efficiency in the goal's skill when the goal is judged."""
     experience = experience_after(problem, plan, problem.goal_period(goal))
     return problem.efficiency(experience)[:, goal.skill]
+
+
+def team_members(problem: Problem, plan: Plan) -> list[set[int]]:
+    """The workers whom the plan takes to each team goal."""
+    periods = set(map(problem.goal_period, problem.team_goals))
+    reached = {n: problem.efficiency(experience_after(problem, plan, n)) for n in periods}
+    members = []
+    for goal in problem.team_goals:
+        team, level = problem.team_of(goal), reached[problem.goal_period(goal)][:, goal.skill]
+        members.append(set(team[level[team] >= goal.efficiency - TOLERANCE].tolist()))
+    return members

@@ -19,7 +19,6 @@ from lpdc.explain.constraints.targets import (
     goal_levels,
     no_due_dates,
     team_levels,
-    team_members,
 )
 
 __all__ = [
@@ -44,5 +43,4 @@ __all__ = [
     "no_due_dates",
     "staffing_rules",
     "team_levels",
-    "team_members",
 ]

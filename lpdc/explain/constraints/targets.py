@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from lpdc.domain import Plan, Problem
-from lpdc.domain.arrays import TOLERANCE, Floats
-from lpdc.domain.experience import experience_after
+from lpdc.domain.arrays import Floats
+from lpdc.domain.experience import experience_after, team_members
 from lpdc.explain.constraints.easing import Constraint, Draft, Level
 from lpdc.wording import Wording, count
 
@@ -128,16 +128,6 @@ def goal_levels(problem: Problem, plan: Plan) -> list[float]:
     """The efficiency that the plan reaches for each goal."""
     reached = _efficiencies(problem, plan, set(map(problem.goal_period, problem.goals)))
     return [float(reached[problem.goal_period(g)][g.worker, g.skill]) for g in problem.goals]
-
-
-def team_members(problem: Problem, plan: Plan) -> list[set[int]]:
-    """The workers whom the plan takes to each team goal."""
-    reached = _efficiencies(problem, plan, set(map(problem.goal_period, problem.team_goals)))
-    members = []
-    for goal in problem.team_goals:
-        team, level = problem.team_of(goal), reached[problem.goal_period(goal)][:, goal.skill]
-        members.append(set(team[level[team] >= goal.efficiency - TOLERANCE].tolist()))
-    return members
 
 
 def team_levels(problem: Problem, plan: Plan) -> list[int]:

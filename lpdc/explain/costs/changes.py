@@ -12,7 +12,7 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from lpdc.domain import LinkKind, Outsourcing, Plan, Problem
 from lpdc.domain.arrays import Ints
-from lpdc.explain.constraints import team_members
+from lpdc.domain.experience import team_members
 
 _COLUMNS = ("worker", "step", "task", "work", "overtime")
 _SAME = 1e-9

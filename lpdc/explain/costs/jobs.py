@@ -10,8 +10,8 @@ from lpdc.domain import Plan, Problem, check_plan
 from lpdc.explain.constraints import Constraint, Easing, ease
 from lpdc.explain.costs.changes import Change
 from lpdc.explain.costs.neighbourhoods import draw_neighbourhood, focus
-from lpdc.explain.costs.subproblem import Subproblem
 from lpdc.solve import Result, SolveOptions, improve, solve
+from lpdc.solve.local.subproblem import Subproblem
 
 _COLD = 0.05
 _PUT_BACK = 0.35  # of a search job's effort, for each of the two ways to put a constraint back

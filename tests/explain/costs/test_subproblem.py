@@ -10,8 +10,8 @@ from lpdc.domain import Plan, check_plan
 from lpdc.explain.constraints import DueDate
 from lpdc.explain.costs.changes import Splitter, with_changes
 from lpdc.explain.costs.neighbourhoods import draw_neighbourhood
-from lpdc.explain.costs.subproblem import Subproblem
 from lpdc.solve import improve
+from lpdc.solve.local.subproblem import Subproblem
 from tests.random_problems import random_problem, rules_for
 
 SEEDS = range(60)

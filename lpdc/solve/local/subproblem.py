@@ -33,10 +33,10 @@ from lpdc.domain import (
     Workers,
 )
 from lpdc.domain.arrays import Floats, Ints
+from lpdc.domain.experience import team_members
 from lpdc.domain.timing import earliest_timing
-from lpdc.explain.constraints import team_members
-from lpdc.explain.costs.boundaries import Boundaries
-from lpdc.explain.costs.neighbourhoods import Neighbourhood
+from lpdc.solve.local.boundaries import Boundaries
+from lpdc.solve.local.neighbourhoods import Neighbourhood
 
 _STAND_IN = -1  # as the original of a task that is not in the whole problem
 
