@@ -12,6 +12,7 @@ from lpdc.report.sections.curves import curves
 from lpdc.report.sections.decisions import decisions
 from lpdc.report.sections.load import load
 from lpdc.report.sections.prices import prices
+from lpdc.report.sections.risk import safety_levels
 from lpdc.report.sections.rotas import rotas
 from lpdc.report.sections.schedule import opening_view
 from lpdc.report.sections.skills import skills
@@ -41,6 +42,7 @@ def write_page(path: Path, run: Run) -> None:
         failure=None if run.succeeded else failure(run),
         decisions=decisions(run) if run.has_plan else None,
         load=load(run),
+        safety=safety_levels(run),
         prices=prices(run) if run.succeeded else None,
         skills=skills(run) if run.has_plan else None,
         curves=cards,

@@ -38,8 +38,8 @@ class Run:
         frame = self.tables.get(table)
         return [] if frame is None else frame.drop("run_id", strict=False).to_dicts()
 
-    def grouped(self, table: str, column: str) -> dict[str, list[Row]]:
-        groups: dict[str, list[Row]] = {}
+    def grouped(self, table: str, column: str) -> dict[Any, list[Row]]:
+        groups: dict[Any, list[Row]] = {}
         for row in self.rows(table):
             groups.setdefault(row[column], []).append(row)
         return groups
@@ -95,6 +95,10 @@ class Run:
                     due = min(self.calendar.due_step(state["due_date"]), row["finish"] - 1)
                 row |= {"periods_late": late, "due": due}
         return outcomes
+
+    @cached_property
+    def load_by_worker(self) -> dict[str, list[Row]]:
+        return self.grouped("worker_load", "worker")
 
     @cached_property
     def schedule(self) -> list[Row]:

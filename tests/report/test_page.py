@@ -35,12 +35,20 @@ def names(page, chart):
 
 
 def test_the_sections_come_in_order_with_their_charts(read, workshop):
-    page = read(workshop)
+    level = {"extra_cost": 150, "expected_late_tasks": 1, "message": "More work from Tom."}
+    levels = level | {"cost": 1400}, level | {"confidence": 0.9, "cost": 1550, "published": True}
+    run = with_tables(
+        workshop,
+        task_risk=table("task_risk", {"task": "Gate", "chance": 0.6}),
+        price_of_safety=table("price_of_safety", *levels),
+    )
+    page = read(run)
     assert sections(page) == [
         "decisions",
         "schedule",
         "rotas",
         "load",
+        "risk",
         "prices",
         "skills",
         "curves",
@@ -50,6 +58,8 @@ def test_the_sections_come_in_order_with_their_charts(read, workshop):
     expect(names(page, "workers")).to_have_text(["Ana", "Ben", "Tom"])
     expect(names(page, "tasks")).to_have_text(["Rails", "Gate", "Shelf", "Door"])
     expect(names(page, "growth")).to_have_text(["Ben", "Tom"])
+    expect(names(page, "chances")).to_have_text(["Gate"])
+    expect(page.locator(".safety .published")).to_contain_text("€1,550 +€150")
     expect(page.locator(".curve svg .mark-line path")).to_have_count(1)
 
     page.locator('[data-rows="workers"] svg').get_by_text("Shelf").hover()

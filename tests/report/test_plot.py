@@ -45,7 +45,7 @@ def explained(workshop):
         ("load", {"Ben", "Idle", "67% busy"}),
         ("curves", {"welding", "Experience, standard hours"}),
         ("constraint_costs", {"Gate", "Unknown", "no saving found; it may be up to €400"}),
-        ("risk", {"Gate", "60%", "9 in 10 replays end by week 3 (22 Jan)"}),
+        ("risk", {"Gate", "60%", "90% sure to end by week 3 (22 Jan)"}),
     ],
 )
 def test_each_plot_is_an_altair_chart_with_its_data(explained, name, expected):

@@ -10,6 +10,7 @@ from lpdc.report.sections import schedule
 from lpdc.report.sections.decisions import decisions
 from lpdc.report.sections.load import load, load_rows
 from lpdc.report.sections.prices import price_rows, prices
+from lpdc.report.sections.risk import chance_rows, safety_levels
 from lpdc.report.sections.rotas import rotas
 from lpdc.report.sections.skills import skills
 from tests.problems import make_problem
@@ -96,6 +97,26 @@ def test_the_headline_says_how_many_tasks_to_expect_late(workshop):
     replayed = table("risk_summary", {"expected_late_tasks": 1.74, "expected_missed_goals": 0.01})
     outlook = decisions(with_tables(workshop, risk_summary=replayed)).outlook
     assert outlook.endswith("expect about 1.7 late tasks and fewer than 0.1 missed goals.")
+
+
+def test_a_plan_to_a_confidence_says_what_falls_short_and_what_safety_costs(workshop):
+    asked = {"confidence": 0.9, "safe_finish": 3, "safe_finish_slot": 1}
+    gate = asked | {"task": "Gate", "chance": 0.85, "falls_short": True}
+    shelf = asked | {"task": "Shelf", "chance": 0.89, "falls_short": False}  # within the noise
+    levels = {"confidence": None, "cost": 1400}, {"confidence": 0.9, "cost": 1550}
+    run = with_tables(
+        workshop,
+        task_risk=table("task_risk", gate, shelf),
+        price_of_safety=table("price_of_safety", *levels),
+    )
+    assert decisions(run).quality[:2] == (
+        "Aimed at 90% confidence",
+        "1 of 2 due dates and goals falls short of it. Safety adds €150 to the cheapest plan "
+        "found. No plan at any confidence costs under €1,395.",
+    )
+    assert [item.name for item in panel(run, "At risk").items] == ["Door", "Gate"]
+    assert chance_rows(run)[0]["note"] == "90% sure to end by week 3 (22 Jan)"
+    assert [row["name"] for row in safety_levels(run)] == ["Cheapest plan", "90% confidence"]
 
 
 def test_a_later_plan_shows_the_money_and_orders_that_are_already_out(workshop):
@@ -202,13 +223,14 @@ def test_daily_periods_are_gathered_into_the_weeks_of_the_calendar():
     run = replace(run, calendar=replace(run.calendar, period="day"))
     assert [week[:2] for week in time_axis.weeks(run)] == [(1, 3), (4, 8), (9, 9)]
     ((_, weeks),) = rotas(run).people
-    assert [cell.title for cell in weeks[0]] == ["Wed 6 Jan", "Thu 7 Jan", "Fri 8 Jan"]
-    assert [len(cell.entries) for cell in weeks[0]] == [1, 0, 0]
+    assert [cell.title for cell in weeks[0].cells] == ["Wed 6 Jan", "Thu 7 Jan", "Fri 8 Jan"]
+    assert [len(cell.entries) for cell in weeks[0].cells] == [1, 0, 0]
 
 
 def test_a_rota_without_dates_counts_hours_and_not_slots():
-    ((_, weeks),) = rotas(one_task(1, volume=12, slots=5, start=None, cells="- A A")).people
-    assert weeks[0][0].entries == [("Hours 8\N{EN DASH}24", "A", "12 h")]
+    ((_, (line,)),) = rotas(one_task(1, volume=12, slots=5, start=None, cells="- A A")).people
+    assert line.heading == "Period 1, hour 8 \N{EN DASH} hour 24"
+    assert line.cells[0].entries == [("", "A", "12 h")]
 
 
 def test_the_skills_name_whom_a_team_goal_trains_and_what_fades(workshop):

@@ -9,7 +9,7 @@ from lpdc.report.costs import money_so_far, order_size
 from lpdc.report.run import Row, Run
 from lpdc.report.sections import risk
 from lpdc.report.sections.parts import CostPart, Item, Panel, cost_parts, with_items
-from lpdc.wording import count, hours, listing, percent, sentence
+from lpdc.wording import NOTHING, count, hours, listing, percent, sentence
 
 _LONGEST_NAME = 24  # characters that a headline can carry
 
@@ -30,11 +30,19 @@ def decisions(run: Run) -> Decisions:
     if not run.succeeded:
         return Decisions("", "", total, parts, None, [], [[_hires(run)], [_purchases(run)]])
     training = _training(run)
-    actions = [_hires(run), _purchases(run), *with_items(_overtime(run), training)]
     changes = [_changes(run)] if run.problem.previous is not None or run.rows("changes") else []
-    columns = [actions, [_risks(run), *changes, *with_items(_already_sent(run))]]
+    columns = [
+        [_hires(run), _purchases(run), *with_items(_overtime(run))],
+        [_risks(run), *changes, *with_items(_already_sent(run))],
+    ]
+    min(columns, key=_height).extend(with_items(training))
     headline = _headline(run, list(dict.fromkeys(item.name for item in training.items)))
     return Decisions(headline, _outlook(run), total, parts, _quality(run), _spending(run), columns)
+
+
+def _height(column: list[Panel]) -> int:
+    """About as many lines as it takes before it is unfolded."""
+    return sum(2 + min(len(panel.items), 6) for panel in column)
 
 
 def _headline(run: Run, trainees: list[str]) -> str:
@@ -42,7 +50,7 @@ def _headline(run: Run, trainees: list[str]) -> str:
         return "No work is left to plan."
     hired = [row["worker"] for row in run.rows("contracts") if not row["running"]]
     bought = len({row["task"] for row in _orders(run, "to_send")})
-    overtime = sum(row["overtime_hours"] for row in run.rows("worker_load"))
+    overtime = float(run.tables["worker_load"]["overtime_hours"].sum())
     actions = [
         f"hire {_people(hired, 'temporary worker')}" if hired else "",
         f"outsource {count(bought, 'task')}" if bought else "",
@@ -99,6 +107,10 @@ def _spending(run: Run) -> list[Item]:
 
 def _quality(run: Run) -> Item:
     summary, money = run.summary, run.say.money
+    if asked := [
+        r for table in ("task_risk", "goal_risk") for r in run.rows(table) if r["confidence"]
+    ]:
+        return _confidence(run, asked)
     if summary["status"] == "optimal":
         return Item("The best possible", "It is proven that no plan is cheaper by more than 0.01%.")
     doubt = "A cheaper one is not ruled out."
@@ -109,6 +121,23 @@ def _quality(run: Run) -> Item:
         )
     stopped = " The search was stopped early." if summary["interrupted"] else ""
     return Item("The cheapest plan found", doubt + stopped)
+
+
+def _confidence(run: Run, asked: list[Row]) -> Item:
+    """Here the gap to the bound is mostly the price of safety, and not a saving within reach."""
+    money, levels = run.say.money, {row["confidence"] for row in asked}
+    level = f"{percent(*levels)} confidence" if len(levels) == 1 else "the chances asked for"
+    short = sum(row["falls_short"] for row in asked)
+    extra, bound = run.summary["cost"] - risk.cheapest_cost(run), run.summary["lower_bound"]
+    sentences = [
+        f"{short:,} of {len(asked):,} due dates and goals fall{'s' * (short == 1)} short of it."
+        if short
+        else "",
+        f"Safety adds {money(extra)} to the cheapest plan found." if extra > NOTHING else "",
+        f"No plan at any confidence costs under {money(bound)}." if bound else "",
+    ]
+    detail = " ".join(filter(None, sentences)) or "No cheaper plan was found at any confidence."
+    return Item(f"{'Aimed at' if short else 'Planned with'} {level}", detail, alarming=bool(short))
 
 
 def _hires(run: Run) -> Panel:
@@ -166,7 +195,7 @@ def _already_sent(run: Run) -> Panel:
 
 def _overtime(run: Run) -> Panel:
     items, say = [], run.say
-    for worker, rows in run.grouped("worker_load", "worker").items():
+    for worker, rows in run.load_by_worker.items():
         if extra := [row for row in rows if row["overtime_hours"]]:
             amount = hours(sum(row["overtime_hours"] for row in extra))
             detail = f"{amount} h in {say.span(extra[0]['period'], extra[-1]['period'])}"

@@ -21,7 +21,7 @@ class Load(NamedTuple):
 
 
 def load(run: Run) -> Load:
-    rows = run.rows("worker_load")
+    rows = [row for own in run.load_by_worker.values() for row in own]
     busy, idle, overtime = (_sum(rows, f"{kind}_hours") for kind in ("busy", "idle", "overtime"))
     finding = "Nobody has any hours in this plan."
     if busy + idle:
@@ -36,9 +36,7 @@ def load(run: Run) -> Load:
 def load_rows(run: Run) -> list[Row]:
     """People share one scale of hours. Equipment is drawn as a share of its own hours."""
     columns = _columns(run)
-    people = {
-        name: _cells(rows, columns) for name, rows in run.grouped("worker_load", "worker").items()
-    }
+    people = {name: _cells(rows, columns) for name, rows in run.load_by_worker.items()}
     tallest = max(
         (
             _sum(cell, "hours_available") + _sum(cell, "overtime_hours")
@@ -135,7 +133,7 @@ def _used_share(rows: list[Row]) -> float:
 def _pay(run: Run) -> Panel:
     """In the order of `workers`."""
     items, money = [], run.say.money
-    for name, rows in run.grouped("worker_load", "worker").items():
+    for name, rows in run.load_by_worker.items():
         hourly, overtime, wage = (
             _sum(rows, column) for column in ("hourly_pay", "overtime_pay", "wage_cost")
         )
@@ -151,7 +149,9 @@ def _pay(run: Run) -> Panel:
             details = (f"{what} ({money(amount)})" for what, amount in paid.items())
             detail = ", ".join(details if len(paid) > 1 else paid)
             items.append(Item(name, detail, money(_sum(rows, "pay"))))
-    return Panel("Wages and overtime", items, figure=money(_sum(run.rows("worker_load"), "pay")))
+    return Panel(
+        "Wages and overtime", items, figure=money(float(run.tables["worker_load"]["pay"].sum()))
+    )
 
 
 def _equipment(run: Run) -> Panel:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from lpdc.report.run import Row, Run
 from lpdc.report.sections.parts import Item
+from lpdc.report.sections.risk import cheapest_cost
 from lpdc.wording import NOTHING, capital, percent, sentence
 
 _GROUPS = {"all_due_dates": "All due dates together", "all_goals": "All goals together"}
@@ -27,6 +28,7 @@ class Prices(NamedTuple):
     totals: list[Item]
     tally: str
     savings: list[Saving]
+    basis: str
 
 
 def prices(run: Run) -> Prices | None:
@@ -43,7 +45,13 @@ def prices(run: Run) -> Prices | None:
         for row in single
         if _finding(row) == "saving"
     ]
-    return Prices(totals, _tally(single), savings)
+    basis = ""
+    if (cheapest := cheapest_cost(run)) < run.summary["cost"] - NOTHING:
+        basis = (
+            f"They were worked out on the cheapest plan, which costs {run.say.money(cheapest)} "
+            "and has no margin for safety."
+        )
+    return Prices(totals, _tally(single), savings, basis)
 
 
 def price_rows(run: Run) -> list[Row]:
@@ -143,7 +151,7 @@ def _certainty(run: Run, row: Row) -> str:
     if row["status"] == "proven":
         return "proven"
     low, high = run.say.money(row["cost_low"]), run.say.money(row["cost_high"])
-    telling, finding = row["cost_high"] < run.summary["cost"] - NOTHING, _finding(row)
+    telling, finding = row["cost_high"] < cheapest_cost(run) - NOTHING, _finding(row)
     if finding == "not_reached":
         return f"not priced; it may be up to {high}" if telling else "not priced"
     if finding == "no_saving_found":

@@ -1,4 +1,4 @@
-"""The chance of meeting each due date and goal."""
+"""The chance of meeting each due date and goal, and what safer plans cost."""
 
 from typing import NamedTuple
 
@@ -9,38 +9,51 @@ _MOST_ROWS = 3000
 
 
 class Chance(NamedTuple):
-    chance: float
     name: str
     detail: str
     note: str
+    chance: float
     wanted: float
+    at_risk: bool
     late: bool = False  # in the plan itself
-
-    @property
-    def at_risk(self) -> bool:
-        return self.chance < self.wanted
 
 
 def chances(run: Run) -> list[Chance]:
     """The least likely first."""
-    outcomes, wanted = {row["task"]: row for row in run.outcomes}, run.settings.at_risk_below
-    found = [_of_task(run, row, outcomes[row["task"]]) for row in run.rows("task_risk")]
-    for row in run.rows("goal_risk"):
-        who = "" if row["worker"] else f"{count(row['workers'], 'worker')} at "
-        goal = f"goal of {who}{percent(row['goal'])} in {row['skill']}"
-        note = f"9 in 10 replays reach {percent(row['efficiency_p10'])}"
-        found.append(Chance(row["chance"], row["worker"] or "The team", goal, note, wanted))
-    return sorted(found, key=lambda each: each.chance)
+    goals = (_of_goal(run, row) for row in run.rows("goal_risk"))
+    return sorted([*task_chances(run).values(), *goals], key=lambda each: each.chance)
+
+
+def task_chances(run: Run) -> dict[str, Chance]:
+    outcomes = {row["task"]: row for row in run.outcomes}
+    return {row["task"]: _of_task(run, row, outcomes[row["task"]]) for row in run.rows("task_risk")}
+
+
+def _judged(run: Run, row: Row) -> tuple[float, float, bool]:
+    """Against the confidence that was asked, or else the report's own threshold."""
+    if row["confidence"]:
+        return row["chance"], row["confidence"], row["falls_short"]
+    return row["chance"], run.settings.at_risk_below, row["chance"] < run.settings.at_risk_below
 
 
 def _of_task(run: Run, row: Row, outcome: Row) -> Chance:
-    late, note = outcome["periods_late"] > 0, "over 1 in 10 replays end after the horizon"
-    if row["finish_p90"] is not None:
-        step = run.step(row["finish_p90"], row["finish_p90_slot"])
-        note = f"9 in 10 replays end by {run.say.by(step)}"
+    column, level = ("safe_finish", row["confidence"]) if row["confidence"] else ("finish_p90", 0.9)
+    note = f"no date in the plan is {percent(level)} safe"
+    if row[column] is not None:
+        step = run.step(row[column], row[f"{column}_slot"])
+        note = f"{percent(level)} sure to end by {run.say.by(step)}"
+    if _date_was_moved(run, row, outcome):
+        row = row | {"chance": 0, "falls_short": True}
     detail = f"due {run.due_by(min(outcome['due'], run.problem.steps))}"
-    chance = 0 if _date_was_moved(run, row, outcome) else row["chance"]
-    return Chance(chance, row["task"], detail, note, run.settings.at_risk_below, late)
+    return Chance(row["task"], detail, note, *_judged(run, row), outcome["periods_late"] > 0)
+
+
+def _of_goal(run: Run, row: Row) -> Chance:
+    who = "" if row["worker"] else f"{count(row['workers'], 'worker')} at "
+    goal = f"goal of {who}{percent(row['goal'])} in {row['skill']}"
+    reached = row["safe_efficiency"] if row["confidence"] else row["efficiency_p10"]
+    note = f"{percent(row['confidence'] or 0.9)} sure to reach an efficiency of {percent(reached)}"
+    return Chance(row["worker"] or "The team", goal, note, *_judged(run, row))
 
 
 def _date_was_moved(run: Run, row: Row, outcome: Row) -> bool:
@@ -71,3 +84,21 @@ def chance_rows(run: Run) -> list[Row]:
         }
         for each in chances(run)[:_MOST_ROWS]
     ]
+
+
+def safety_levels(run: Run) -> list[Row]:
+    """The rows of `price_of_safety`, each with its `name` and `measures`; none if it has one."""
+    levels, measures = run.rows("price_of_safety"), run.grouped("safety_measures", "confidence")
+    for row in levels:
+        level = row["confidence"]
+        name = f"{percent(level)} confidence" if level else "The chances asked for"
+        row |= {"name": "Cheapest plan" if level is None else name}
+        row |= {"measures": measures.get(level, [])}
+    return levels if len(levels) > 1 else []
+
+
+def cheapest_cost(run: Run) -> float:
+    """Of any plan found, whatever its chances."""
+    levels = run.tables["price_of_safety"]
+    cheapest = levels["cost"].filter(levels["confidence"].is_null())
+    return float(cheapest[0] if len(cheapest) else run.summary["cost"])

@@ -1,16 +1,19 @@
-"""Each person's rota: a line for each week, with a cell for each day. It holds no efficiencies."""
+"""Each person's rota, which holds no efficiencies.
+
+It has a line for each week with a cell for each day. A plan that is not made by the day has a line
+for each assignment instead.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
-from itertools import groupby
 from typing import NamedTuple
 
 from lpdc.report import time_axis
 from lpdc.report.events import Event, events_by_worker
 from lpdc.report.run import Row, Run
 from lpdc.report.time_axis import Week
-from lpdc.wording import DASH, hours, listing, weekday
+from lpdc.wording import DASH, capital, hours, listing, weekday
 
 
 class Entry(NamedTuple):
@@ -25,10 +28,17 @@ class Cell(NamedTuple):
     off: str  # why nothing can be planned, if so
 
 
+class Line(NamedTuple):
+    first: int  # of the weeks, from 0
+    last: int
+    heading: str
+    cells: list[Cell]
+
+
 class Rotas(NamedTuple):
     weeks: list[str]
-    people: list[tuple[str, list[list[Cell]]]]  # each with the cells of each week
-    by_day: bool  # otherwise a week is one cell
+    people: list[tuple[str, list[Line]]]
+    by_day: bool
 
 
 def rotas(run: Run) -> Rotas:
@@ -36,34 +46,36 @@ def rotas(run: Run) -> Rotas:
     workers, weeks = run.problem.workers, time_axis.weeks(run)
     by_day = bool(run.calendar.start) and (run.problem.slots > 1 or run.say.unit == "day")
     hired = {row["worker"] for row in run.rows("contracts")}
-    lines = _daily(run, weeks) if by_day else _whole_periods(run)
+    lines = _by_week(run, weeks) if by_day else _by_assignment(run)
     people = [
-        (name, cells)
-        for name, temporary, cells in zip(workers.names, workers.temporary, lines, strict=True)
+        (name, own)
+        for name, temporary, own in zip(workers.names, workers.temporary, lines, strict=True)
         if name in hired or not temporary
     ]
     return Rotas([week.text for week in weeks], people, by_day)
 
 
-def _daily(run: Run, weeks: list[Week]) -> Iterator[list[list[Cell]]]:
+def _by_week(run: Run, weeks: list[Week]) -> Iterator[list[Line]]:
     problem, events, days = run.problem, events_by_worker(run, daily=True), time_axis.days(run)
-    per_period = run.calendar.days_per_period
     open_days = {day for p in range(1, problem.periods + 1) for day in run.calendar.working_days(p)}
     # A shift that runs past midnight belongs to the day on which it began.
     since_midnight = datetime.combine(date.min, run.calendar.day_starts) - datetime.min
-    for worker, name in enumerate(problem.workers.names):
+    size = run.calendar.days_per_period
+    for name, has_hours in zip(problem.workers.names, problem.hours > 0, strict=True):
         entries, days_off = defaultdict(list), run.days_off.get(name, ())
         for event in events[name]:
             day = event.start - since_midnight
             entries[date(day.year, day.month, day.day)].append(_timed(run, event))
-        has_hours = problem.hours[worker] > 0
         cells = []
         for start, end, day in days:
             at_work = day not in days_off and has_hours[int(start) - 1 : int(end - 1e-3)].any()
             off = "" if at_work and day in open_days else "Off"
             gone = run.calendar.as_of and day < run.calendar.as_of
             cells.append(Cell(weekday(day), entries[day], "Already over" if gone else off))
-        yield [cells[(week.first - 1) * per_period : week.last * per_period] for week in weeks]
+        yield [
+            Line(number, number, week.text, cells[(week.first - 1) * size : week.last * size])
+            for number, week in enumerate(weeks)
+        ]
 
 
 def _timed(run: Run, event: Event) -> Entry:
@@ -83,26 +95,12 @@ def _note(taken: float, overtime: float, crewmates: list[str]) -> str:
     )
 
 
-def _whole_periods(run: Run) -> Iterator[list[list[Cell]]]:
-    problem, work = run.problem, defaultdict(list)
-    for row in run.schedule:
-        work[row["worker"], problem.period_of(row["step"])].append(row)
-    for worker, name in enumerate(problem.workers.names):
-        away = problem.hours[worker].reshape(problem.periods, -1).sum(axis=1) == 0
-        yield [
-            [Cell("", list(_entries(run, work.get((name, period), []))), "Off" if is_away else "")]
-            for period, is_away in enumerate(away, 1)
-        ]
+def _by_assignment(run: Run) -> Iterator[list[Line]]:
+    def line(row: Row) -> Line:
+        crewmates = [row["together_with"]] if row["together_with"] else []
+        entry = Entry("", row["task"], _note(row["hours"], row["overtime"], crewmates))
+        weeks = row["start_period"] - 1, row["end_period"] - 1
+        return Line(*weeks, capital(row["time_span"]), [Cell("", [entry], "")])
 
-
-def _entries(run: Run, rows: list[Row]) -> Iterator[Entry]:
-    """Of one period. Without dates, times are hours since it began."""
-    problem = run.problem
-    for task, stretch in groupby(rows, lambda row: row["task"]):
-        own = list(stretch)
-        first, last = (problem.slot_of(own[index]["step"]) for index in (0, -1))
-        span = DASH.join(hours(slot * problem.slot_hours) for slot in (first - 1, last))
-        taken, overtime = (sum(row[column] for row in own) for column in ("hours", "overtime"))
-        crewmates = sorted({name for row in own for name in row["crew"]} - {own[0]["worker"]})
-        time = "" if last - first + 1 == problem.slots else f"Hours {span}"
-        yield Entry(time, task, _note(taken, overtime, crewmates))
+    assignments = run.grouped("assignments", "worker")
+    return ([*map(line, assignments.get(name, ()))] for name in run.problem.workers.names)

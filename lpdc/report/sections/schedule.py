@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from lpdc.report.costs import order_size
 from lpdc.report.run import Row, Run
+from lpdc.report.sections.risk import Chance, task_chances
 from lpdc.report.time_axis import Span, steps_gone
 from lpdc.wording import capital, hours, listing, percent
 
@@ -41,7 +42,7 @@ def worker_rows(run: Run) -> list[Row]:
 def task_rows(run: Run) -> list[Row]:
     """A crew's bar ends where the crew changes."""
     work, orders = _work_by(run, "task"), run.grouped("orders", "task")
-    chances = {row["task"]: row["chance"] for row in run.rows("task_risk")}
+    chances = task_chances(run)
     rows = []
     for outcome in sorted(run.outcomes, key=lambda row: (row["start"], row["finish"])):
         name, skill = outcome["task"], outcome["skill"]
@@ -229,7 +230,7 @@ def _suppliers(run: Run, outcome: Row, orders: list[Row], shared: bool) -> Itera
         yield _mark("part", 1, int(tasks.earliest_finish[task]), outcome["task"], *sent)
 
 
-def _due_date(run: Run, outcome: Row, chance: float | None) -> Iterator[Row]:
+def _due_date(run: Run, outcome: Row, chance: Chance | None) -> Iterator[Row]:
     """The horizon's end is every undated task's due date, so it is drawn faintly."""
     due, late = outcome["due"], outcome["periods_late"]
     kind = "due" if due < run.problem.steps else "horizon"
@@ -240,8 +241,8 @@ def _due_date(run: Run, outcome: Row, chance: float | None) -> Iterator[Row]:
         tip.append(f"Ends {run.say.length(outcome['finish'] - due)} late")
         yield _mark("late", due + 1, outcome["finish"], *tip)
     elif chance is not None:
-        tip.append(f"Chance of meeting it: {percent(chance)}")
-    if late or (chance is not None and chance < run.settings.at_risk_below):
+        tip.append(f"Chance of meeting it: {percent(chance.chance)}")
+    if late or (chance and chance.at_risk):
         kind = "risk"
     shown = min(max(due, 0), run.problem.steps)  # a date outside the horizon stands at its edge
     yield _mark(kind, shown + 1, shown, *tip)

@@ -17,20 +17,24 @@ function rotaCell([title, entries, off]) {
   return element("div", off && !work.length ? "off" : "", heading, ...(work.length ? work : [empty]));
 }
 
-const hasWork = (cells) => cells.some(([, entries]) => entries.length);
+const hasWork = ([, , , cells]) => cells.some(([, entries]) => entries.length);
 
-function rotaSheet([name, weeks]) {
-  const chosen = week.value === "all" ? [weeks.findIndex(hasWork), weeks.findLastIndex(hasWork)] : [week.value, week.value];
-  const columns = Math.max(...weeks.map((cells) => cells.length));
-  const lines = weeks.flatMap((cells, index) => {
-    if (index < chosen[0] || index > chosen[1]) return [];
-    const line = element("div", "line", element("h4", "", data.rotas.weeks[index].replace(" (", "\n").replace(")", "")), ...cells.map(rotaCell));
-    if (index === 0) line.children[1].style.gridColumnStart = 2 + columns - cells.length; // it begins in mid-week
-    return [line];
+function rotaSheet([name, all]) {
+  const chosen =
+    week.value === "all"
+      ? all.slice(Math.max(all.findIndex(hasWork), 0), all.findLastIndex(hasWork) + 1)
+      : all.filter(([first, last]) => first <= week.value && week.value <= last);
+  const columns = Math.max(1, ...all.map(([, , , cells]) => cells.length));
+  const lines = chosen.map(([first, , text, cells]) => {
+    const title = data.rotas.by_day ? text.replace(" (", "\n").replace(")", "") : text;
+    const line = element("div", "line", element("h4", "", title), ...cells.map(rotaCell));
+    if (first === 0) line.children[1].style.gridColumnStart = 2 + columns - cells.length; // it may begin in mid-week
+    return line;
   });
   const heading = element("div", "heading chart-title", element("h3", "", name), element("p", "key", sheets.dataset.source));
   const sheet = element("article", "rota", heading, ...(lines.length ? lines : [element("p", "muted", "Nothing planned")]));
   sheet.style.setProperty("--days", columns);
+  sheet.style.setProperty("--heading", data.rotas.by_day ? "110px" : "280px");
   return sheet;
 }
 
@@ -39,7 +43,7 @@ function showRotas() {
   sheets.replaceChildren(...(person.value === "all" ? people : [people[person.value]]).map(rotaSheet));
 }
 
-if (data.rotas.by_day || data.rotas.weeks.length > 26) week.value = 0;
+if (data.rotas.by_day) week.value = 0;
 person.onchange = week.onchange = showRotas;
 showRotas();
 
