@@ -10,7 +10,7 @@ from lpdc.domain import Fault, InputError
 from lpdc.names import did_you_mean
 from lpdc.pipeline.solution import Solution
 from lpdc.report import Run, figures
-from lpdc.report.charts.layout import styled, unvalidated, with_data
+from lpdc.report.charts.layout import STYLE, unvalidated, with_data
 from lpdc.report.sections import curves as curve_cards
 from lpdc.report.sections.schedule import within
 
@@ -63,8 +63,8 @@ def curves(solution: Solution, skills: str | Iterable[str] | None = None) -> alt
             figures.curve_layout(cards, card),
             alt.Title(card.skill, subtitle=card.badge),
         )
-        charts.append(with_data(layout, card.marks, layout.height).properties(title=title))
-    chart: alt.ConcatChart = styled(alt.concat(*charts, columns=3, padding=12))
+        charts.append(with_data(layout, card.marks, height=layout.height, title=title))
+    chart: alt.ConcatChart = alt.concat(*charts, columns=3, padding=12, config=STYLE)
     return chart
 
 

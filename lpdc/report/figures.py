@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from lpdc.report import palette, time_axis
 from lpdc.report.charts import efficiency, timeline
-from lpdc.report.charts.layout import ROW, Layout, Swatch, styled, unvalidated, with_data
+from lpdc.report.charts.layout import ROW, STYLE, Layout, Swatch, with_data
 from lpdc.report.charts.ranking import ranking
 from lpdc.report.run import Row, Run
 from lpdc.report.sections import load, prices, risk, schedule, skills
@@ -61,12 +61,11 @@ class Figure(NamedTuple):
         signals = self.layout.signals | {"begin": begin, "end": end}
         return self._replace(layout=self.layout._replace(signals=signals))
 
-    @unvalidated
     def alone(self, title: str = "") -> Any:
         """An Altair chart with its data and key."""
         height = self.layout.height * max(len(self.rows), 1)
-        chart = with_data(self.layout, self.rows, height, self.key)
-        return styled(chart.properties(padding=12, title=title))
+        look = {"height": height, "padding": 12, "title": title, "config": STYLE}
+        return with_data(self.layout, self.rows, self.key, **look)
 
 
 def workers(run: Run, away: str = palette.GRID) -> Figure:

@@ -17,6 +17,28 @@ TIP = alt.ExprRef("datum.tip")
 NUMBERED = alt.Chart().transform_window(row="row_number()")
 
 Spec = dict[str, Any]
+
+STYLE: Spec = {
+    "font": palette.FONT,
+    "aria": False,
+    "background": "white",
+    "view": {"stroke": None},
+    "text": {"fontSize": 12, "color": palette.INK, "baseline": "middle", "align": "left"},
+    "title": {"anchor": "start", "fontSize": 14, "fontWeight": 600, "color": palette.INK},
+    "legend": {"labelColor": palette.MUTED, "labelFontSize": 11},
+    "axis": {
+        "domain": False,
+        "ticks": False,
+        "gridColor": palette.RULE,
+        "labelColor": palette.MUTED,
+        "labelFontSize": 11,
+        "labelPadding": 6,
+        "titleColor": palette.MUTED,
+        "titleFontSize": 11,
+        "titleFontWeight": "normal",
+    },
+}
+
 _Arguments = ParamSpec("_Arguments")
 _Built = TypeVar("_Built")
 
@@ -46,25 +68,26 @@ class Layout(NamedTuple):
 @unvalidated
 def for_page(layout: Layout) -> Spec:
     """The page's script feeds it the data set `rows`, and sets its height and signals."""
-    chart = _layered(layout, alt.NamedData("rows"), layout.height).properties(
-        padding=layout.padding, autosize=alt.AutoSizeParams(type="none", contains="content")
-    )
-    spec: Spec = styled(chart, "transparent").to_dict(validate=False)
+    look = {"padding": layout.padding, "autosize": {"type": "none", "contains": "content"}}
+    config = STYLE | {"background": "transparent"}
+    chart = _layered(layout, alt.NamedData("rows"), height=layout.height, config=config, **look)
+    spec: Spec = chart.to_dict(validate=False)
     return spec
 
 
 @unvalidated
-def with_data(layout: Layout, rows: list[Row], height: int, key: Sequence[Swatch] = ()) -> Any:
-    """A chart that stands alone, once it is `styled`."""
+def with_data(layout: Layout, rows: list[Row], key: Sequence[Swatch] = (), **more: Any) -> Any:
+    """A chart that stands alone, once it or the chart around it has the `STYLE`."""
     layers = [*layout.layers, *([_legend(key)] if key else [])]
-    chart = _layered(layout._replace(layers=layers), {"values": rows}, height)
-    return chart.resolve_scale(color="independent", shape="independent")
+    resolve = {"scale": {"color": "independent", "shape": "independent"}}
+    return _layered(layout._replace(layers=layers), {"values": rows}, resolve=resolve, **more)
 
 
-def _layered(layout: Layout, data: Any, height: int) -> Any:
+def _layered(layout: Layout, data: Any, **properties: Any) -> Any:
+    """It is made in one call, since each later change copies all its layers."""
     width = layout.width - layout.padding["left"] - layout.padding["right"]
-    chart = alt.layer(*layout.layers, data=data, width=width, height=height)
-    return chart.add_params(*(alt.param(name, value) for name, value in layout.signals.items()))
+    signals = [alt.VariableParameter(name=name, value=v) for name, v in layout.signals.items()]
+    return alt.layer(*layout.layers, data=data, width=width, params=signals, **properties)
 
 
 def _legend(key: Sequence[Swatch]) -> Any:
@@ -76,28 +99,6 @@ def _legend(key: Sequence[Swatch]) -> Any:
         .encode(
             color=alt.Color("meaning:N", legend=legend).scale(domain=meanings, range=colours),
             shape=alt.Shape("meaning:N", legend=legend).scale(domain=meanings, range=shapes),
-        )
-    )
-
-
-@unvalidated
-def styled(chart: Any, background: str = "white") -> Any:
-    return (
-        chart.configure(font=palette.FONT, aria=False, background=background)
-        .configure_view(stroke=None)
-        .configure_text(fontSize=12, color=palette.INK, baseline="middle", align="left")
-        .configure_title(anchor="start", fontSize=14, fontWeight=600, color=palette.INK)
-        .configure_legend(labelColor=palette.MUTED, labelFontSize=11)
-        .configure_axis(
-            domain=False,
-            ticks=False,
-            gridColor=palette.RULE,
-            labelColor=palette.MUTED,
-            labelFontSize=11,
-            labelPadding=6,
-            titleColor=palette.MUTED,
-            titleFontSize=11,
-            titleFontWeight="normal",
         )
     )
 
@@ -116,13 +117,13 @@ def _width(text: str) -> float:
     return sum(12 if east_asian_width(character) in "WF" else 6.9 for character in text)
 
 
-def row_labels(rows: list[Row], most: int) -> tuple[list[alt.Chart], int]:
-    """Each row's `label` and `aside`, and the pixels that they take to the left of the chart."""
+def row_labels(rows: list[Row], most: int, gap: int = 0) -> tuple[list[alt.Chart], int]:
+    """Each row's `label` and `aside`, and the pixels that they and a `gap` take left of the chart."""
     aside = min(room_for(rows, "aside"), max(most // 3, most - 8 - room_for(rows, "label")))
     margin = min(max(room_for(rows, "label") + aside + 8, 80), most)
     middle, room = down(0.5), f"{margin - 10} - (datum.aside ? {aside} : 0)"
     tip = alt.ExprRef("datum.label + '\\n' + datum.aside")
-    at_left = NUMBERED.encode(x=alt.value(-margin))
+    at_left = NUMBERED.encode(x=alt.value(-margin - gap))
     rule = at_left.mark_rect(y=down(1, -0.5), y2=down(1, 0.5), fill=palette.RULE, opacity=0.5)
     layers = [
         rule.encode(x2=alt.value("width")),
@@ -131,6 +132,6 @@ def row_labels(rows: list[Row], most: int) -> tuple[list[alt.Chart], int]:
         .properties(name="names"),
         NUMBERED.mark_text(
             y=middle, align="right", limit=aside - 6, color=palette.MUTED, fontSize=11, tooltip=tip
-        ).encode(x=alt.value(-10), text="aside:N"),
+        ).encode(x=alt.value(-10 - gap), text="aside:N"),
     ]
-    return layers, margin
+    return layers, margin + gap

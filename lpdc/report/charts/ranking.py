@@ -14,6 +14,7 @@ from lpdc.report.charts.layout import (
     Layout,
     Swatch,
     down,
+    room_for,
     row_labels,
     unvalidated,
 )
@@ -26,7 +27,8 @@ def ranking(rows: list[Row], key: Sequence[Swatch], shares: bool = False) -> Lay
 
     It may have a `target`, which is marked. `shares` says that the values run from 0 to 1.
     """
-    labels, margin = row_labels(rows, most=420)
+    figure = room_for(rows, "figure") + 16
+    labels, margin = row_labels(rows, most=420, gap=figure)
     most = 1 if shares else max((row["value"] for row in rows), default=0) or 1
     scale = alt.Scale(domain=[0, most], nice=False)
 
@@ -46,7 +48,6 @@ def ranking(rows: list[Row], key: Sequence[Swatch], shares: bool = False) -> Lay
         )
 
     track = NUMBERED.mark_rect(y=down(0, 6), y2=down(1, -6), fill=palette.WINDOW, tooltip=TIP)
-    beside = NUMBERED.encode(x=alt.value("width"))
     layers = [
         *labels,
         *([track.encode(x=alt.value(0), x2=alt.value("width"))] if shares else []),
@@ -54,12 +55,12 @@ def ranking(rows: list[Row], key: Sequence[Swatch], shares: bool = False) -> Lay
         NUMBERED.transform_filter("datum.target > 0")
         .mark_rule(y=down(0, 3), y2=down(1, -3), color=palette.INK, strokeWidth=1.5)
         .encode(x=alt.X("target:Q", scale=scale, axis=None)),
-        beside.mark_text(y=down(0.5), dx=78, align="right", fontWeight=600, tooltip=TIP).encode(
-            text="figure:N"
+        NUMBERED.mark_text(y=down(0.5), align="right", fontWeight=600, tooltip=TIP).encode(
+            x=alt.value(-10), text="figure:N"
         ),
-        beside.mark_text(
-            y=down(0.5), dx=92, limit=258, fontSize=11, color=palette.MUTED, tooltip=TIP
-        ).encode(text="note:N"),
+        NUMBERED.mark_text(
+            y=down(0.5), dx=14, limit=266, fontSize=11, color=palette.MUTED, tooltip=TIP
+        ).encode(x=alt.value("width"), text="note:N"),
     ]
-    padding = {"left": margin, "right": 350, "top": 2, "bottom": 2}
+    padding = {"left": margin, "right": 280, "top": 2, "bottom": 2}
     return Layout(layers, WIDTH, ROW, padding, {"pitch": ROW})

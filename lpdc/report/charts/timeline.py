@@ -3,6 +3,7 @@
 Step s runs from s to s + 1. A chart shows the time between its signals `begin` and `end`.
 """
 
+import json
 from typing import Any
 
 import altair as alt
@@ -71,7 +72,7 @@ def gantt(rows: list[Row], ticks: list[Row], steps: int, pitch: int, away: str) 
         "unused": ((down(0, 4.5), down(1, -4.5)), {"x2Offset": -1.5, **hollow}),
         "shade": (body, {}),
         "crew": ((down(1, -6), down(1, -2.5)), {"fill": palette.BLUE}),
-        "overtime": ((down(0, 1.5), down(0, 7)), {"fill": palette.PURPLE}),
+        "overtime": ((down(0, 3), down(0, 8)), {"fill": palette.PURPLE}),
         "work": (_LANE, {"fill": "white", "fillOpacity": alt.ExprRef(f"{_DIM} ? 0.8 : 0"), **gap}),
         "supplier": (_LANE, {"fill": palette.ORANGE, **gap}),
         "part": (low_strip, {"fill": palette.ORANGE, "tooltip": TIP}),
@@ -104,9 +105,10 @@ def worker_pitch(rows: list[Row]) -> int:
 
 def _time_axis(ticks: list[Row]) -> list[Any]:
     """A tick shows while a step is from `least` to `most` pixels wide."""
+    text_data = json.dumps(ticks, separators=(",", ":"))  # Altair would copy a list many times
     zoom = "width / (end - begin)"
     shown = (
-        alt.Chart({"values": ticks})
+        alt.Chart({"values": text_data, "format": {"type": "json"}})
         .transform_filter(f"{_VISIBLE} && {zoom} >= datum.least && {zoom} < datum.most")
         .encode(x=_X)
     )
