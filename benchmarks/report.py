@@ -1,4 +1,4 @@
-"""How long the report and the workbook take to write, and how large they are.
+"""How much processor time the report and the workbook take, and how large they are.
 
     python -m benchmarks.report [CASE ...] [--keep FOLDER]
 
@@ -114,9 +114,9 @@ def _fits(problem: Problem, rng: np.random.Generator) -> dict[str, pl.DataFrame]
 
 
 def _seconds(work: Callable[..., object], *arguments: object) -> str:
-    began = time.perf_counter()
+    began = time.process_time()
     work(*arguments)
-    return f"{time.perf_counter() - began:.1f}"
+    return f"{time.process_time() - began:.1f}"
 
 
 def _measure(name: str, folder: Path) -> list[str]:

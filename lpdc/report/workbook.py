@@ -52,7 +52,7 @@ _CELL = {
 }
 _AWAY = {**_CELL, "bg_color": "#f6d68a"}
 _NOT_HIRED = {**_CELL, "bg_color": "#f2f4f6"}
-_SHARES = ("efficiency", "share", "chance", "gap", "goal")
+_SHARES = ("efficiency", "share", "chance", "confidence", "gap", "goal")
 
 _Style = Callable[..., Format]
 

@@ -118,7 +118,7 @@ def _width(text: str) -> float:
 
 
 def row_labels(rows: list[Row], most: int, gap: int = 0) -> tuple[list[alt.Chart], int]:
-    """Each row's `label` and `aside`, and the pixels that they and a `gap` take left of the chart."""
+    """Each row's `label` and `aside`, and the margin that they take with a `gap` after them."""
     aside = min(room_for(rows, "aside"), max(most // 3, most - 8 - room_for(rows, "label")))
     margin = min(max(room_for(rows, "label") + aside + 8, 80), most)
     middle, room = down(0.5), f"{margin - 10} - (datum.aside ? {aside} : 0)"
