@@ -230,7 +230,7 @@ class Precedence(pa.DataFrameModel):
         Kind.PERIODS,
         "The periods to wait in between, or a time such as `2 days`. Below 0 the tasks may "
         "overlap. Default: 0.",
-        default=0.0,
+        default=0,
     )
     kind: str = column(
         Kind.CHOICE,
