@@ -36,6 +36,7 @@ _CELLS = {
     Kind.TASK: "name",
     Kind.SKILL: "name",
     Kind.EQUIPMENT: "name",
+    Kind.LAG: "periods",
     Kind.ELAPSED: "periods",
     Kind.FLAG: "yes or no",
     Kind.COUNT: "whole number",

@@ -24,6 +24,7 @@ class Kind(Enum):
     HOURS = auto()  # 1.25, 1h 15m or 01:15:00
     COUNT = auto()  # a whole number
     PERIODS = auto()  # a length of working time: 2, 0.5 or "3 days"
+    LAG = auto()  # the same, or "7 edays", or "50%"
     ELAPSED = auto()  # a length of time by the calendar: 26 periods, or "6 months"
     WEEKDAYS = auto()  # "Mon Tue Thu" or "Mon-Thu"
     DATE = auto()

@@ -15,6 +15,7 @@ NOT_NEGATIVE = {"ge": 0}
 EFFICIENCY = {"gt": 0, "le": 1}
 GOAL = {"gt": 0, "le": 10}  # a pace can lift an efficiency above 1
 
+LONGEST_LAG = 1_000_000  # periods
 NOBODY = "(nobody)"
 
 PERSON = ("employee", "person")
@@ -227,9 +228,9 @@ class Precedence(pa.DataFrameModel):
     predecessor: str = column(Kind.TASK, "The task that comes first.", required=True)
     successor: str = column(Kind.TASK, "The task that waits for it.", required=True)
     lag: float = column(
-        Kind.PERIODS,
-        "The periods to wait in between, or a time such as `2 days`. Below 0 the tasks may "
-        "overlap. Default: 0.",
+        Kind.LAG,
+        "The periods to wait in between, or a time such as `2 days`, `7 edays` or `50%`. Below 0 "
+        "the tasks may overlap. Default: 0.",
         default=0,
     )
     kind: str = column(

@@ -110,7 +110,7 @@ def _find_own_column(
 
 def _unit(heading: str, spec: ColumnSpec, origin: str, findings: Findings) -> str | None:
     note = split_note(heading)[1].lower()
-    if spec.kind in (Kind.HOURS, Kind.PERIODS, Kind.ELAPSED) and note in UNITS:
+    if spec.kind in (Kind.HOURS, Kind.PERIODS, Kind.LAG, Kind.ELAPSED) and note in UNITS:
         return UNITS[note]
     if spec.kind is Kind.FRACTION and note == "%":
         return note

@@ -2,7 +2,8 @@
 
 A parsed frame has every column of its table, and for the checks that follow: `file` and `row`;
 `imported`; `flawed`, where a cell has been reported already; and `<column>_date` and
-`<column>_time` beside each column that takes a period or a date.
+`<column>_time` beside each column that takes a period or a date, and `lag_share` and
+`lag_is_rounded` beside a lag.
 """
 
 from collections.abc import Callable, Iterable
@@ -14,7 +15,7 @@ import polars as pl
 from pandera.errors import SchemaErrors
 
 from lpdc.ingest.case import RawTable
-from lpdc.ingest.cells import dates, numbers, words
+from lpdc.ingest.cells import dates, lags, numbers, words
 from lpdc.ingest.cells.style import Style, Unreadable
 from lpdc.ingest.findings import Findings
 from lpdc.schemas.columns import NAMES, WHENS, ColumnSpec, Kind, column_specs
@@ -90,7 +91,7 @@ def _styles(
 ) -> dict[str, Style]:
     """What one value leaves open, its column may settle, or a setting, or the rest of its file."""
     kinds = {name: spec.kind for name, spec in specs.items()}
-    fractional = (*DECIMALS, Kind.PERIODS, Kind.ELAPSED)
+    fractional = (*DECIMALS, Kind.PERIODS, Kind.LAG, Kind.ELAPSED)
     marks = {n: numbers.decimal_marks(texts[n]) for n, k in kinds.items() if k in fractional}
     orders = {n: dates.date_orders(texts[n]) for n, k in kinds.items() if k in (Kind.DATE, *WHENS)}
     stated = source.spelling
@@ -143,6 +144,15 @@ class _ColumnReader:
             periods = {cell: when for cell, when in whens.items() if cell not in days}
             dated = self._spread(days, pl.Date).alias(f"{text.name}_date")
             return [self._spread(periods, pl.Int64), dated]
+        if kind is Kind.LAG:
+            read = self._values(text, lags.read_lag)
+            parts = {"": pl.Float64, "_share": pl.Float64, "_is_rounded": pl.Boolean}
+            return [
+                self._spread({cell: lag[i] for cell, lag in read.items()}, dtype).alias(
+                    text.name + suffix
+                )
+                for i, (suffix, dtype) in enumerate(parts.items())
+            ]
         readers: dict[Kind, tuple[Callable[[str, Style], object], type[pl.DataType]]] = {
             Kind.COUNT: (numbers.read_count, pl.Int64),
             Kind.PERIODS: (numbers.read_periods, pl.Float64),

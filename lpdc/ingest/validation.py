@@ -10,7 +10,7 @@ import polars as pl
 from lpdc.calendar import USUAL_HOURS_A_DAY, Calendar, public_holidays
 from lpdc.ingest import limits
 from lpdc.ingest.case import Case, RawCase, RawTable, Stated, Tables
-from lpdc.ingest.cells.style import Style
+from lpdc.ingest.cells.style import HOURS_IN_A_DAY, Style
 from lpdc.ingest.findings import Findings
 from lpdc.ingest.parse import parse_table
 from lpdc.ingest.tables import (
@@ -19,6 +19,7 @@ from lpdc.ingest.tables import (
     history,
     leave,
     links,
+    outline,
     periods,
     pins,
     progress,
@@ -72,6 +73,7 @@ def validate(
             if not doubtful & _DEFINE_THE_SKILLS:
                 skills.check_each_skill_has_a_curve(tables, raw.settings.learning.curves, findings)
             links.report_cycles(tables["precedence"], findings)
+            links.check_milestones(tables, findings)
             tasks.check_prices(tables, findings)
             equipment.warn_of_shortages(tables, findings)
             staffing.check_crews(tables, findings)
@@ -100,7 +102,7 @@ def _calendar(
     if calendar.start is None and (horizon.holidays or horizon.days_off):
         remedy = "Set `start` under [horizon]."
         findings.errors.add("Holidays need a start for the horizon.", remedy, "lpdc.toml")
-    if calendar.hours_a_day > staffing.HOURS_IN_A_DAY and _has_days(horizon, calendar):
+    if calendar.hours_a_day > HOURS_IN_A_DAY and _has_days(horizon, calendar):
         message = f"A {calendar.period} does not have {calendar.hours_per_period:g} working hours."
         findings.errors.add(message, "Check hours_per_period under [horizon].", "lpdc.toml")
     return calendar, passed
@@ -113,7 +115,8 @@ def _has_days(horizon: HorizonSettings, calendar: Calendar) -> bool:
 
 def _style(horizon: HorizonSettings, calendar: Calendar) -> Style:
     day = calendar.hours_a_day if _has_days(horizon, calendar) else USUAL_HOURS_A_DAY
-    return Style(day, day * len(calendar.weekdays), calendar.hours_per_period)
+    days = calendar.weekdays
+    return Style(day, day * len(days), calendar.hours_per_period, weekdays=days)
 
 
 def _parse(raw: RawCase, purpose: Purpose, style: Style, findings: Findings) -> Tables:
@@ -164,7 +167,9 @@ def _resolve_tasks(
             references.drop_unknown(tables, kind, names_in(tables[table], column), findings)
     tables["tasks"] = references.without_repeats(tables["tasks"], ("task",), findings.errors)
     links.add_predecessors(tables, style, findings)
-    links.resolve_outline(tables, findings)
+    links.settle_lags(tables, style, findings)
+    links.restate_start_finish_links(tables, findings)
+    outline.resolve_outline(tables, findings)
     subtasks.hand_down(tables, findings)
     progress.warn_of_lost_lags(tables, findings)
     progress.warn_of_tiny_estimates(tables["tasks"], findings)

@@ -18,6 +18,12 @@ UNITS = {
     **dict.fromkeys(("w", "wk", "wks", "week", "weeks"), "weeks"),
     **dict.fromkeys(("mo", "mon", "mons", "month", "months"), "months"),
     **dict.fromkeys(("period", "periods"), "periods"),
+    # German, Spanish, French and Portuguese
+    **dict.fromkeys(("stunde", "stunden", "hora", "horas", "heure", "heures"), "hours"),
+    **dict.fromkeys(("tag", "tage", "dia", "dias", "día", "días", "jour", "jours"), "days"),
+    **dict.fromkeys(
+        ("woche", "wochen", "sem", "semana", "semanas", "semaine", "semaines"), "weeks"
+    ),
 }
 CURRENCY = re.compile(
     r"(?i)(?:[a-z]{0,2}\$|[¢-¥₠-₿円元]|kr\.?|zł|kč|fr\.?|euros?|dollars?|eur|usd|gbp|chf|jpy|cny"
@@ -30,7 +36,7 @@ _AMBIGUOUS = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"
 _PLAIN = rf"^{EXACT}?-?[0-9]{{1,11}}([.,][0-9]+)?$"
 _SPACED = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
-_AMOUNT_OF_TIME = re.compile(r"([\d.,][\d., ]*)([a-z]+)\.?[ ,]*")
+_AMOUNT_OF_TIME = re.compile(r"([\d.,][\d., ]*)([a-zí]+)\.?[ ,]*")
 
 
 def decimal_marks(text: pl.Series) -> set[str]:
@@ -84,6 +90,7 @@ def read_hours(text: str, style: Style) -> float:
     tidy = _tidy(text).lower().removesuffix("?")  # MS Project's mark of an estimate
     if clock := _CLOCK.fullmatch(tidy.removesuffix("h").strip()):
         return int(clock[1]) + int(clock[2]) / 60 + float(clock[3] or 0) / 3600
+    tidy = re.sub(r"(?:working|business|work) ?(?=[dhw])", "", tidy)
     tidy = re.sub(r"^pt(?=\d)", "", tidy)  # ISO 8601, as in PT1H15M
     tidy = re.sub(r"^(\d+ ?h ?[0-5]\d)$", r"\1m", tidy)  # as in 1h30
     parts = _AMOUNT_OF_TIME.findall(tidy)

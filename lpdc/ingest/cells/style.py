@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+HOURS_IN_A_DAY = 24
+
 
 class Unreadable(Exception):
     """`problem` continues a sentence that begins with the cell's text."""
@@ -23,3 +25,4 @@ class Style:
     point_is_decimal: bool = True
     date_order: str | None = None
     unit: str | None = None  # of a bare number
+    weekdays: frozenset[int] = frozenset(range(5))  # the working days; Monday is 0

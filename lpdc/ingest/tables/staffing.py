@@ -4,11 +4,10 @@ import polars as pl
 
 from lpdc.calendar import WEEKDAYS, Calendar
 from lpdc.ingest.case import Tables
+from lpdc.ingest.cells.style import HOURS_IN_A_DAY
 from lpdc.ingest.findings import Findings
 from lpdc.ingest.tables.tasks import IS_WORK
 from lpdc.ingest.working_week import share_worked
-
-HOURS_IN_A_DAY = 24
 
 
 def check_crews(tables: Tables, findings: Findings) -> None:

@@ -1,7 +1,6 @@
 import pytest
 
-from lpdc.ingest import build_problem
-from tests.ingest.folders import load, only_fault, place
+from tests.ingest.folders import DATED, load, only_fault, place, warned
 
 
 def tasks(predecessors):
@@ -27,8 +26,9 @@ def test_the_predecessors_column(tmp_path, cell, links):
     ("cell", "words"),
     [
         ("A1x", "unknown task"),
-        ("BFS-2d", "negative lag"),
-        ("B+50%", "cannot be read"),
+        ("B SF", "start-to-finish"),
+        ("B+2 fortnights", "cannot be read"),
+        ("B+9000000", "longer than"),
         ("Z", "Z -> Z"),
     ],
 )
@@ -38,12 +38,45 @@ def test_a_faulty_link(tmp_path, cell, words):
     assert words in fault.message
 
 
-def test_the_links_of_a_summary_hold_for_its_tasks(tmp_path):
-    outline = (
-        "link_id,task,outline_level,predecessors,volume,skill\n"
-        "1,Build,1,,99,cut\n2,Make,2,,40,cut\n3,Test,2,,40,cut\n"
-        "4,Fit,1,1,99,cut\n5,Test,2,,40,cut\n"
-    )
-    problem = build_problem(load(tmp_path, tasks=outline))
-    assert problem.tasks.names == ("Make", "Test (3)", "Test (5)")
-    assert set(problem.precedences) == {(0, 2, 0, 0), (1, 2, 0, 0)}
+DAILY = DATED + 'period = "day"\n'
+NUMBERED = "link_id,task,skill,volume,predecessors\n3,Dig,cut,32,\n4,Kick-off,cut,8,\n"
+
+
+@pytest.mark.parametrize(
+    ("cell", "links", "warning"),
+    [
+        ("3SS+2 days", [("Dig", "SS", 2)], ""),
+        ("3ff,4FS-1 day", [("Dig", "FF", 0), ("Kick-off", "FS", -1)], ""),
+        ("3SS 4FF", [("Dig", "SS", 0), ("Kick-off", "FF", 0)], ""),
+        ("Kick-off; Dig (SS \N{MINUS SIGN} 4 h)", [("Kick-off", "FS", 0), ("Dig", "SS", -0.5)], ""),
+        ("3AA+1,5 Tage,4", [("Dig", "SS", 1.5), ("Kick-off", "FS", 0)], ""),
+        ("3FS+1,4", [("Dig", "FS", 1), ("Kick-off", "FS", 0)], ""),
+        ("3CC+2 días", [("Dig", "SS", 2)], ""),
+        ("3+2 working days", [("Dig", "FS", 2)], ""),
+        ("Dig-1", [("Dig", "FS", -1)], "read as a lead"),
+        ("3SS+50%", [("Dig", "SS", 2)], "50% is taken as 2 working days"),
+        ("3FS-25%", [("Dig", "FS", -1)], "-25% is taken as -1 working day,"),
+        ("3FS+7 edays", [("Dig", "FS", 5)], ""),
+        ("3FS+2 ewks?", [("Dig", "FS", 10)], ""),
+        # From Monday, ten days hold eight working days; from Friday, three days hold one.
+        ("3FS+10 calendar days", [("Dig", "FS", 8)], "taken as 8 working days"),
+        ("3FS-3ed", [("Dig", "FS", -1)], "taken as -1 working day,"),
+        ("3FS+12 ehrs", [("Dig", "FS", 1)], "taken as 1 working day,"),
+    ],
+)
+def test_links_as_planners_type_them(tmp_path, cell, links, warning):
+    case = load(tmp_path, toml=DAILY, tasks=f'{NUMBERED}5,Lay,cut,16,"{cell}"\n')
+    assert case.precedence.select("predecessor", "kind", "lag").rows() == links
+    assert warning in warned(case) if warning else not case.warnings
+
+
+def test_the_lag_column_reads_the_same_forms(tmp_path):
+    rows = "predecessor,successor,kind,lag\nGate,Fence,SS,40%\nGate,Fence,FF,14 edays\n"
+    case = load(tmp_path, toml=DAILY, precedence=rows)
+    assert case.precedence.select("kind", "lag").rows() == [("SS", 2), ("FF", 10)]
+
+
+def test_a_start_to_finish_link_is_refused_with_the_way_to_restate_it(tmp_path):
+    fault = only_fault(tmp_path, precedence="predecessor,successor,kind\nGate,Fence,SF\n")
+    assert place(fault) == ("precedence.csv", 2, "kind")
+    assert 'make "Gate" wait for "Fence"' in fault.remedy
