@@ -13,6 +13,7 @@ from lpdc.calendar import WEEKDAYS, Calendar
 from lpdc.domain import LinkKind, Outsourcing, Problem
 from lpdc.domain.arrays import Ints
 from lpdc.ingest import toml
+from lpdc.ingest.files.formulas import as_text
 from lpdc.schemas.inputs import NOBODY
 from lpdc.schemas.settings import Settings
 
@@ -172,4 +173,4 @@ def _cell(value: object) -> object:
         return str(value).lower()
     if isinstance(value, float):
         return "" if math.isinf(value) else repr(float(value)).removesuffix(".0")
-    return value
+    return as_text(value) if isinstance(value, str) else value

@@ -78,3 +78,11 @@ def test_the_settings_that_still_apply_carry_over(tmp_path):
 def test_each_section_is_either_carried_over_or_left_out_on_purpose():
     left_out = {"horizon", "reading", "imports", "learning", "warehouse"}
     assert Settings.model_fields.keys() - CARRIED_OVER.keys() == left_out
+
+
+def test_names_open_as_text_in_a_spreadsheet_and_read_back_the_same(tmp_path):
+    case = load(tmp_path, workers="worker\n=1+1\n@Ana\n-Ben\n+Cy\n''=2\nO'-x\n-5\n")
+    problem = assert_comes_back(case, tmp_path / "case")
+    assert problem.workers.names == ("=1+1", "@Ana", "-Ben", "+Cy", "'=2", "O'-x", "-5")
+    written = pl.read_csv(tmp_path / "case/workers.csv")["worker"].to_list()
+    assert written == ["'=1+1", "'@Ana", "'-Ben", "'+Cy", "''=2", "O'-x", "-5"]

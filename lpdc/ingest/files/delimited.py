@@ -12,6 +12,7 @@ import polars as pl
 from lpdc.domain import Fault, InputError
 from lpdc.ingest import limits
 from lpdc.ingest.files.encoding import as_utf8
+from lpdc.ingest.files.formulas import as_written
 from lpdc.ingest.files.grid import Grid, stack_rows
 from lpdc.ingest.files.header import SEARCHED_ROWS, recognised
 from lpdc.ingest.findings import Findings
@@ -38,7 +39,7 @@ def read_delimited(
     if cells is None:
         cells = stack_rows(_records(data, separator, origin), origin)
     # Semicolons are the custom where the comma is the decimal mark.
-    return Grid(origin, cells, point_is_decimal=separator != ";", ragged=True)
+    return Grid(origin, as_written(cells, data), point_is_decimal=separator != ";", ragged=True)
 
 
 def _lines(data: bytes) -> io.TextIOWrapper:
