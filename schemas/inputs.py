@@ -459,6 +459,8 @@ class WorkSent(pa.DataFrameModel):
     _key = ("task",)
 
 
+SHEET_NAMES = {"history": "work_history"}  # Excel keeps the name "History" for itself
+
 INPUTS: dict[str, type[pa.DataFrameModel]] = {
     "workers": Workers,
     "tasks": Tasks,

@@ -20,7 +20,7 @@ from lpdc.ingest.files.workbook import Workbook
 from lpdc.ingest.findings import Findings, quoted_names
 from lpdc.ingest.unread import unknown_format
 from lpdc.names import heading_key
-from lpdc.schemas.inputs import INPUTS
+from lpdc.schemas.inputs import INPUTS, SHEET_NAMES
 
 TEXT = (".csv", ".tsv", ".tab", ".txt")
 WORKBOOKS = (".xlsx", ".xlsm")
@@ -29,7 +29,9 @@ PROJECT = (".xml", ".mspdi")
 CALENDARS = (".ics", ".ical")
 TABULAR = (*TEXT, *WORKBOOKS, *PARQUET, *PROJECT)
 
-_TABLES = {heading_key(table): table for table in INPUTS}
+_TABLES = {
+    heading_key(name): table for table in INPUTS for name in (table, SHEET_NAMES.get(table, table))
+}
 _MARKS_OF_OTHER_FOLDERS = {"lpdc.toml", "runs", "summary.parquet"}
 
 

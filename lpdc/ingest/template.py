@@ -12,7 +12,7 @@ from lpdc.ingest import toml
 from lpdc.ingest.config import SHEET
 from lpdc.ingest.read import read_case
 from lpdc.schemas.columns import NAMES, WHENS, ColumnSpec, Kind, column_specs
-from lpdc.schemas.inputs import INPUTS
+from lpdc.schemas.inputs import INPUTS, SHEET_NAMES
 from lpdc.schemas.settings import Settings
 from lpdc.schemas.settings.horizon import HorizonSettings
 
@@ -23,8 +23,9 @@ _LISTS = {
     Kind.SKILL: "skills",
     Kind.EQUIPMENT: "equipment",
 }
+_NEW_SETTINGS = Settings(horizon=HorizonSettings(slots="auto"))
 _INTRODUCTION = (
-    "Fill in workers, tasks, and history or curves. Every other sheet may stay empty.",
+    "Fill in workers, tasks, and work_history or curves. Every other sheet may stay empty.",
     "Dark headings are required. Point at a heading to read what its column holds.",
     "Work is counted in standard hours: what an experienced worker does in an hour.",
     "Check the workbook with `lpdc validate FILE`, and plan it with `lpdc plan FILE --out out`.",
@@ -40,7 +41,7 @@ def write_template(path: Path, case_folder: Path | None = None) -> None:
     with path.open("wb") as file, xlsxwriter.Workbook(file) as book:
         template = _Template(book)
         template.add_readme()
-        template.add_settings(raw.settings if raw else Settings())
+        template.add_settings(raw.settings if raw else _NEW_SETTINGS)
         for table in INPUTS:
             template.add_table(table, frames.get(table, pl.DataFrame()))
 
@@ -59,7 +60,8 @@ class _Template:
         sheet.set_column(0, 0, 18)
         sheet.write_column(0, 0, _INTRODUCTION)
         for row, (table, model) in enumerate(INPUTS.items(), len(_INTRODUCTION) + 1):
-            sheet.write_url(row, 0, f"internal:'{table}'!A1", string=table)
+            name = SHEET_NAMES.get(table, table)
+            sheet.write_url(row, 0, f"internal:'{name}'!A1", string=name)
             sheet.write_string(row, 1, model.__doc__ or "")
 
     def add_settings(self, settings: Settings) -> None:
@@ -82,7 +84,7 @@ class _Template:
                 sheet.data_validation(row, 1, row, 1, _drop_down(["week", "day"]))
 
     def add_table(self, table: str, rows: pl.DataFrame) -> None:
-        sheet = self.book.add_worksheet(table)
+        sheet = self.book.add_worksheet(SHEET_NAMES.get(table, table))
         sheet.freeze_panes(1, 1)
         specs = column_specs(INPUTS[table])
         shown = [name for name, spec in specs.items() if name in rows or not spec.rare]

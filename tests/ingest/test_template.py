@@ -25,3 +25,15 @@ def test_the_template_has_notes_and_drop_downs(tmp_path):
     assert "standard hours" in book["tasks"]["B1"].comment.text
     lists = {rule.formula1 for s in book for rule in s.data_validations.dataValidation}
     assert {'"no,whole,partial"', '"yes,no"', "workers!$A$2:$A$5000"} <= lists
+    assert ("horizon.slots", "auto") in [row[:2] for row in book["settings"].values]
+
+
+def test_the_history_sheet_avoids_the_name_that_excel_reserves_and_both_are_read(tmp_path):
+    (tmp_path / "folder").mkdir()
+    load(tmp_path / "folder", history="worker,skill,date,hours,output\nAna,cut,2026-05-04,8,6\n")
+    write_template(path := tmp_path / "case.xlsx", tmp_path / "folder")
+    assert validate(read_case(path)).history["output"].to_list() == [6]
+    book = openpyxl.load_workbook(path)
+    book["work_history"].title = "history"
+    book.save(path)
+    assert validate(read_case(path)).history["output"].to_list() == [6]
