@@ -231,6 +231,20 @@ def _day_numbers(begin: float, end: float) -> range:
     return range(math.floor(begin + _ROUNDING), math.ceil(end - _ROUNDING))
 
 
+def regions_with_more_holidays(country: str, years: Collection[int]) -> list[str]:
+    """The codes of a country's regions that add holidays to its own. A region has none."""
+    import holidays
+
+    code = country.strip().upper()
+    parts = holidays.list_supported_countries().get(code, ())
+
+    def days(part: str | None) -> set[date]:
+        return set(holidays.country_holidays(code, subdiv=part, years=years))
+
+    common = days(None) if parts else set()
+    return [f"{code}-{part}" for part in parts if days(part) - common]
+
+
 @cache
 def public_holidays(region: str) -> Container[date]:
     import holidays  # slow to import, and most cases name no region

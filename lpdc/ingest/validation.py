@@ -17,6 +17,7 @@ from lpdc.ingest.tables import (
     equipment,
     grain,
     history,
+    holidays,
     leave,
     links,
     outline,
@@ -95,7 +96,10 @@ def _calendar(
 ) -> tuple[Calendar, int]:
     calendar = replace(Calendar.of(horizon), region=None)
     with findings.catching():
-        if horizon.holidays:
+        if horizon.holidays == "":
+            remedy = 'Name a country or region, such as "DE-BY", or remove the setting.'
+            findings.warnings.add("`holidays` is empty, so no holiday is off.", remedy, "lpdc.toml")
+        elif horizon.holidays:
             public_holidays(horizon.holidays)
             calendar = replace(calendar, region=horizon.holidays)
     calendar, passed = calendar.rolled_to(as_of) if as_of else (calendar, 0)
@@ -247,6 +251,7 @@ def _resolve_time(
         workers=tables["workers"].height,
         skills=tables["tasks"]["skill"].n_unique(),
     )
+    holidays.check_holidays(calendar, findings)
     periods.warn_outside_horizon(tables, calendar, findings)
     leave.leave_in_hours(tables, calendar, findings)
     tasks.check_windows(tables["tasks"], calendar, findings)
