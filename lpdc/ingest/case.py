@@ -69,7 +69,15 @@ class Stated(NamedTuple):
 
 @dataclass(frozen=True)
 class Case:
-    """A valid case. Every input table is there, typed, with its defaults and in period numbers."""
+    """A valid case, from `load_case` or `make_case`.
+
+    Attributes:
+        settings: The sections of lpdc.toml.
+        calendar: Turns periods into dates. `calendar.slots` is what slots = "auto" picked.
+        tables: Every input table as a Polars frame, with defaults filled in and with dates as
+            period numbers. `case.tasks` is short for `case.tables["tasks"]`.
+        warnings: What was assumed or left out.
+    """
 
     settings: Settings
     calendar: Calendar

@@ -21,11 +21,16 @@ Table = Any  # a Polars or pandas frame, a list of dicts, or a dict of lists
 def make_case(
     *, settings: Mapping[str, Any] | None = None, as_of: date | None = None, **tables: Table
 ) -> Case:
-    """A case from tables in memory, validated as files are. Raises InputError with every fault.
+    """Make a case from tables in memory. They are validated as files are.
 
-    Each keyword names an input table, such as `workers`, `tasks` or `curves`, and gives a Polars
-    or pandas frame, a list of dicts or a dict of lists. `settings` holds the sections of
-    lpdc.toml, such as `{"horizon": {"periods": 12}}`. `as_of` is the day from which to replan.
+    Args:
+        settings: The sections of lpdc.toml, such as `{"horizon": {"periods": 12}}`.
+        as_of: The day from which to replan. Work that was logged before it counts as done.
+        **tables: Input tables by name, such as `workers`, `tasks` and `curves`. Each is a Polars
+            or pandas frame, a list of dicts, or a dict of lists.
+
+    Raises:
+        InputError: With every fault that the input has.
     """
     given = {name: as_frame(name, table) for name, table in tables.items() if table is not None}
     return _validated(given, _sections(settings), as_of)

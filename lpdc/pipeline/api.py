@@ -12,7 +12,7 @@ import polars as pl
 
 from lpdc import report
 from lpdc.checking.memory import memory_of, on_the_day_of
-from lpdc.checking.slots import in_slots_of, published_slots
+from lpdc.checking.slots import in_slots_of
 from lpdc.checking.verdict import Verdict, check_edited
 from lpdc.domain import Fault, InputError
 from lpdc.ingest import Case, validate
@@ -27,16 +27,22 @@ from lpdc.pipeline.request import Options
 from lpdc.pipeline.run_tables import fit_tables, run_tables, with_defects
 from lpdc.pipeline.solution import Place, Solution
 from lpdc.replan.state import FILE as STATE_FILE
-from lpdc.replan.state import State
+from lpdc.replan.state import State, read_state
 from lpdc.solve.result import Method
 
 
 def load_case(
     path: Place, *, as_of: date | None = None, tables: Mapping[str, Table] | None = None
 ) -> Case:
-    """Read and validate a case. `tables` supplies input tables as frames, in place of files.
+    """Read and validate a case.
 
-    Raises InputError with every fault.
+    Args:
+        path: The case's folder or workbook.
+        as_of: The day from which to replan. Work that was logged before it counts as done.
+        tables: Input tables by name, as frames or lists of dicts, in place of files.
+
+    Raises:
+        InputError: With every fault that the input has.
     """
     frames = {name: as_frame(name, table) for name, table in (tables or {}).items()}
     return validate(ingest(Path(path), Hooks(), frames), as_of=as_of)
@@ -56,11 +62,27 @@ def plan(
     progress: bool | None = None,
     confidence: float | None = None,
 ) -> Solution:
-    """Find the cheapest plan. Due dates and goals are priced if `costs_time_limit` is given.
+    """Find the cheapest plan, and check it against every rule.
 
-    `confidence` is the least chance that each firm due date and goal is to have.
-    `previous` is the plan to pick up from and stay close to: a Solution, or a run's folder.
-    `progress` is shown on standard error; by default only in a terminal or a notebook.
+    A case that cannot be met raises nothing. Its Solution has no cost, and says why.
+
+    Args:
+        case: A case, or the path of one.
+        time_limit: The most seconds to spend on the plan. A proof of optimality ends it sooner.
+        costs_time_limit: The seconds for pricing due dates and goals. By default none is priced.
+        seed: Seeds the search.
+        iterations: Ends the search after this many moves instead of by the clock, so that the
+            same seed gives the same plan.
+        threads: How many cores to use. By default, all.
+        solver: The CVXPY solver for the MILP.
+        previous: The plan to pick up from and stay close to: a Solution, or a run's folder.
+        progress: Whether to show progress on standard error. By default it is shown in a
+            terminal or a notebook.
+        confidence: The least chance that each firm due date and goal is to have, such as 0.9.
+        method: What looks for plans, as with `lpdc plan --method`.
+
+    Raises:
+        InputError: If the case or an argument is invalid.
     """
     started = time.monotonic()
     options = Options(
@@ -78,8 +100,9 @@ def plan(
     with ExitStack() as stack:
         shown = is_watched() if progress is None else progress
         hooks = stack.enter_context(ProgressLine()).hooks if shown else Hooks()
-        case = _keeping_slots(_loaded(case), previous)
-        planned = make_plan(case, options, hooks, stack.enter_context(_folder_of(previous)))
+        folder = stack.enter_context(_folder_of(previous))
+        case = _keeping_slots(_loaded(case), folder)
+        planned = make_plan(case, options, hooks, folder)
     settings = case.settings.report
     tables = run_tables(planned, options, time.monotonic() - started, False, settings)
     status, cost, bound = tables["summary"].select("status", "cost", "lower_bound").row(0)
@@ -94,14 +117,13 @@ def plan(
     return Solution(status, cost, bound, tables, text, warnings, documents, planned.record)
 
 
-def _keeping_slots(case: Case, previous: Solution | Place | None) -> Case:
+def _keeping_slots(case: Case, previous: Path | None) -> Case:
     """slots = "auto" keeps those of the previous plan while they suit the tasks."""
-    if previous is None or case.settings.horizon.slots != "auto":
+    state = read_state(previous)
+    both_auto = state.auto_slots and case.settings.horizon.slots == "auto"
+    if not both_auto or state.slots == case.calendar.slots:
         return case
-    slots = published_slots(previous.tables if isinstance(previous, Solution) else Path(previous))
-    if slots in (None, case.calendar.slots):
-        return case
-    return replace(changed_case(case, {}, previous_slots=slots), warnings=case.warnings)
+    return replace(changed_case(case, {}, previous_slots=state.slots), warnings=case.warnings)
 
 
 @contextmanager
@@ -124,14 +146,23 @@ def _folder_of(previous: Solution | Place | None) -> Iterator[Path | None]:
 
 
 def fit(case: Case | Place) -> dict[str, pl.DataFrame]:
-    """The tables of `lpdc fit`. Given as a path, the case needs only its history."""
+    """Fit learning curves to the history, and return the tables of `lpdc fit` by name.
+
+    Args:
+        case: A case, or the path of one. Given as a path, it needs only its history.
+    """
     case = case if isinstance(case, Case) else load(Path(case), purpose="fit")
     fitted = fit_curves(case, "fit")
     return fit_tables(fitted, (*case.warnings, *fitted.warnings))
 
 
 def check(case: Case | Place, plan: Solution | Place | Mapping[str, Table]) -> Verdict:
-    """Check and price a plan: a workbook, a run's folder, a Solution, or its tables by name."""
+    """Check a plan against every rule, and price it.
+
+    Args:
+        case: A case, or the path of one.
+        plan: An edited workbook, a run's folder, a Solution, or a plan's tables by name.
+    """
     given = plan.tables if isinstance(plan, Solution) else plan
     edited = (
         {name: as_frame(name, table) for name, table in given.items()}
@@ -146,11 +177,26 @@ def check(case: Case | Place, plan: Solution | Place | Mapping[str, Table]) -> V
 
 
 def compare(
-    case: Case | Place, *, time_limit: float = 60.0, seed: int = 0, iterations: int | None = None
+    case: Case | Place,
+    *,
+    time_limit: float = 60.0,
+    seed: int = 0,
+    iterations: int | None = None,
+    previous: Solution | Place | None = None,
 ) -> dict[str, pl.DataFrame]:
-    """The tables of `lpdc compare`. The limits hold for each scenario."""
+    """Plan the case and each of its scenarios, and return the tables of `lpdc compare` by name.
+
+    Args:
+        case: A case, or the path of one. Its settings must name at least one scenario.
+        time_limit: The seconds for each scenario.
+        seed: Seeds the search.
+        iterations: Ends each search after this many moves instead of by the clock.
+        previous: The plan to pick up from, where the case has an `as_of` day.
+    """
     options = Options(time_limit=time_limit, seed=seed, iterations=iterations)
-    return comparing.compare(_loaded(case), options, Hooks()).tables
+    with _folder_of(previous) as folder:
+        case = _keeping_slots(_loaded(case), folder)
+        return comparing.compare(case, options, Hooks(), folder).tables
 
 
 def _loaded(case: Case | Place) -> Case:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from lpdc import explain, replan
 from lpdc.domain import Fault
+from lpdc.pipeline.grain import grain_note
 from lpdc.pipeline.loading import fit_curves, load
 from lpdc.pipeline.scenario_problems import scenario_problems
 from lpdc.wording import Wording, count
@@ -30,4 +31,6 @@ def inspect_case(path: Path, as_of: date | None = None) -> tuple[str, tuple[Faul
         f"{count(len(problem.workers), 'worker')}, {count(len(problem.skills), 'skill')} and "
         f"{count(len(case.history), 'record')} of history, over {say.span(1, problem.periods)}."
     )
+    if case.settings.horizon.slots == "auto":
+        text += f"\n{grain_note(problem, say, picked=True)}"
     return text, (*case.warnings, *fit.warnings, *situation.warnings, *unmeetable)

@@ -18,7 +18,17 @@ _MOST_WARNINGS = 8
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """`tables` are those of a published run, without `run_id`; `text` is its printed summary."""
+    """The result of `plan`. A notebook shows its summary.
+
+    Attributes:
+        status: `optimal` and `infeasible` are proven. `feasible` is a valid plan that may not be
+            the cheapest, and `unknown` means that no plan was found in time.
+        cost: The plan's cost, or None if there is no plan.
+        lower_bound: It is proven that no plan costs less.
+        tables: The tables of a published run, as Polars frames without `run_id`.
+        text: The summary that `lpdc plan` prints.
+        warnings: What was assumed or left out.
+    """
 
     status: str
     cost: float | None

@@ -41,11 +41,12 @@ def choose_slots(
 
     kept = [g for g in grids if g.slots == previous and (g is finest or suits(g, TOLERABLE))]
     chosen = kept[0] if kept else next((grid for grid in grids if suits(grid, LITTLE)), finest)
-    size = hours(calendar.hours_per_period / chosen.slots)
-    message = f'slots = "auto" chose {count(chosen.slots, "slot")} a period, of {size} h each'
     if previous not in (None, chosen.slots):
-        message += f"; the previous run's {previous} no longer suit the tasks"
-    findings.warnings.add(f"{message}.", "", "lpdc.toml")
+        message = (
+            f'slots = "auto" now picks {count(chosen.slots, "slot")} a period, because the '
+            f"{previous} of the previous plan no longer suit the tasks."
+        )
+        findings.warnings.add(message, "", "lpdc.toml")
     return chosen.slots
 
 

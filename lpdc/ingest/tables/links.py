@@ -98,7 +98,7 @@ def settle_lags(tables: Tables, style: Style, findings: Findings) -> None:
 
 def _durations(tasks: pl.DataFrame, style: Style) -> dict[str, float | None]:
     """The periods that each whole task takes its full crew of experienced workers."""
-    done = pl.col("share_done").fill_null(0).replace(1, 0) if "share_done" in tasks else 0
+    done = pl.col("share_done").fill_null(0).replace(1, 0)
     volume = pl.coalesce("original_estimate", pl.col("volume") / (1 - done))
     crew = pl.coalesce("max_workers", "min_workers", 1)
     return dict(
