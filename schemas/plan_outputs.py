@@ -54,8 +54,8 @@ class Summary(pa.DataFrameModel):
     )
     bound_source: str = pa.Field(
         nullable=True,
-        description="What proved `lower_bound`: the `milp` or a `relaxation`. Empty for a bound "
-        "of 0.",
+        description="What proved `lower_bound`: the `milp`, a `relaxation`, or both on each of "
+        "the case's independent `parts`. Empty for a bound of 0.",
     )
     interrupted: bool = pa.Field(description="Whether the run was told to stop early.")
     solve_seconds: float = pa.Field(ge=0, description="Time spent on finding the plan.")

@@ -1,5 +1,6 @@
 """One solve: the search and the exact methods side by side, sharing a best plan and bound."""
 
+import math
 import os
 import threading
 import time
@@ -9,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from lpdc.domain import Plan, Problem
 from lpdc.solve.budget import Budget
 from lpdc.solve.incumbent import Incumbent
+from lpdc.solve.local.departments import search_by_department
 from lpdc.solve.result import Progress, Result, SolveOptions
 from lpdc.solve.search.chain import Chain
 from lpdc.solve.searching import compile_search, first_plan, keep_searching, tidy, tidying_share
@@ -102,9 +104,10 @@ def _solve_by_the_clock(
         elif number == 0 and second.races:
             keep_searching(chain, budget.part(0.3, 3 * _HEAD_START), incumbent)
             exact_methods.race(incumbent, options, budget, ended)
-        else:
+        elif math.isfinite(second.lent_after):
             keep_searching(chain, budget.part(1, second.lent_after), incumbent)
             spare.lend(budget)
+        search_by_department(chain, budget, incumbent)
         keep_searching(chain, budget, incumbent)
 
     _run_side_by_side(work, count, ended, lambda: stop.is_set() or incumbent.proven)
@@ -127,6 +130,7 @@ def _solve_repeatably(
         own, chain = owns[number], Chain(problem, [options.seed, number])
         budget = Budget(moves=solving.moves, is_over=lambda: ended.is_set() or own.proven)
         first_plan(chain, start, budget, own)
+        search_by_department(chain, budget, own)
         keep_searching(chain, budget, own)
 
     _run_side_by_side(work, count, ended, stop.is_set)

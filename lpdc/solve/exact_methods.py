@@ -5,13 +5,13 @@ import threading
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy as np
-
 from lpdc.domain import Problem
-from lpdc.domain.arrays import Bools
 from lpdc.solve.bounds import lower_bound
 from lpdc.solve.budget import Budget
 from lpdc.solve.incumbent import Incumbent
+from lpdc.solve.local.neighbourhoods import Neighbourhood
+from lpdc.solve.local.parts import independent_parts
+from lpdc.solve.local.subproblem import Subproblem
 from lpdc.solve.milp import check_size, model_size, optimise_amounts, solve_model
 from lpdc.solve.result import SolveOptions
 from lpdc.solve.spare_cores import SpareCores
@@ -21,14 +21,15 @@ _TINY = 100  # the MILP is proven before a relaxation is built
 _PROVABLE = 300  # the MILP is likely to be proven within a minute
 _SMALL = 1_000  # the search needs only seconds, so the bound may take the rest
 _WHOLE_MODEL_A_SECOND, _WHOLE_MODEL = 300, 3_000
-_NEIGHBOURHOODS_A_SECOND = 20_000
 _MOST_FOR_THE_MILP_ALONE = 200_000
 
 _MOVES_TO_CONVERGE = 15_000  # for each assignment variable of a small case
 _GAP_FOR_MILP = 0.02  # a gap that the relaxations leave to the MILP, which can close it
+_SECONDS_TO_PROVE = 0.02  # for each assignment variable; with less, the relaxations do better
+_LARGEST_PART = 0.7  # of the tasks
+_WHOLE_BEFORE_PARTS = 0.15  # of the time
 _MOST_LP_ROWS = 1_000  # of the schedule; the LP then takes under a second
 
-_FREE_CELLS, _NEIGHBOURHOOD_NODES, _NEIGHBOURHOOD_FAILURES = 24, 20, 3
 _MOVES_A_ROUND = _MOVES_A_NODE = 2_000  # where moves replace the clock
 
 
@@ -48,19 +49,19 @@ def prove(
     size = model_size(incumbent.problem)
     share = (0.6 if alone else 1.0) if size <= _SMALL else (0.3 if alone else 0.6)
     methods = _Methods(incumbent, options, budget.part(share), stop)
-    repeatable = options.iterations is not None
-    usable = min(_WHOLE_MODEL_A_SECOND * methods.budget.seconds, _WHOLE_MODEL)
-    whole = size <= _PROVABLE or (size <= usable and not repeatable)
-    if size > _TINY:
-        # The relaxations ignore change costs, so only the MILP can prove a replan optimal.
-        replan = whole and incumbent.problem.previous is not None
-        share = 0.1 if size <= _PROVABLE else 0.4 if replan else 1.0
-        methods.relax(share, _GAP_FOR_MILP * whole, spare)
-    spare.give_back()
-    if whole:
-        methods.solve_whole(1.0 if size <= _SMALL else 0.5)
-    if size > _SMALL and not repeatable:
-        methods.solve_neighbourhoods(0.1, size)
+    if size > _PROVABLE and options.iterations is None and (parts := _parts(incumbent)):
+        spare.give_back()
+        methods.prove_parts(parts)
+    else:
+        methods.prove_whole(spare)
+
+
+def _parts(incumbent: Incumbent) -> list[Neighbourhood]:
+    """None unless the case falls into several, of which even the largest is much smaller."""
+    if incumbent.plan is None:
+        return []
+    parts = independent_parts(incumbent.problem, incumbent.plan)
+    return parts if parts and parts[-1].tasks.mean() <= _LARGEST_PART else []
 
 
 def solve_milp_alone(
@@ -112,6 +113,41 @@ class _Methods:
     budget: Budget
     stop: threading.Event
 
+    def prove_whole(self, spare: SpareCores) -> None:
+        problem, seconds = self.incumbent.problem, self.budget.seconds
+        size, timed = model_size(problem), self.options.iterations is None
+        usable = min(_WHOLE_MODEL_A_SECOND * seconds, _WHOLE_MODEL) if timed else 0
+        provable = size <= _PROVABLE and seconds >= _SECONDS_TO_PROVE * size
+        whole = size <= max(_PROVABLE, usable)
+        if size > _TINY:
+            # The relaxations ignore change costs, so only the MILP can prove a replan optimal.
+            replan = whole and problem.previous is not None
+            share = 0.1 if provable else 0.4 if replan else 1.0
+            self.relax(share, _GAP_FOR_MILP * whole, spare)
+        spare.give_back()
+        if whole:
+            self.solve_whole(1.0 if size <= _SMALL else 0.5)
+
+    def prove_parts(self, parts: list[Neighbourhood]) -> None:
+        """Each in turn, with its share of the time. The whole's bound covers a lack of time."""
+        self.relax(_WHOLE_BEFORE_PARTS, 0.0, SpareCores())
+        problem, total = self.incumbent.problem, 0.0
+        sizes = [int(part.tasks.sum()) for part in parts]
+        for number, part in enumerate(parts):
+            if self._done or (plan := self.incumbent.plan) is None:
+                return
+            local = Subproblem(problem, plan, part)
+            own = Incumbent(local.problem)
+            own.offer(local.start, "start")
+            budget = self.budget.part(sizes[number] / sum(sizes[number:]))
+            _Methods(own, self.options, budget, self.stop).prove_whole(SpareCores())
+            result = own.result()
+            if result.plan is not None and result.plan_source == "milp":
+                latest = Subproblem(problem, self.incumbent.plan or plan, part)
+                self.incumbent.offer(latest.merged(result.plan), "milp")
+            total += result.lower_bound
+            self.incumbent.raise_bound(total, "parts")
+
     def relax(self, share: float, until_gap: float, spare: SpareCores) -> None:
         if self._done:
             return
@@ -142,27 +178,6 @@ class _Methods:
         self.incumbent.offer(answer.plan, "milp")
         self.incumbent.raise_bound(answer.bound, "milp")
 
-    def solve_neighbourhoods(self, share: float, size: int) -> None:
-        """Go on only while they pay: after the search they seldom do."""
-        budget, rng = self.budget.part(share), np.random.default_rng(self.options.seed % 2**32)
-        problem, failures = self.incumbent.problem, 0
-        while failures < _NEIGHBOURHOOD_FAILURES and not self._done:
-            start = self.incumbent.plan
-            if start is None or size > _NEIGHBOURHOODS_A_SECOND * budget.seconds:
-                return
-            plan = solve_model(
-                problem,
-                seconds=budget.seconds,
-                start=start,
-                free=_some_workers_for_a_while(problem.hours.shape, rng),
-                nodes=_NEIGHBOURHOOD_NODES,
-                solver=self.options.solver,
-                seed=self.options.seed,
-                stop=self.stop,
-            ).plan
-            self.incumbent.offer(plan, "neighbourhood")
-            failures = 0 if plan is not start and plan is self.incumbent.plan else failures + 1
-
     @property
     def _done(self) -> bool:
         return self.incumbent.proven or self.stop.is_set() or self.budget.seconds == 0
@@ -170,12 +185,3 @@ class _Methods:
     def _counted(self, moves_each: int) -> int | None:
         moves = self.options.iterations
         return None if moves is None else max(20, moves // moves_each)
-
-
-def _some_workers_for_a_while(shape: tuple[int, ...], rng: np.random.Generator) -> Bools:
-    workers = rng.permutation(shape[0])[: rng.integers(2, 6)]
-    periods = min(math.ceil(_FREE_CELLS / len(workers)), shape[1])
-    first = rng.integers(shape[1] - periods + 1)
-    free = np.zeros(shape, dtype=bool)
-    free[workers, first : first + periods] = True
-    return free

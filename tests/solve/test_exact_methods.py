@@ -57,7 +57,7 @@ def test_an_lp_decides_how_much_is_bought():
     assert incumbent.objective == pytest.approx(600)
 
 
-def test_a_large_problem_gets_relaxations_and_neighbourhoods(incumbent, monkeypatch):
+def test_a_large_problem_gets_only_the_relaxations(incumbent, monkeypatch):
     monkeypatch.setattr(exact_methods, "model_size", lambda _: 50_000)
-    assert sources_after_proving(incumbent) == {"relaxation", "neighbourhood"}
-    assert incumbent.objective == 100
+    assert sources_after_proving(incumbent) == {"relaxation"}
+    assert incumbent.bound == pytest.approx(100, rel=0.01)

@@ -62,13 +62,12 @@ class Learners:
 
 
 class Cells(Learners):
-    """The learners, once for each step in which the model decides their work."""
+    """The learners, once for each step in which they may work in that skill."""
 
     def __init__(self, problem: Problem, scope: Scope) -> None:
         candidates, all_keys = scope.candidates, _candidate_keys(problem, scope)
-        decided = np.flatnonzero(np.isnan(scope.given_work))
-        keys, first = np.unique(all_keys[decided], return_index=True)
-        worker, task, step = (column[decided[first]] for column in candidates[:3])
+        keys, first = np.unique(all_keys, return_index=True)
+        worker, task, step = (column[first] for column in candidates[:3])
         super().__init__(problem, scope, worker, problem.tasks.skill[task], step)
         self.total = totals(all_keys, keys)  # cell x candidate
         # Cell x cell: the same skill's last earlier cell, and those of the skills that transfer.
@@ -81,11 +80,11 @@ class Cells(Learners):
 
         # A shift is a cell with overtime, or without.
         shift_keys = 2 * all_keys + (candidates.overtime > 0)
-        shifts, first = np.unique(shift_keys[decided], return_index=True)
+        shifts, first = np.unique(shift_keys, return_index=True)
         self.shift_cell = np.searchsorted(keys, shifts // 2)
         self.shift_total = totals(shift_keys, shifts)  # shift x candidate
-        self.shift_hours = candidates.hours[decided[first]]
-        self.best_efficiency = candidates.efficiency[decided[first]]  # by shift
+        self.shift_hours = candidates.hours[first]
+        self.best_efficiency = candidates.efficiency[first]  # by shift
 
 
 def _key(problem: Problem, worker: Ints, skill: Ints, step: Ints | int) -> Ints:

@@ -41,10 +41,10 @@ class Model:
         self.most_work = np.minimum(
             candidates.hours * candidates.efficiency, self.problem.tasks.volume[candidates.task]
         )
-        self.assigned = variable("assigned", scope.kept, 1, integer=True)
-        given = ~np.isnan(scope.given_work)
-        least, most = (np.where(given, scope.given_work, side) for side in (0, self.most_work))
-        self.work = variable("work", least, most)
+        self.assigned = variable(
+            "assigned", np.full(len(candidates.task), scope.kept), 1, integer=True
+        )
+        self.work = variable("work", 0, self.most_work)
 
     def _add_crews(self) -> None:
         tasks, candidates = self.problem.tasks, self.candidates

@@ -1,4 +1,4 @@
-"""Which decisions a model leaves open: all of them, a neighbourhood's, or only the amounts."""
+"""Which decisions a model leaves open: all of them, or only the amounts of work."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lpdc.domain import Fault, InputError, LinkKind, Plan, Problem
-from lpdc.domain.arrays import Bools, Floats, Ints
+from lpdc.domain.arrays import Floats, Ints
 from lpdc.solve.time_windows import (
     CurveTable,
     Windows,
@@ -45,13 +45,11 @@ class Candidates(NamedTuple):
 class Scope:
     candidates: Candidates
     windows: Windows
-    kept: Bools  # by candidate: the assignment is given
-    given_work: Floats  # by candidate; NaN where the model decides it
+    kept: bool = False  # every candidate is assigned, and only the amounts are open
 
     @classmethod
     def all_open(cls, problem: Problem, candidates: Candidates, windows: Windows) -> "Scope":
-        count, windows = len(candidates.task), _late_if_free(problem, windows)
-        return cls(candidates, windows, np.zeros(count, bool), np.full(count, np.nan))
+        return cls(candidates, _late_if_free(problem, windows))
 
 
 def model_size(problem: Problem) -> int:
@@ -74,58 +72,27 @@ def check_size(problem: Problem, most: int, purpose: str, remedy: str) -> None:
 
 def whole_scope(problem: Problem, windows: Windows | None = None) -> Scope:
     windows = windows or time_windows(problem)
-    is_open = open_steps(problem, windows.release, windows.latest_finish)
-    everyone = np.ones(problem.hours.shape, dtype=bool)
-    return Scope.all_open(problem, _open_candidates(problem, windows, everyone, is_open), windows)
-
-
-def neighbourhood_scope(
-    problem: Problem, plan: Plan, free: Bools, tasks: Bools | None = None
-) -> Scope:
-    """The free worker-steps may take any task that they hold now, or any of `tasks`.
-
-    By default those are the outsourced ones. Other tasks keep their finish, and workers without a
-    free step their amounts of work.
-    """
-    windows = time_windows(problem)
-    released = free[plan.worker, plan.step - 1]
-    movable = plan.outsourced_share > 0 if tasks is None else tasks.copy()
-    movable[plan.task[released]] = True
-    on_offer = open_steps(problem, windows.release, windows.latest_finish) & movable[:, None]
-    taken = ~released & (problem.tasks.max_workers[plan.task] == 1)
-    on_offer[plan.task[taken], plan.step[taken] - 1] = False
-    new = _open_candidates(problem, windows, free, on_offer)
-    candidates = Candidates.joined(new, _plan_candidates(problem, plan.with_rows(~released)))
-    windows = windows._replace(
-        earliest_finish=np.where(movable, windows.earliest_finish, plan.finish),
-        latest_finish=np.where(movable, windows.latest_finish, plan.finish),
-    )
-    kept = np.arange(len(candidates.task)) >= len(new.task)
-    work = np.where(free.any(axis=1)[plan.worker], np.nan, plan.work)[~released]
-    given_work = np.concatenate([np.full(len(new.task), np.nan), work])
-    return Scope(candidates, _late_if_free(problem, windows), kept, given_work)
+    return Scope.all_open(problem, _open_candidates(problem, windows), windows)
 
 
 def amounts_scope(problem: Problem, plan: Plan) -> Scope:
     """Every assignment and finish is the plan's; work and outsourced shares are open."""
-    kept, one = np.ones(len(plan.task), dtype=bool), np.ones_like(plan.finish)
+    one = np.ones_like(plan.finish)
     windows = Windows(problem.tasks.ready, plan.finish, plan.finish, one, one, one)
-    return Scope(_plan_candidates(problem, plan), windows, kept, np.full(len(kept), np.nan))
+    return Scope(_plan_candidates(problem, plan), windows, kept=True)
 
 
-def _open_candidates(
-    problem: Problem, windows: Windows, free: Bools, on_offer: Bools
-) -> Candidates:
-    workers, tasks = np.flatnonzero(free.any(axis=1)), problem.tasks
-    present = (free & (problem.hours > 0))[workers]
-    alone_and_supervised = problem.supervised[workers][:, tasks.skill] & (tasks.max_workers == 1)
-    may_do = problem.qualified[workers][:, tasks.skill] & ~alone_and_supervised
+def _open_candidates(problem: Problem, windows: Windows) -> Candidates:
+    workers, tasks, present = np.arange(len(problem.workers)), problem.tasks, problem.hours > 0
+    alone_and_supervised = problem.supervised[:, tasks.skill] & (tasks.max_workers == 1)
+    may_do = problem.qualified[:, tasks.skill] & ~alone_and_supervised
+    is_open = open_steps(problem, windows.release, windows.latest_finish)
     has_work = skills_with_work(problem, windows.release, windows.latest_finish)
     efficiencies, parts = best_efficiencies(problem, has_work, workers), []
     for column, efficiency in zip(range(problem.steps), efficiencies, strict=False):
-        row, task = np.nonzero(may_do & present[:, column, None] & on_offer[:, column])
+        worker, task = np.nonzero(may_do & present[:, column, None] & is_open[:, column])
         step = np.full(len(task), column + 1)
-        parts.append((workers[row], task, step, efficiency[row, tasks.skill[task]]))
+        parts.append((worker, task, step, efficiency[worker, tasks.skill[task]]))
     worker, task, step, best = map(np.concatenate, zip(*parts, strict=True))
     overtime = problem.overtime[worker, step - 1]
     longer = np.flatnonzero(overtime)

@@ -1,4 +1,4 @@
-"""Solving the model: whole, in a neighbourhood, or only for the amounts of work."""
+"""Solving the model: whole, or only for the amounts of work."""
 
 import math
 import threading
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lpdc.domain import Outsourcing, Plan, Problem, check_plan
-from lpdc.domain.arrays import Bools, Floats
+from lpdc.domain.arrays import Floats
 from lpdc.solve.budget import Budget
 from lpdc.solve.milp.backends import Job, check_solver, solve_program
 from lpdc.solve.milp.matrices import variable
@@ -17,7 +17,7 @@ from lpdc.solve.milp.model import Model
 from lpdc.solve.milp.plans import read_plan, with_decisions_of
 from lpdc.solve.milp.program import Program, compile_program
 from lpdc.solve.milp.rules import constraints_of
-from lpdc.solve.milp.scope import amounts_scope, neighbourhood_scope, whole_scope
+from lpdc.solve.milp.scope import amounts_scope, whole_scope
 from lpdc.solve.milp.trimming import is_pinned, repeats_previous, trimmed
 
 FAIR_PART = 0.25  # of a step: what an assignment that has to stay gets, if that costs nothing
@@ -26,7 +26,7 @@ GRACE_SECONDS = 1.0  # granted after a limit, so that the best solution is not l
 
 class Answer(NamedTuple):
     plan: Plan | None  # the rule checker accepts it
-    bound: float  # on the whole problem, as the solver gave it; `Result` holds it against the plan
+    bound: float  # as the solver gave it; `Result` holds it against the plan
 
     @property
     def infeasible(self) -> bool:
@@ -38,33 +38,24 @@ def solve_model(
     *,
     seconds: float,
     start: Plan | None = None,
-    free: Bools | None = None,
     nodes: int | None = None,
     solver: str = "SCIP",
     seed: int = 0,
     stop: threading.Event | None = None,
     on_bound: Callable[[float], None] | None = None,
 ) -> Answer:
-    """Solve the MILP from the start plan, which is ignored unless it is valid.
-
-    With `free`, a worker x step mask, the start's other assignments stay. That proves nothing
-    about the whole problem, so the bound is then 0.
-    """
+    """Solve the MILP from the start plan, which is ignored unless it is valid."""
     check_solver(solver)
     budget = Budget.of(seconds, stop=stop)
     if start is not None and check_plan(problem, start):
         start = None
-    whole = free is None
-    if budget.spent or (start is None and not whole):
+    if budget.spent:
         return Answer(start, 0.0)
-    if start is None or free is None:
-        model = Model(problem, whole_scope(problem))
-    else:
-        model = Model(problem, neighbourhood_scope(problem, start, free))
+    model = Model(problem, whole_scope(problem))
     if model.windows.impossible.any():
-        return Answer(start, math.inf if whole else 0.0)
+        return Answer(start, math.inf)
     program = compile_program(model.objective(), constraints_of(model))
-    job = Job(budget, None, nodes, seed, _priorities(model, program), on_bound if whole else None)
+    job = Job(budget, None, nodes, seed, _priorities(model, program), on_bound)
     if start is not None:
         completed = solve_program(with_decisions_of(start, model, program), "HIGHS", Job(budget))
         job = replace(job, start=completed.values)
@@ -75,7 +66,7 @@ def solve_model(
         found = optimise_amounts(problem, read_plan(model, program, values), seconds=grace)
     plans = [plan for plan in (start, found) if plan is not None]
     best = min(plans, key=lambda plan: round(plan.cost(problem).objective, 6), default=None)
-    return Answer(best, max(bound, 0.0) if whole else 0.0)
+    return Answer(best, max(bound, 0.0))
 
 
 def optimise_amounts(

@@ -69,8 +69,7 @@ def trainees_are_supervised(model: Model) -> Iterator[cp.Constraint]:
 
 def work_needs_an_assignment(model: Model) -> Iterator[cp.Constraint]:
     """Rule 4; equation 30, with the best efficiency that can be reached by that step."""
-    decided = np.flatnonzero(~model.scope.kept)
-    yield model.work[decided] <= cp.multiply(model.most_work[decided], model.assigned[decided])
+    yield model.work <= cp.multiply(model.most_work, model.assigned)
 
 
 def volume_is_covered(model: Model) -> Iterator[cp.Constraint]:

@@ -1,7 +1,6 @@
 import math
 import threading
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
 import pytest
@@ -56,28 +55,6 @@ def test_every_back_end_improves_on_the_start(all_bought, solver):
 def test_an_unknown_back_end_is_refused_with_the_choices():
     with pytest.raises(ValueError, match=r"'ECOS' is not available.*HIGHS, SCIP"):
         check_solver("ECOS")
-
-
-def test_a_neighbourhood_changes_only_its_cells_and_proves_nothing(all_bought):
-    problem, start = all_bought
-    free = np.array([[True, True], [False, True]])
-    answer = solve_model(problem, seconds=math.inf, start=start, free=free)
-    assert (answer.plan.cost(problem).total, answer.bound) == (100, 0)
-    assert answer.plan.task_grid(problem)[1, 0] == -1
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_a_neighbourhood_of_everything_finds_the_optimum_again(seed):
-    problem, best = next(
-        (problem, plan)
-        for problem in map(random_problem, count(100 * seed))
-        if (plan := solve_model(problem, seconds=math.inf).plan) is not None
-    )
-    for_free = replace(problem.tasks, outsource_cost=problem.tasks.outsource_cost * 0)
-    start = solve_model(replace(problem, tasks=for_free), seconds=math.inf).plan
-    everything = np.ones(problem.hours.shape, dtype=bool)
-    found = solve_model(problem, seconds=math.inf, start=start, free=everything).plan
-    assert found.cost(problem).objective == pytest.approx(best.cost(problem).objective, 1e-4)
 
 
 def test_a_start_that_breaks_a_rule_is_ignored(all_bought):
