@@ -20,7 +20,7 @@ from lpdc.solve.tie_breaks import TOKEN_WORK
 _FIRST_RUN = 100
 _TIDYING, _FAIR_TIDYING = 1_000, 400
 
-_LEAST_TIDYING_SHARE, _MOST_TIDYING_SHARE = 0.05, 0.2
+_LEAST_TIDYING_SHARE, _MOST_TIDYING_SHARE = 0.1, 0.2
 _USUAL_SPEED = 300_000  # moves a second
 
 _LINEAGES = 4
@@ -111,8 +111,9 @@ def tidying_share(problem: Problem, budget: Budget) -> float:
 def tidy(chain: Chain, budget: Budget, incumbent: Incumbent) -> None:
     """At no higher cost: fewer changes, fewer hand-overs and switches, earlier finishes."""
     if incumbent.plan is not None:
+        size = _size(chain.problem)
         chain.restart(incumbent.plan)
-        chain.anneal(TIDY, budget.part(1, _TIDYING * _size(chain.problem)))
+        chain.anneal(TIDY, budget.part(1, size * max(_TIDYING, 8 * size)))
         incumbent.offer(chain.plan(), "search")
         plan = chain.polish(incumbent.plan)
         incumbent.offer(plan, "search", wins_ties=True)

@@ -15,7 +15,7 @@ from lpdc.solve.milp import solve_model
 from lpdc.solve.search.chain import Chain
 from lpdc.solve.searching import first_plan, keep_searching, tidy
 from tests.problems import LEARNING, make_problem
-from tests.random_problems import random_problem
+from tests.random_problems import random_problem, rules_for
 
 
 def search(problem, moves=50_000):
@@ -27,8 +27,9 @@ def search(problem, moves=50_000):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_it_finds_the_optimum_of_tiny_cases(seed):
-    problem = random_problem(seed)
+@pytest.mark.parametrize("optional_rules", [False, True])
+def test_it_finds_the_optimum_of_tiny_cases(seed, optional_rules):
+    problem = random_problem(seed, rules=rules_for(seed) if optional_rules else ())
     exact = solve_model(problem, seconds=math.inf)
     assert search(problem).objective == pytest.approx(exact.bound, rel=2e-4, abs=1e-3)
 
@@ -37,6 +38,16 @@ def test_it_finds_the_optimum_of_tiny_cases(seed):
 def test_it_beats_the_planted_plan(family):
     case = generate(family, "m", 1)
     assert search(case.problem, 400_000).objective < case.planted.cost(case.problem).objective
+
+
+def test_it_lets_go_of_a_temporary_worker_who_is_too_dear():
+    problem = generate("mixed", "m", 1).problem
+    hire_cost = problem.workers.hire_cost.copy()
+    hire_cost[-1] = 1e7
+    dear = replace(problem, workers=replace(problem.workers, hire_cost=hire_cost))
+    start = search(problem, 100_000).plan
+    assert np.count_nonzero(start.worker == len(hire_cost) - 1) > 5
+    assert improve(dear, start, iterations=100_000).cost(dear).total < 1e6
 
 
 def test_an_expert_leaves_work_for_a_trainee():

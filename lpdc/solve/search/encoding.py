@@ -239,7 +239,7 @@ def encode(problem: Problem, rng: np.random.Generator) -> Search:
         best=np.zeros(cells.shape, layout.SAVED_CELL),
         control=_encode_control(problem, facts["tasks"], len(facts["pieces"]) > 0),
         random_state=rng.integers(2**63, size=1, dtype=np.uint64),
-        move_deck=np.zeros(256, np.int32),
+        move_deck=np.zeros(1024, np.int32),
         needy=np.zeros(tasks, np.int32),
         focus=np.zeros(tasks, np.int32),
         queue=np.zeros(tasks, np.int32),

@@ -36,7 +36,7 @@ WORKER = _record(
     "hire_cost period_cost contract_rate hourly_cost overtime overtime_pay goal_weight",
     "temporary under_contract first_goal unsaved",
 )
-WORKER_STATE = _record("pay cost energy", "behind busy_until logged stale_from stale_to")
+WORKER_STATE = _record("pay cost energy", "behind dismissed busy_until logged stale_from stale_to")
 SKILL = _record(
     "ceiling mastery transfer_cap",
     "pieces_from pieces_to sources_from sources_to kin_from kin_to staff_from staff_to",

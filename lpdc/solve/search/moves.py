@@ -28,10 +28,10 @@ from lpdc.solve.search.picks import (
     pick_worker,
     stretch_around,
 )
-from lpdc.solve.search.rebuild import rebuild
+from lpdc.solve.search.rebuild import dismiss, rebuild
 
-GROW, SQUEEZE_IN, RELOCATE, REPLACE, RESTORE, REBUILD = range(6)  # these can begin a task
-HAND_OVER, ROTATE, TRADE, REORDER, SHRINK, GIVE_WAY, OVERTIME = range(6, 13)
+GROW, SQUEEZE_IN, RELOCATE, REPLACE, RESTORE, REBUILD, DISMISS = range(7)  # these can begin a task
+HAND_OVER, ROTATE, TRADE, REORDER, SHRINK, GIVE_WAY, OVERTIME = range(7, 14)
 
 
 @kernel
@@ -324,6 +324,8 @@ def _add_work(s: Search, move: int) -> None:
         replace(s, task, s.cells[worker, between(s, 0, s.cells.shape[1] - 1)].task)
     elif move == RESTORE:
         restore(s, task, worker)
+    elif move == DISMISS:
+        dismiss(s, between(s, 0, len(s.workers) - 1))
     else:
         rebuild(s, task, worker)
 

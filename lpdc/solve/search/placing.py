@@ -54,9 +54,9 @@ def _consider(s: Search, row: int, place: int, worker: int, size: int, first: in
     """Rate a worker, and rank them among the team's members from `place` on."""
     entry, team = s.lifted[row], s.teams[row]
     task, facts = entry.task, s.tasks[entry.task]
-    if not may_join(s, worker, task) or (
-        place == 0 and s.aptitudes[worker, facts.skill].supervised
-    ):
+    if s.worker_states[worker].dismissed or not may_join(s, worker, task):
+        return
+    if place == 0 and s.aptitudes[worker, facts.skill].supervised:
         return
     for index in range(entry.team_size):
         if team[index].worker == worker:

@@ -207,6 +207,26 @@ def rebuild(s: Search, task: int, worker: int) -> None:
 
 
 @kernel
+def dismiss(s: Search, worker: int) -> None:
+    """Place all of a temporary worker's tasks without them. No smaller move saves their hire."""
+    control, state = s.control[0], s.worker_states[worker]
+    if not s.workers[worker].temporary or state.cost == 0:
+        return
+    _draw_preferences(s)
+    for step in range(s.cells.shape[1]):
+        if s.cells[worker, step].task != IDLE:
+            lift(s, s.cells[worker, step].task)
+            if s.cells[worker, step].task != IDLE:  # pinned, or one too many to lift
+                reassign(s, worker, step, IDLE)
+    for row in range(control.lifted):
+        s.lifted[row].team_size = 0
+    state.dismissed = 1
+    place_lifted(s, 0, False)
+    state.dismissed = 0
+    end_rebuild(s)
+
+
+@kernel
 def construct(s: Search) -> None:
     """Place all tasks greedily, the most urgent first, each with the best team there is."""
     control = s.control[0]

@@ -65,6 +65,9 @@ def _top_up(s: Search, task: int) -> None:
     """Give the task free steps of its own workers, or of those that the move has touched."""
     control, facts = s.control[0], s.tasks[task]
     missing, count = shortfall(s, task), control.logged_workers
+    if control.has_overtime and uniform(s) < 0.15:  # it can be cheaper than another paid step
+        _adjust_overtime(s, task, missing)
+        return
     if s.task_states[task].cells and (not facts.handover or uniform(s) < 0.3):
         missing = _extend(s, task, pick_holder(s, task), missing)
     offset = between(s, 0, count - 1)

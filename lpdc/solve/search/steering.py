@@ -27,6 +27,7 @@ MOVE_SHARES = {
     moves.RESTORE: 8,
     moves.OVERTIME: 4,
     moves.REBUILD: 6,
+    moves.DISMISS: 0.5,
 }
 
 
@@ -103,6 +104,7 @@ def deal_moves(search: Search) -> None:
     """The longer and the more rigid the tasks, the more moves shift them whole."""
     control, shares = search.control[0], dict[int, float](MOVE_SHARES)
     shares[moves.RESTORE] *= len(search.pins) > 0 or (search.cells["previous"] != UNPLANNED).any()
+    shares[moves.DISMISS] *= search.workers["temporary"].any() * _stretch_scale(search)
     shares[moves.OVERTIME] *= control["has_overtime"]
     shares[moves.REBUILD] *= (0.07 + _rigid_share(search)) * _stretch_scale(search) ** 2
     limits = np.cumsum(list(shares.values())) / sum(shares.values())
