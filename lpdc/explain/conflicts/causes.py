@@ -9,6 +9,7 @@ from lpdc.domain.arrays import TOLERANCE
 from lpdc.explain.conflicts.evidence import Cause, Evidence
 from lpdc.explain.conflicts.late_tasks import late_tasks
 from lpdc.explain.conflicts.overloads import overloads
+from lpdc.explain.conflicts.practice import too_little_practice
 from lpdc.explain.conflicts.understaffing import never_staffed, understaffed
 from lpdc.explain.constraints import Pinning, SkillGoal, TeamTarget
 from lpdc.wording import PLAIN, Wording, efficiency, listing
@@ -18,6 +19,7 @@ def plain_causes(problem: Problem, say: Wording = PLAIN) -> list[Cause]:
     """Empty if no plain cause is found, which does not prove that a plan exists."""
     facts = Evidence(problem, say)
     goals = [*_goals_out_of_reach(facts), *_team_goals_out_of_reach(facts)]
+    goals = goals or list(too_little_practice(facts))
     if never := list(never_staffed(facts)):
         return never + goals
     single = [*late_tasks(facts), *understaffed(facts), *goals, *_impossible_pins(facts)]

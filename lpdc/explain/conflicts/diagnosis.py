@@ -94,6 +94,7 @@ def _table(
 
 def _levels(relaxer: Relaxer, clash: Clash, applied: Easing) -> Easing:
     """For each member, the level that is applied or else the one that could take its place."""
+    crew = relaxer.larger_crew(applied, clash)  # first, since the time may not last for all
     levels = {
         member: applied[member]
         if member in applied
@@ -101,7 +102,7 @@ def _levels(relaxer: Relaxer, clash: Clash, applied: Easing) -> Easing:
         for member in clash.members
     }
     found = {member: level for member, level in levels.items() if level is not None}
-    return found | relaxer.larger_crew(applied, clash)
+    return found | crew
 
 
 def _cheapen(problem: Problem, plan: Plan, solves: Solves) -> Plan | None:
@@ -207,7 +208,9 @@ def _unproven(problem: Problem, plan: Plan | None, say: Wording) -> Diagnosis:
     lines = [_NOTHING_PROVEN]
     if misses:
         lines.append(f"The nearest plan has {count(len(misses), 'shortfall')}:")
-        lines += [f"  {miss['constraint']}" for miss in misses[:_CONFLICTS_SHOWN]]
+        lines += [
+            f"  {miss['constraint'].removesuffix('.')}." for miss in misses[:_CONFLICTS_SHOWN]
+        ]
     elif plan:
         lines = ["No plan was found in the time allowed, but one that misses nothing just after."]
     lines.append("A longer --time-limit may find a plan or a proof.")
@@ -234,7 +237,7 @@ def _misses(problem: Problem, plan: Plan, say: Wording) -> Iterator[dict[str, An
             instead = f"reaches {efficiency(reached[missed.index])}"
         elif breach.rule == 21:
             missed, level = next(short_teams)
-            instead = f"{level} {'does' if level == 1 else 'do'}"
+            instead = f"only {level} {'does' if level == 1 else 'do'}" if level else "nobody does"
         else:
             yield _other_miss(problem, breach)
             continue

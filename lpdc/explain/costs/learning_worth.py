@@ -17,7 +17,7 @@ from lpdc.solve import Result, Status
 from lpdc.wording import Wording, count, sentence
 
 _STRETCH = 1e7
-_SHARE = 0.08  # of the budget, for each of the two
+_SHARE = 0.04  # of the budget, for each of the two
 _SECONDS_A_TASK = 0.15
 _LEAST_SECONDS = 3.0
 
@@ -66,7 +66,7 @@ class LearningValuation:
 
     def submissions(self, runner: Runner) -> Iterator[Submission]:
         seconds = max(_SECONDS_A_TASK * len(self._pool.problem.tasks), _LEAST_SECONDS)
-        seconds = min(seconds, _SHARE * runner.total_seconds)
+        seconds = min(seconds, runner.share(_SHARE))
         for assumption in self._assumptions:
             if assumption.problem is None:
                 continue

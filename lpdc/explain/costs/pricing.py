@@ -28,7 +28,7 @@ _GROWTH = 2.0  # of the effort, from round to round
 _QUIET_ROUNDS = 3
 _SETTLED = 0.02  # of a figure: a round that moves none by more is a quiet one
 _NEGLIGIBLE = 1e-4  # of the plan's cost
-_GROUP_SOLVE_SHARE = 0.1  # of the budget, on one core
+_GROUP_SOLVE_SHARE = 0.05
 _GROUP_SECONDS_A_TASK = 0.15
 
 # The effort that a question gets, against that of a constraint with no sign of binding.
@@ -227,7 +227,7 @@ class Pricing:
     def _group_solves(self, runner: Runner) -> Iterator[Submission]:
         """Their plans show which constraints bind, and their bounds hold for every member."""
         seconds = _GROUP_SECONDS_A_TASK * len(self.problem.tasks)
-        seconds = min(seconds, _GROUP_SOLVE_SHARE * runner.total_seconds)
+        seconds = min(seconds, runner.share(_GROUP_SOLVE_SHARE))
         groups = [question for question in self._open() if question.constraint is None]
         return (self._solve(runner, group, seconds) for group in groups)
 

@@ -40,6 +40,10 @@ class Runner:
     def seconds_left(self) -> float:
         return 0.0 if len(self._failures) >= _FAILURES_IN_A_ROW else self.budget.left
 
+    def share(self, part: float) -> float:
+        """The seconds of one job that takes this part of the whole budget of up to two cores."""
+        return part * self.total_seconds * min(self.parallel_jobs, 2)
+
     def grant(self, seconds: float) -> SolveOptions:
         return self.budget.grant(seconds, self.parallel_jobs)
 

@@ -196,6 +196,16 @@ def test_two_tasks_in_one_booth(booths, fits):
     assert all("4 periods of booth from period 1 to period 3" in str(cause) for cause in causes)
 
 
+@pytest.mark.parametrize(("volume", "fits"), [(59, False), (60, True)])
+def test_goals_share_the_work_that_there_is_to_learn_on(volume, fits):
+    # W1 needs 40 hours for the own goal, and then counts for the team. One more needs 20.
+    goals = {"goals": [("W1", "weld", 1.0)], "team_goals": [("weld", 0.75, 2)]}
+    problem = make_problem(4, TWO, {"A": {"volume": volume}}, curves={"weld": LEARNING}, **goals)
+    causes = plain_causes(problem)
+    assert bool(causes) != fits
+    assert all("60 hours of practice, but the tasks in weld hold 59" in str(c) for c in causes)
+
+
 def test_an_early_goal_is_judged_before_the_skill_fades():
     def causes(due):
         more = {"experience": {("W1", "weld"): 80}, "half_lives": {"weld": 1}}
