@@ -151,7 +151,7 @@ class _Spreads:
 
     @cached_property
     def _own_variance(self) -> Floats:
-        return self.own**2 * self.differ[self.pairs.worker]
+        return np.where(self.differ[self.pairs.worker], self.own**2, 0.0)
 
     @cached_property
     def _damping(self) -> Floats:
