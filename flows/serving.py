@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
+from uuid import UUID
 
 from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
 from prefect.runner import Runner
@@ -65,6 +66,7 @@ def serve(service: Service, request: Request, say: Callable[[str], None]) -> Non
         if service.notify and not asyncio.run(load_notifier(service.notify)):
             say(f"Warning: there is no notification block {service.notify} yet. Add it in the UI.")
         if server:
+            assert isinstance(deployment, UUID)  # a coroutine only within an event loop
             for run in crash_abandoned_runs(plan, deployment):
                 say(f"The run {run.name} was under way when the last server ended: it is Crashed.")
         say(f"Serving the deployment {plan.name}/{runner.name}. Ctrl-C stops it.")

@@ -20,6 +20,8 @@ def stage_line(stage: str, result: object) -> str:
             return f"Delivered the run to {listing(result)}."
         case "check", _:
             return "The rule checker accepts the plan."
+        case "confidence", _:
+            return "Searched for a plan that meets its dates and goals with the given confidence."
         case _, RawCase():
             rows = sum(source.frame.height for source in result.sources)
             origins = dict.fromkeys(source.origin for source in result.sources)

@@ -247,9 +247,9 @@ class _Reader:
                 return
             days = leave_calendar.days_to_read(self.settings.horizon)
             events = read_events(text, source.origin, days, spelling.time_zone, findings)
-            worker = given.constants.get("worker")
+            worker = str(given.constants.get("worker", ""))
             grid = leave_calendar.leave_grid(
-                events, self.people, findings, is_leave=bool(stated), worker=worker and str(worker)
+                events, self.people, findings, is_leave=bool(stated), worker=worker
             )
             if grid.cells.height and not stated:
                 message = f"It is read as leave: {count(grid.cells.height, 'absence')}."

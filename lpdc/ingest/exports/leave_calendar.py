@@ -38,11 +38,11 @@ def days_to_read(horizon: HorizonSettings) -> tuple[date, date]:
 
 
 def leave_grid(
-    calendar: Events, people: People, findings: Findings, *, is_leave: bool, worker: str | None
+    calendar: Events, people: People, findings: Findings, *, is_leave: bool, worker: str
 ) -> Grid:
     """A row for each worker in each event that is leave.
 
-    `is_leave` says that the user called the whole calendar leave, and `worker` whose it is.
+    `is_leave` says that the user called the whole calendar leave, and any `worker` whose it is.
     """
     titles = f"{Path(calendar.origin).stem} / {calendar.name}"
     is_leave = is_leave or bool(_LEAVE.search(titles))
