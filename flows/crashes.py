@@ -10,16 +10,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import copy_context
 from datetime import timedelta
+from typing import Any
 from uuid import UUID
 
 import httpx
-from prefect import Flow, get_client, get_run_logger
+from prefect import Flow, State, get_client, get_run_logger
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas import FlowRun, StateType
 from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
 from prefect.events import emit_event
-from prefect.events.actions import ActionTypes, ChangeFlowRunState, SendNotification
-from prefect.events.schemas.automations import AutomationCore, EventTrigger
+from prefect.events.actions import ChangeFlowRunState, SendNotification
+from prefect.events.schemas.automations import AutomationCore, EventTrigger, Posture
 from prefect.exceptions import ObjectNotFound
 from prefect.states import Crashed
 
@@ -57,9 +58,13 @@ def watched(flow: Flow, run: FlowRun) -> Iterator[None]:
 
 def crash_abandoned_runs(flow: Flow, deployment: UUID) -> list[FlowRun]:
     """For a runner that starts with its server: the runs under way died with the one before."""
-    state = Crashed(message="The run ended with `lpdc serve`, which was killed or lost power.")
+    state: State = Crashed(
+        message="The run ended with `lpdc serve`, which was killed or lost power."
+    )
     with get_client(sync_client=True) as client:
-        under_way = FlowRunFilter(deployment_id={"any_": [deployment]}, state=_UNDER_WAY)
+        under_way = FlowRunFilter.model_validate(
+            {"deployment_id": {"any_": [deployment]}, "state": _UNDER_WAY}
+        )
         runs = client.read_flow_runs(flow_run_filter=under_way)
         for run in runs:
             client.set_flow_run_state(run.id, state, force=True)
@@ -72,19 +77,22 @@ def crash_abandoned_runs(flow: Flow, deployment: UUID) -> list[FlowRun]:
 def crash_automation(flow: Flow, run: FlowRun) -> AutomationCore:
     """One for each run, because each run names its own notification block."""
     silence = f"{_SILENCE.total_seconds():.0f} seconds"
-    state = Crashed(message=f"The run sent no heartbeat for {silence}. It was probably killed.")
-    actions: list[ActionTypes] = [ChangeFlowRunState(state=state.type, message=state.message)]
+    message = f"The run sent no heartbeat for {silence}. It was probably killed."
+    state: State = Crashed(message=message)
+    crash = ChangeFlowRunState(name=None, state=state.type, message=message, force=False)
+    actions: list[Any] = [crash]
     name = run.parameters.get("notify")
     if name and (notifier := asyncio.run(load_notifier(name))):
         subject, body = map(_as_template, failure_notice(flow, run, state))
         block = notifier._block_document_id
+        assert block  # it was loaded from the server
         actions.append(SendNotification(block_document_id=block, subject=subject, body=body))
     trigger = EventTrigger(
-        match=_resource(run),
+        match=dict(_resource(run)),
         for_each=set(_resource(run)),
         after={HEARTBEAT},
         expect={HEARTBEAT, *_ENDS},
-        posture="Proactive",
+        posture=Posture.Proactive,
         within=_SILENCE,
     )
     return AutomationCore(name=f"{_AUTOMATION}{run.id}", trigger=trigger, actions=actions)
@@ -107,7 +115,9 @@ def _clear_ended_runs(client: SyncPrefectClient) -> None:
             run = client.read_flow_run(UUID(automation.name.removeprefix(_AUTOMATION)))
             if not (run.state and run.state.is_final()):
                 continue
-            running = TaskRunFilter(flow_run_id={"any_": [run.id]}, state=_UNDER_WAY)
+            running = TaskRunFilter.model_validate(
+                {"flow_run_id": {"any_": [run.id]}, "state": _UNDER_WAY}
+            )
             for stage in client.read_task_runs(task_run_filter=running):
                 client.set_task_run_state(stage.id, Crashed(), force=True)
         client.delete_automation(automation.id)

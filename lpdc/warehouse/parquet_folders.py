@@ -74,7 +74,7 @@ def _widened(column: pl.Series) -> pl.Series:
 def _refuse_clashing_types(frames: Mapping[str, pl.DataFrame]) -> None:
     first: dict[str, tuple[str, str]] = {}
     for url, frame in frames.items():
-        for column, dtype in frame.drop(pl.col(pl.Null)).schema.items():
+        for column, dtype in frame.select(pl.exclude(pl.Null)).schema.items():
             kind, origin = first.setdefault(column, (_kind(dtype), url))
             if kind != _kind(dtype):
                 raise Refusal(

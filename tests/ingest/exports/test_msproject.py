@@ -132,6 +132,20 @@ def test_xml(tmp_path):
     assert 'other projects are not read: see "Rebuild"' in warned(case)
 
 
+def test_kinds_of_link_and_lag_in_xml(tmp_path):
+    files = project(
+        task(1, "Pour", 32),
+        task(2, "Shore", 8, after(1, kind=3, lag=50, unit=19)),
+        task(3, "Check", 8, after(1, kind=0, lag=-4800, unit=5)),
+        task(4, "Strip", 8, after(1, lag=7 * 14400, unit=8)),
+    )
+    assert load(tmp_path, files).precedence.select("successor", "kind", "lag").rows() == [
+        ("Shore", "SS", 2),  # half of four days
+        ("Check", "FF", -1),
+        ("Strip", "FS", 5),  # a week by the calendar
+    ]
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
