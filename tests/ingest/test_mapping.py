@@ -62,10 +62,10 @@ def test_ms_project(tmp_path):
 
 
 def test_a_link_that_cannot_be_planned_is_named(tmp_path):
-    text = EXPORTS["msproject_tasks.csv"].replace(b"3FS+1 day", b"3SS")
+    text = EXPORTS["msproject_tasks.csv"].replace(b"3FS+1 day", b"3SF")
     fault = only_fault(tmp_path, TEAM | {"msproject_tasks.csv": text}, toml=PROJECT)
     assert place(fault) == ("msproject_tasks.csv", 5, "Predecessors")
-    assert '"3SS" to "Rebuild" is start-to-start' in fault.message
+    assert '"Strip down" to "Rebuild" is start-to-finish' in fault.message
 
 
 def test_skills_matrix(tmp_path):

@@ -2,12 +2,13 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 import polars as pl
 
 from lpdc.calendar import USUAL_HOURS_A_DAY
-from lpdc.ingest.cells import dates, numbers
+from lpdc.ingest.cells import dates, lags, numbers
 from lpdc.ingest.cells.style import Style, Unreadable
 from lpdc.ingest.cells.words import NOTHING
 from lpdc.ingest.files.grid import Grid
@@ -73,7 +74,7 @@ def _with_work(grid: Grid, findings: Findings) -> Grid:
     pairs = grid.cells.select(work=grid.text("Work"), duration=grid.text("Duration")).rows()
     if not grid.under("Max workers"):
         grid = grid.with_text("Max workers", pl.Series([_crew(*p) for p in pairs], dtype=pl.String))
-    durations = pl.Series([d and _ELAPSED.sub("", d) for _, d in pairs], dtype=pl.String)
+    durations = pl.Series([d and _in_working_days(d) for _, d in pairs], dtype=pl.String)
     elapsed = (grid.text("Duration") != durations) & grid.text("Work").is_null()
     findings.warnings.once(
         grid.places(elapsed, "Duration"),
@@ -82,6 +83,14 @@ def _with_work(grid: Grid, findings: Findings) -> Grid:
         "If the task only waits, make it a lag on the link instead.",
     )
     return grid.with_text("Duration", durations)
+
+
+def _in_working_days(duration: str) -> str:
+    """An elapsed duration becomes the working days that it covers. Any other stays as it is."""
+    with suppress(Unreadable):
+        if _ELAPSED.search(duration):
+            return f"{lags.read_lag(duration, _USUAL).periods or 0:.2f} days"
+    return duration
 
 
 def _crew(work: str | None, duration: str | None) -> str | None:

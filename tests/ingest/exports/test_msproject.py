@@ -79,9 +79,11 @@ def test_a_row_with_work_and_no_name_is_no_spacer(tmp_path):
 
 
 def test_outline_numbers_and_elapsed_durations(tmp_path):
-    files = listed("ID,Name,Duration,WBS", "1,Slab,5 days,1", "2,Cure,3 edays,1.1")
+    files = listed(
+        "ID,Name,Duration,WBS", "1,Slab,5 days,1", "2,Cure,3 edays,1.1", "3,Dry,168 ehrs,2"
+    )
     case = load(tmp_path, files)
-    assert rows(case, "volume") == [("Cure", 24)]
+    assert rows(case, "volume") == [("Cure", 24), ("Dry", 40)]
     assert '"3 edays"' in warned(case)
 
 
