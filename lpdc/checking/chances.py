@@ -57,8 +57,8 @@ def chances(
 
 
 def _by_name(tables: Tables) -> dict[str, float]:
-    dates = {f"The due date of {r['task']}": r["chance"] for r in tables["task_risk"].to_dicts()}
-    return dates | {
-        f"{r['worker'] or 'The team'}'s goal in {r['skill']}": r["chance"]
-        for r in tables["goal_risk"].to_dicts()
-    }
+    named = {f"The due date of {r['task']}": r["chance"] for r in tables["task_risk"].to_dicts()}
+    for worker, skill, chance in tables["goal_risk"].select("worker", "skill", "chance").rows():
+        whose = f"{worker}'s goal" if worker else "The team goal"
+        named[f"{whose} in {skill}"] = chance
+    return named

@@ -7,6 +7,7 @@ from lpdc.domain.arrays import Floats, Ints
 from lpdc.replan.ledger import FINISHED_SHARE
 from lpdc.replan.state import Assignment, State
 
+SCRAP_PERIODS = 0.4  # two days of a week
 CHANGE_SHARE = 0.05  # of the price of a period's work; chosen with benchmarks/replanning.py
 
 
@@ -54,6 +55,18 @@ def with_play(grid: Ints) -> Ints:
             middle = stretch[play : len(stretch) - play]
             loose[worker, middle] = row[middle]
     return loose
+
+
+def without_scraps(problem: Problem, plan: Plan) -> Ints:
+    """The plan as a reference, less the short stretches of tasks that are cut into many."""
+    stretch, grid = plan.stretches(problem), np.full(problem.hours.shape, UNPLANNED)
+    pieces = np.bincount(
+        plan.task[np.unique(stretch, return_index=True)[1]], None, len(plan.finish)
+    )
+    is_short = np.bincount(stretch)[stretch] <= SCRAP_PERIODS * problem.slots
+    kept = ~(is_short & (pieces > problem.tasks.min_workers)[plan.task])
+    grid[plan.worker[kept], plan.step[kept] - 1] = plan.task[kept]
+    return with_play(grid)
 
 
 def planned_shares(problem: Problem, state: State) -> Floats:

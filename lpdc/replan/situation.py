@@ -44,6 +44,7 @@ class Situation:
     numbers: dict[str, int]
     state: State
     is_aside: bool  # this run leaves the state as it found it
+    start_works: bool = True  # with slots: the previous plan, moved along, keeps every rule
 
     @property
     def is_first_plan(self) -> bool:
@@ -89,9 +90,9 @@ def pick_up(
     extended, waiting = with_dated_goals(only_tasks(left, planned), goals, periods)
     soft = find_soft_constraints(case, extended, periods, whole.tasks.due[planned], goals, known)
 
-    start = None
+    start, needs_room = None, False
     if known.has_plan and not afresh:
-        moved, needs_room = known, False
+        moved = known
         if case.as_of and extended.slots > 1:
             moved, needs_room = _moved_along(as_published(soft, known), known, ledger.now)
         start = previous_plan(cut_at(extended, periods), moved)
@@ -111,6 +112,7 @@ def pick_up(
         numbers=numbers,
         state=state if is_aside else known,
         is_aside=is_aside,
+        start_works=not needs_room,
     )
 
 

@@ -7,21 +7,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lpdc.domain import UNPLANNED, Fault, Pin, Plan, Problem
+from lpdc.domain import IDLE, UNPLANNED, Fault, Pin, Plan, Problem
 from lpdc.domain.arrays import Bools
 from lpdc.explain import plain_causes
 from lpdc.ingest import Calendar
 from lpdc.replan.contracts import paid_for
 from lpdc.replan.freeze import frozen_pins
 from lpdc.replan.pins import kept_pins
-from lpdc.replan.previous import period_price
+from lpdc.replan.previous import period_price, without_scraps
 from lpdc.replan.relaxing import least_relaxed
 from lpdc.replan.situation import Situation
 from lpdc.replan.soft_constraints import penalty
 from lpdc.solve import compile_engine, improve, solve
 from lpdc.solve.budget import Budget
 from lpdc.solve.result import OPTIMALITY_GAP, Progress, Result, SolveOptions, Status, relative_gap
-from lpdc.wording import Wording, count
+from lpdc.wording import NOTHING, Wording, count
 
 # Shares of the budget that is left:
 RELAXING_SHARE = 0.6  # at most, to find out what must give way
@@ -29,6 +29,7 @@ TRIAL_SHARE = 0.15  # to find out whether a problem has a plan
 HASTENING_SHARE = 0.05  # for each attempt to make late tasks less late
 PENALISED_SHARE = 0.65  # for the main solve, where it has penalties that nobody pays
 COST_ONLY_SHARE = 0.7  # for a solve without them; the rest brings its plan near the previous one
+JOINING_SHARE = 0.1  # with slots, kept for the end, to join up scraps of tasks
 
 MENDING_SECONDS, POLISHING_SECONDS = 0.001, 0.05
 HEAT = 0.2
@@ -98,7 +99,9 @@ def solve_again(
     """The time limit covers every solve that this takes."""
     compile_engine()  # no time limit pays for that
     began = time.monotonic()
-    solver = _Solver(Budget.of(options.time_limit, options.iterations, stop), options, stop)
+    whole = _Solver(Budget.of(options.time_limit, options.iterations, stop), options, stop)
+    shifts = bool(situation.start and situation.case.as_of and situation.problem.slots > 1)
+    solver = replace(whole, budget=whole.budget.part(1 - JOINING_SHARE)) if shifts else whole
     trials = replace(solver, budget=solver.budget.part(RELAXING_SHARE))
     price = situation.case.settings.replan.overdue_cost
     problem, start = least_relaxed(situation.soft, price, situation.start, trials.find_plan)
@@ -125,6 +128,10 @@ def solve_again(
                 bound_source=cheapest.bound_source or result.bound_source,
             )
             warnings = _saving_forgone(problem, plan, cheapest.plan or plan, situation.say)
+        if shifts and (joined := _joined_up(situation, problem, plan, whole)):
+            problem, plan = joined
+            objective = plan.cost(problem).objective
+            result = replace(result, plan=plan, objective=objective, lower_bound=cost_bound)
     calendar = replace(situation.calendar, periods=problem.periods)
     result = replace(result, seconds=time.monotonic() - began)
     return Solved(problem, calendar, result, cost_bound, tuple(warnings))
@@ -157,6 +164,26 @@ def _hastened(problem: Problem, plan: Plan, priced: Bools, now: int, solver: _So
         found = solver.search_near(replace(problem, tasks=sooner), plan, HASTENING_SHARE)
         plan = min(plan, found or plan, key=slot_for_slot)
     return plan
+
+
+def _joined_up(
+    situation: Situation, problem: Problem, plan: Plan, solver: _Solver
+) -> tuple[Problem, Plan] | None:
+    """A plan in fewer stretches at no higher cost, with a problem whose reference is that plan.
+
+    Changing the fewest slots patches a plan with a day here and a day there, week after week.
+    """
+    if problem.previous is None or (situation.start_works and not plan.changes(problem)):
+        return None
+    loose = replace(problem, previous=without_scraps(problem, plan))
+    found = solver.search_near(loose, plan, 1) or plan
+    is_dearer = found.cost(problem).total > plan.cost(problem).total + NOTHING
+    if is_dearer or found.stretches(problem).max(initial=0) >= plan.stretches(problem).max(
+        initial=0
+    ):
+        return None
+    grid = found.task_grid(problem)
+    return replace(problem, previous=np.where(grid == IDLE, UNPLANNED, grid)), found
 
 
 def _pins_to_hold(situation: Situation, problem: Problem) -> tuple[Pin, ...]:

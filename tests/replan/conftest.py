@@ -87,3 +87,9 @@ def search_only(monkeypatch):
 @pytest.fixture
 def desk(desk_with_proofs, search_only):
     return desk_with_proofs
+
+
+@pytest.fixture
+def no_documents(monkeypatch):
+    """The report and the workbook take longer than the plan."""
+    monkeypatch.setattr("lpdc.report.document_names", lambda _: [])

@@ -75,7 +75,9 @@ def test_an_edit_that_uses_up_the_slack_lowers_the_chance(desk, tmp_path_factory
     assert "The due date of A" in verdict.text
 
 
-def test_compare_solves_what_plan_does_and_leaves_the_plan_in_force(desk, tmp_path_factory):
+def test_compare_solves_what_plan_does_and_leaves_the_plan_in_force(
+    desk, no_documents, tmp_path_factory
+):
     supplier = {"outsourcing": "whole", "outsource_cost": 900, "outsource_periods": 1}
     desk.tasks(Overdue={"volume": 120, "due": 1} | supplier, Next={"volume": 40, "due": 2})
     with (desk.folder / "lpdc.toml").open("a") as settings:

@@ -1,8 +1,13 @@
 """Replanning with slots, owners, crews and pay."""
 
+import numpy as np
 import pytest
 
-from lpdc.domain import check_plan
+from lpdc.checking.edits import apply_grid
+from lpdc.domain import IDLE, UNPLANNED, check_plan
+from lpdc.pipeline.jobs import run_plan
+from lpdc.pipeline.request import Request
+from lpdc.replan.previous import without_scraps
 
 TWO = "worker\nAna\nBen"
 
@@ -116,3 +121,26 @@ def test_a_second_run_on_the_same_day_changes_nothing_though_a_task_is_overdue(d
     first, second = desk.plan(2), desk.plan(2)
     assert (second.schedule, second.changes) == (first.schedule, [])
     assert second.run.situation.start.changes(second.problem) == 0
+
+
+def test_short_pieces_of_a_task_that_is_cut_up_are_free_to_move(desk):
+    desk.settings(slots=5, periods=2)
+    desk.tasks(A={"volume": 40}, B={"volume": 8})
+    problem = desk.plan(1).problem
+    plan = apply_grid(problem, np.array([[0, 0, 0, 0, 1, 0, *[IDLE] * 4]])).plan
+    assert without_scraps(problem, plan).tolist() == [
+        [UNPLANNED, 0, 0, UNPLANNED, 1, *[UNPLANNED] * 5]
+    ]
+
+
+def test_auto_keeps_its_slots_while_they_suit(desk, no_documents, tmp_path_factory):
+    def slots(week, **more):
+        request = Request(desk.folder, out, desk.day(week), iterations=500, costs="none", **more)
+        return run_plan(request).tables["summary"]["slots"].item()
+
+    out = tmp_path_factory.mktemp("out")
+    desk.settings(slots="auto", periods=2)
+    desk.tasks(A={"volume": 40}, B={"volume": 2}, C={"volume": 2})
+    first = slots(1)
+    desk.tasks(A={"volume": 40})
+    assert slots(2) == first > slots(2, afresh=True)
