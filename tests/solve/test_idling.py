@@ -1,6 +1,7 @@
 """Nobody idles without a reason. The checker judges each earlier start, not the search."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from lpdc.solve.budget import Budget
 from lpdc.solve.incumbent import Incumbent
 from lpdc.solve.search.chain import Chain
 from lpdc.solve.searching import first_plan, tidy
+from tests.problems import make_problem
 from tests.random_problems import random_problem, rules_for
 
 
@@ -68,3 +70,29 @@ def test_no_stretch_of_a_whole_solve_could_start_earlier_at_no_cost(family):
     problem = generate(family, "xs", 1).problem
     plan = solve(problem, SolveOptions(iterations=20_000, threads=1)).plan
     assert not free_earlier_starts(problem, plan)
+
+
+def test_nobody_waits_to_avoid_a_day_off():
+    frame = {"frame": {"volume": 40}}
+    problem = make_problem(20, {"ida": {}}, frame, hours=8, absences=[("ida", 5, 5)])
+    plan = solve(problem, SolveOptions(iterations=20_000, threads=1)).plan
+    assert sorted(plan.step) == [1, 2, 3, 4, 6]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_one_holiday_delays_a_project_by_one_day(seed):
+    # The long branch takes 3 + 4 + 3 + 3 + 14 + 10 + 3 + 2 = 42 days.
+    days = {"survey": 3, "design": 4, "base": 3, "right": 3, "wing": 14, "roof": 10, "check": 3}
+    side = {"left": 4, "porch": 9, "paint": 3}
+    chains = [*days, "hand over"], ["base", *side, "hand over"]
+    workers = {name: {} for name in ("ida", "jon", "kim", "lev")}
+    problem = make_problem(
+        80,
+        workers,
+        {name: {"volume": 8 * n} for name, n in (days | side | {"hand over": 2}).items()},
+        hours=8,
+        precedences=[link for chain in chains for link in pairwise(chain)],
+        absences=[(worker, 2, 2) for worker in workers],
+    )
+    plan = solve(problem, SolveOptions(iterations=100_000, threads=1, seed=seed)).plan
+    assert plan.finish.max() == 43
