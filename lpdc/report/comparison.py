@@ -70,7 +70,7 @@ def _outlook(base: Row, others: list[Row], say: Wording) -> str:
     if costlier := [row for row in others if (row["difference"] or 0) > NOTHING]:
         worst = max(costlier, key=lambda row: row["difference"])
         extra = say.money(worst["difference"])
-        findings.append(f"The most expensive, {worst['scenario']}, adds {extra}.")
+        findings.append(f"The most expensive scenario, {worst['scenario']}, adds {extra}.")
     if impossible := [row["scenario"] for row in others if row["status"] == "infeasible"]:
         findings.append(f"No plan can meet {listing(impossible)}.")
     return " ".join(findings)
@@ -82,7 +82,7 @@ def _certainty(row: Row, say: Wording) -> str:
         return "an estimate"
     if high - low <= OPTIMALITY_GAP * (2 * row["cost"] - row["difference"]) + NOTHING:
         return "proven"  # both plans are, within the gap
-    return f"an estimate, proven within\n{say.difference(low)} to {say.difference(high)}"
+    return f"an estimate; between\n{say.difference(low)} and {say.difference(high)}"
 
 
 def _differences(scenarios: list[Row], differences: list[Row], say: Wording) -> list[Panel]:

@@ -49,7 +49,8 @@ class _Part(NamedTuple):
 
 def events_by_worker(run: Run, daily: bool = False) -> dict[str, list[Event]]:
     """An event for each day of a stretch. With one slot and not `daily`, one for all its days."""
-    parts, events = _parts_of_steps(run.calendar, run.problem.periods), defaultdict(list)
+    parts = _parts_of_steps(run.calendar, run.problem.periods)
+    events: dict[str, list[Event]] = defaultdict(list)
     numbered = enumerate(sorted(run.schedule, key=lambda row: row["worker"]))
     for (worker, _, _), stretch in groupby(
         numbered, lambda each: (each[1]["worker"], each[1]["task"], each[1]["step"] - each[0])

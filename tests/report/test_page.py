@@ -179,5 +179,5 @@ def test_scenarios_stand_side_by_side(visit, tmp_path):
     expect(page.locator(".headline")).to_have_text("The cheapest scenario, later, saves 200.")
     expect(page.locator("thead th")).to_contain_text(["base", "later", ODD_NAMES[1], "rush"])
     expect(page.locator(".costs .amount")).to_have_text(["500", "300", "900"])
-    expect(page.locator("table")).to_contain_text("an estimate, proven within +350 to +400")
+    expect(page.locator("table")).to_contain_text("an estimate; between +350 and +400")
     expect(page.locator(".panel")).to_contain_text(["A is not outsourced", "", "Too soon."])

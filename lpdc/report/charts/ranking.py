@@ -12,6 +12,7 @@ from lpdc.report.charts.layout import (
     TIP,
     WIDTH,
     Layout,
+    Spec,
     Swatch,
     down,
     room_for,
@@ -33,7 +34,7 @@ def ranking(rows: list[Row], key: Sequence[Swatch], shares: bool = False) -> Lay
     scale = alt.Scale(domain=[0, most], nice=False)
 
     def bars(swatch: Swatch) -> Any:
-        dashed = {"stroke": palette.BLUE, "strokeWidth": 1, "strokeDash": [3, 2]}
+        dashed: Spec = {"stroke": palette.BLUE, "strokeWidth": 1, "strokeDash": [3, 2]}
         return (
             NUMBERED.transform_filter(f"datum.kind == '{swatch.kind}'")
             .mark_rect(
