@@ -10,7 +10,7 @@ install = $(BIN)/uv pip install --quiet --python $(BIN)/python -c constraints.tx
 # uv leaves bytecode to the first import. Unless that may write it, each process compiles Prefect anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: plan test lint system-packages bench clean
+.PHONY: plan test lint system-packages docs bench clean
 
 plan: $(VENV)/.has-lpdc
 	$(BIN)/lpdc plan data/workshop --out out --time-limit 20 --costs-time-limit 30
@@ -29,11 +29,15 @@ lint: $(VENV)/.has-dev
 	cd $(SHAPE) && $(BIN)/mypy --config-file ../pyproject.toml --cache-dir ../.mypy_cache -p lpdc
 	cd $(SHAPE) && $(BIN)/lint-imports --config ../pyproject.toml --no-cache
 
+docs: $(VENV)/.has-docs
+	$(BIN)/python -m zensical build --clean --strict
+	@echo "Open site/index.html"
+
 bench: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks.engine $(ARGS)
 
 clean:
-	rm -rf $(VENV) $(SHAPE) build dist *.egg-info .*_cache
+	rm -rf $(VENV) $(SHAPE) build dist site .cache *.egg-info .*_cache
 
 $(BIN)/uv:
 	$(PYTHON) -m venv $(VENV)
