@@ -37,6 +37,8 @@ def test_each_quoted_message_is_given(tmp_path, capsys):
 
     page = (FOLDER / "common-problems.md").read_text(encoding="utf-8")
     section = page.partition("## The input")[2].partition("\n## ")[0]
-    quoted = [" ".join(q.replace(">", " ").split()) for q in re.findall(r"(?m)(?:^>.*\n)+", section)]
+    quoted = [
+        " ".join(q.replace(">", " ").split()) for q in re.findall(r"(?m)(?:^>.*\n)+", section)
+    ]
     assert len(quoted) == len(MISTAKES)
     assert [message for message in quoted if message not in printed] == []

@@ -38,5 +38,5 @@ def test_the_search_works_from_disk_without_a_network(site):
         page.goto((site / "index.html").as_uri())
         page.locator(".md-search__button").click()
         page.get_by_placeholder("Search").fill("half-life")
-        page.locator("a[href*='curves.html?h=']").first.wait_for()
+        page.locator("[role=option][href*='curves.html']").first.wait_for()
     assert [url for url in requested if not url.startswith(("file:", "blob:", "data:"))] == []
