@@ -122,7 +122,7 @@ def _contracts(problem: Problem, grid: Ints, published: Plan) -> tuple[Contract,
 def _surplus_notes(problem: Problem, grid: Ints, surplus: Bools, say: Wording) -> Iterator[str]:
     worker, column = np.nonzero(surplus)
     steps: dict[tuple[int, int], list[int]] = {}
-    for who, task, step in zip(worker, grid[surplus], (column + 1).tolist(), strict=True):
+    for who, task, step in np.column_stack([worker, grid[surplus], column + 1]).tolist():
         steps.setdefault((who, task), []).append(step)
     for (who, task), empty in steps.items():
         cells = "that cell counts" if len(empty) == 1 else f"those {len(empty)} cells count"

@@ -108,7 +108,9 @@ def _spans(cells: Cells) -> dict[tuple[str, str], tuple[int, int]]:
 
 def _orders(old: State, new: State, say: Wording) -> Iterator[Change]:
     def words(order: Order | None) -> str | None:
-        return order and f"{hours(round(order.hours, 1))} hours {_during(order.sent, say)}"
+        if order is None:
+            return None
+        return f"{hours(round(order.hours, 1))} hours {_during(order.sent, say)}"
 
     before, after = ({o.task: o for o in m.orders if not o.placed} for m in (old, new))
     placed = {(o.task, o.hours) for o in new.orders if o.placed}

@@ -82,7 +82,7 @@ def choose_extent(problem: Problem, open_tasks: Bools, look_ahead: int, now: int
 
 def _backlog(problem: Problem, duration: Ints) -> int:
     """The steps for which these tasks would keep the staff, or any one equipment, busy."""
-    staff = max(np.count_nonzero(~problem.workers.temporary), 1)
+    staff = max(int(np.count_nonzero(~problem.workers.temporary)), 1)
     held = np.zeros(len(problem.equipment))
     for task, equipment, units in problem.needs:
         held[equipment] += units * duration[task] / max(problem.equipment.count[equipment], 1)

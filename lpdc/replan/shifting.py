@@ -126,7 +126,8 @@ class _Shop:
         """Whoever cannot work on their first choice tries their next."""
         tasks, barred = self.problem.tasks, set[int]()
         while True:
-            crews, free = defaultdict(list), self.problem.equipment.count.copy()
+            crews: dict[int, list[_Turn]] = defaultdict(list)
+            free = self.problem.equipment.count.copy()
             chosen = (self._choice(worker, step, barred) for worker in self.queues)
             for turn in sorted(filter(None, chosen), key=lambda turn: turn.first):
                 if len(crews[turn.task]) < tasks.max_workers[turn.task]:

@@ -26,7 +26,8 @@ def api():
     for name in lpdc.__all__:
         thing = getattr(lpdc, name)
         yield f"api {name}"
-        yield from _parameters(f"api {name}", thing)
+        if not inspect.ismodule(thing):
+            yield from _parameters(f"api {name}", thing)
         if inspect.isclass(thing):
             fields = dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else ()
             instance = thing([]) if issubclass(thing, Exception) else thing

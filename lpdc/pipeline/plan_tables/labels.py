@@ -12,11 +12,11 @@ from lpdc.calendar import Calendar
 
 _STEP_COLUMNS = pl.Schema(
     {
-        "step": pl.Int64,
-        "start_date": pl.Date,
-        "end_date": pl.Date,
-        "first_open_day": pl.Date,  # these four pass over holidays and days gone by
-        "last_open_day": pl.Date,
+        "step": pl.Int64(),
+        "start_date": pl.Date(),
+        "end_date": pl.Date(),
+        "first_open_day": pl.Date(),  # these four pass over holidays and days gone by
+        "last_open_day": pl.Date(),
         "start_time": pl.Datetime("us"),
         "end_time": pl.Datetime("us"),
     }
