@@ -7,20 +7,25 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from lpdc import replan
 from lpdc.domain import Plan, Problem
-from lpdc.ingest import Case, read_settings
+from lpdc.domain.timing import limits, plan_timing, supplier_time
+from lpdc.ingest import Case, read_case, read_settings, validate
 from lpdc.learning import Fit
 from lpdc.pipeline.hooks import Hooks
-from lpdc.pipeline.loading import fit_curves, load
+from lpdc.pipeline.loading import fit_curves
 from lpdc.pipeline.planning import solve_situation
+from lpdc.replan.ledger import FINISHED_SHARE
+from lpdc.replan.state import read_state
 from lpdc.solve.result import SolveOptions
 
 NOISE = 0.1  # relative standard deviation of a week's output
+NOT_YET = 10**9  # as a step
 
 
 @dataclass(frozen=True)
@@ -56,7 +61,10 @@ def _run(case: Case, fit: Fit, previous: Path, options: SolveOptions, afresh: bo
 
 def run_plan(folder: Path, as_of: date | None, options: SolveOptions, afresh: bool = False) -> Run:
     """The planning stages of `lpdc plan`. The state is kept in a folder inside the case's."""
-    case, previous = load(folder, as_of), folder / "previous"
+    previous = folder / "previous"
+    state = read_state(previous)
+    slots = state.slots if state.auto_slots else None
+    case = validate(read_case(folder), as_of, previous_slots=slots)
     run = _run(case, fit_curves(case), previous, options, afresh)
     if run.record is not None:
         previous.mkdir(exist_ok=True)
@@ -86,23 +94,51 @@ class ShopFloor:
 
     def work(self, run: Run) -> None:
         """Carry out the plan's first week, and move on to the next."""
-        problem, plan, tasks = run.problem, run.plan, run.problem.tasks
-        efficiency, records = problem.efficiency(problem.experience), []
-        for row in np.flatnonzero(plan.step == 1):
-            worker, task = plan.worker[row], plan.task[row]
-            name, skill = problem.workers.names[worker], tasks.skill[task]
-            pace = efficiency[worker, skill] * self._luck(name)
-            left = tasks.volume[task] * (1 - plan.outsourced_share[task])
-            output = min(problem.hours[worker, 0] * pace, left)
-            self.done[tasks.names[task]] += output
-            records.append(
-                {"worker": name, "task": tasks.names[task], "date": self.monday + timedelta(4)}
-                | {"skill": problem.skills.names[skill], "hours": output / pace, "output": output}
-            )
+        problem, plan, records = run.problem, run.plan, []
+        start, finish = np.full((2, len(problem.tasks)), NOT_YET)
+        planned_release = plan_timing(problem, plan).release
+        for task in problem.task_order:
+            ready, soonest = limits(problem, task, start, finish)
+            if (release := max(ready, planned_release[task])) > problem.slots:
+                continue
+            share, delivered = plan.outsourced_share[task], release - 1
+            if share > 0:
+                self._order(problem, task, share)
+                start[task] = release
+                delivered += supplier_time(problem, plan.outsourced_share)[task]
+            left, last = problem.tasks.volume[task] * (1 - share), 0
+            rows = np.flatnonzero((plan.task == task) & (plan.step >= release))
+            for row in sorted(rows[plan.step[rows] <= problem.slots], key=plan.step.__getitem__):
+                if left > 0:
+                    records.append(self._record(run, row, left))
+                    left, last = left - records[-1]["output"], plan.step[row]
+                    start[task] = min(start[task], last)
+            if left <= (1 - FINISHED_SHARE) * problem.tasks.volume[task]:
+                finish[task] = max(last, delivered, soonest)
         if records:
             append_rows(self.folder / "history.csv", records)
-        self._pay(problem, plan)
+        hired = [worker for worker, first, _ in plan.contracts if first == 1]
+        self.spent += (problem.workers.hire_cost + problem.workers.period_cost)[hired].sum()
         self.monday += timedelta(7)
+
+    def _record(self, run: Run, row: int, left: float) -> dict[str, Any]:
+        """Does the work of a row of the schedule, and pays for its hours."""
+        problem, plan, workers = run.problem, run.plan, run.problem.workers
+        worker, task, step = plan.worker[row], plan.task[row], int(plan.step[row])
+        name, skill = workers.names[worker], problem.tasks.skill[task]
+        pace = problem.efficiency(problem.experience)[worker, skill] * self._luck(name)
+        hours, overtime = problem.hours[worker, step - 1], plan.overtime[row]
+        output = min((hours + overtime) * pace, left)
+        self.done[problem.tasks.names[task]] += output
+        self.spent += hours * workers.hourly_cost[worker] + overtime * workers.overtime_cost[worker]
+        return {
+            "worker": name,
+            "task": problem.tasks.names[task],
+            "date": run.solved.calendar.ends(step).date(),
+            "skill": problem.skills.names[skill],
+            "hours": output / pace,
+            "output": output,
+        }
 
     def _luck(self, worker: str) -> float:
         """Depends on the worker and the week alone, so that rival plans meet the same luck."""
@@ -111,21 +147,17 @@ class ShopFloor:
         )
         return float(rng.lognormal(-(NOISE**2) / 2, NOISE))
 
-    def _pay(self, problem: Problem, plan: Plan) -> None:
-        tasks, workers = problem.tasks, problem.workers
-        free = (tasks.ready <= 1) & ~tasks.must_outsource
-        free[[link.successor for link in problem.precedences]] = False
-        for task in np.flatnonzero(free & (plan.outsourced_share > 0)):
-            self.bought[tasks.names[task]] += plan.outsourced_share[task] * tasks.volume[task]
-            self.spent += plan.outsourced_share[task] * tasks.outsource_cost[task]
-        for worker, first, _ in plan.contracts:
-            if first == 1:
-                self.spent += workers.hire_cost[worker] + workers.period_cost[worker]
+    def _order(self, problem: Problem, task: int, share: float) -> None:
+        tasks = problem.tasks
+        if not tasks.must_outsource[task]:  # else it is with the supplier already
+            self.bought[tasks.names[task]] += share * tasks.volume[task]
+            self.spent += share * tasks.outsource_cost[task]
 
     def fall_ill(self, run: Run, weeks: int = 2) -> str:
         """From this Monday, the member of staff with the most work in those weeks is away."""
         plan, workers = run.plan, run.problem.workers
-        soon = (plan.step > 1) & (plan.step <= weeks + 1) & ~workers.temporary[plan.worker]
+        week = run.problem.period_of(plan.step)
+        soon = (week > 1) & (week <= weeks + 1) & ~workers.temporary[plan.worker]
         soon &= ~np.isin(plan.worker, [pin.worker for pin in run.situation.problem.pins])
         name = workers.names[np.bincount(plan.worker[soon], plan.work[soon]).argmax()]
         last = self.monday + timedelta(7 * weeks - 3)
