@@ -65,10 +65,14 @@ def _during(step: int, say: Wording) -> str:
 
 
 def _by_task(
-    before: Cells, after: Cells, begun: set[tuple[str, str]], calendar: Calendar
+    before: Cells, after: Cells, begun: set[tuple[str, str]], problem: Problem, calendar: Calendar
 ) -> list[Change]:
     """With slots, one delay moves every later slot, so a change is a task that moves by days."""
     old, new, say = _spans(before), _spans(after), Wording(calendar=calendar)
+    available = dict(zip(problem.workers.names, problem.hours, strict=True))
+    away = _spans(
+        {(s, w): t for (s, w), t in before.items() if w in available and not available[w][s - 1]}
+    )
     people = defaultdict(list)
     for worker, task in new.keys() - old.keys():
         people[task].append(worker)
@@ -91,6 +95,8 @@ def _by_task(
             assert was is not None
             heirs = f"; it goes to {listing(sorted(people[task]))}" if people[task] else ""
             message = f"{worker} is no longer on {task} {say.throughout(*was)}{heirs}."
+        if missed := away.get((worker, task)):
+            message += f" {worker} is away {say.beginning(missed[0])}."
         step = min(span[0] for span in (was, now) if span)
         held = was or (worker, task) in begun
         tasks = task if held else None, task if now else None
@@ -150,7 +156,9 @@ def changes_table(old: State, new: State, problem: Problem, calendar: Calendar) 
     cells = _shared_cells(old, new, new.last)
     begun = {(a.worker, a.task) for a in old.assignments if a.step < new.first}
     moves = (
-        _by_task(*cells, begun, calendar) if problem.slots > 1 else _by_step(*cells, problem, say)
+        _by_task(*cells, begun, problem, calendar)
+        if problem.slots > 1
+        else _by_step(*cells, problem, say)
     )
     rows = [
         change._asdict()
