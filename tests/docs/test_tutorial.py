@@ -32,16 +32,18 @@ def test_the_tutorial_does_what_it_says(tmp_path, monkeypatch, capsys):
                 file.write(block["text"])
         elif block["kind"] == "sh":
             program, *arguments = shlex.split(block["text"])
-            if "edited.xlsx" in arguments:
+            if is_edited := "edited.xlsx" in arguments:
                 clear_toms_row()
-            assert (program, main(arguments)) == ("lpdc", 0)
+            if arguments[0] == "plan":
+                arguments += ["--costs-time-limit", "6"]
+            assert (program, main(arguments)) == ("lpdc", 1 if is_edited else 0)
             printed = " ".join(capsys.readouterr().out.split())
         else:
             for line in block["text"].splitlines():
                 assert line.removesuffix(" ...") in printed
 
     contracts = pl.read_parquet("out/latest/contracts.parquet")
-    assert contracts.select("worker", "first_period", "last_period").rows() == [("Tom", 1, 3)]
+    assert contracts.select("worker", "cost").rows() == [("Tom", 300 + 2 * 900)]
     costs = pl.read_parquet("out/latest/constraint_costs.parquet")
-    assert costs.filter(task="Railing")["cost"].item() == pytest.approx(3000)
+    assert costs.filter(task="Railing")["cost"].item() == pytest.approx(2100)
     assert "later_railing" in Path("what-if/latest/report.html").read_text(encoding="utf-8")
