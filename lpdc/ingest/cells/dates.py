@@ -34,6 +34,7 @@ _FILLER = re.compile(
     r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|mo|di|mi|do|fr|sa|so"
     r"|st|nd|rd|th|of|de|[年月日년월일]"
 )
+_SERIAL_WITH_TIME = r"^\D?[0-9]{5}[.,]([0-9]+)$"
 _SERIAL_EPOCH = date(1899, 12, 30)
 _ORDER_REMEDY = 'Set `date_order` to "dmy", "mdy" or "ymd" under [reading] in lpdc.toml.'
 
@@ -48,7 +49,9 @@ def times_of_day(text: pl.Series) -> pl.Series:
     parts = pl.first().str.extract_groups(_TIME).struct
     hour, minute, half = parts[0].cast(int), parts[1].cast(int), parts[2].str.to_lowercase()
     hour = pl.when(half.is_null()).then(hour).otherwise(hour % 12 + 12 * (half == "p"))
-    minutes = (60 * hour + minute).clip(upper_bound=24 * 60 - 1)
+    part_of_a_day = ("0." + pl.first().str.extract(_SERIAL_WITH_TIME)).cast(float)
+    minutes = pl.coalesce(60 * hour + minute, (24 * 60 * part_of_a_day).round().cast(int))
+    minutes = minutes.clip(upper_bound=24 * 60 - 1)
     return text.to_frame().select(pl.time(minutes // 60, minutes % 60)).to_series()
 
 

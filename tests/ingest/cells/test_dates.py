@@ -1,5 +1,5 @@
 from dataclasses import replace
-from datetime import date
+from datetime import date, time
 
 import polars as pl
 import pytest
@@ -54,3 +54,8 @@ def test_what_settles_a_date():
 def test_a_date_against_the_stated_order_is_refused():
     with pytest.raises(Unreadable, match="dmy"):
         read("04/13/2027", replace(OPEN, date_order="dmy"))
+
+
+def test_the_fraction_of_a_serial_date_is_its_time():
+    cells = pl.Series(["46400.541667", "46400,5", "46400", "2027-01-13 1:00 pm"])
+    assert dates.times_of_day(cells).to_list() == [time(13), time(12), None, time(13)]
