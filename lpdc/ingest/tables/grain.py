@@ -101,6 +101,9 @@ def _missed_dates(tables: Tables, grid: Calendar, passed: int) -> int:
     """The due dates that experts would miss with no other work, as each link costs a slot."""
     numbered = dict(tables)
     periods.number_periods(numbered, grid, passed, Findings())
+    records = tables["history"].drop_nulls("task") if grid.as_of else tables["history"].clear()
+    logged = dict(records.group_by("task").agg(pl.col("output").sum()).iter_rows())
+    done = pl.col("task").replace_strict(logged, default=0.0, return_dtype=pl.Float64)
     tasks = (
         numbered["tasks"]
         .drop_nulls("task")
@@ -108,7 +111,7 @@ def _missed_dates(tables: Tables, grid: Calendar, passed: int) -> int:
             "task",
             ready=step("ready", grid.slots).fill_null(1).clip(lower_bound=1),
             due=step("due", grid.slots),
-            length=pl.col("volume").fill_null(0)
+            length=(pl.col("volume").fill_null(0) - done).clip(lower_bound=0)
             / pl.coalesce("max_workers", "min_workers", 1)
             * (grid.slots / grid.hours_per_period),
         )

@@ -1,3 +1,5 @@
+from datetime import date
+
 import pytest
 
 from lpdc.ingest import read_case, validate
@@ -21,6 +23,14 @@ def test_auto_keeps_the_previous_slots_while_they_suit(tmp_path, previous, slots
     case = validate(raw, previous_slots=previous)
     assert case.calendar.slots == slots
     assert ("no longer suit" in warned(case)) == (slots != previous)
+
+
+def test_work_that_is_done_does_not_make_a_date_look_tight(tmp_path):
+    # Whole, the two tasks would fit into the second week by the half day, but not by the day.
+    tasks = "task,skill,volume,due,predecessors\nA,cut,20,,\nB,cut,20,2,A\nC,cut,400,,\n"
+    history = "worker,task,date,hours,output\nAna,A,2027-01-08,20,20\n"
+    raw = read_case(write(tmp_path, toml=AUTO, tasks=tasks, history=history))
+    assert validate(raw, date(2027, 1, 11), previous_slots=5).calendar.slots == 5
 
 
 def test_too_many_slots_are_refused_and_auto_stays_within_the_limit(tmp_path):
