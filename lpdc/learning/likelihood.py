@@ -54,7 +54,7 @@ class Observations:
     def drifting(self, drift: Drift) -> "Observations":
         """For placing workers at the pace that they have now. A model cannot be fitted to these."""
         other = copy.copy(self)
-        other.drift = drift.deviation**2 * (self.belief.variance > 0)
+        other.drift = np.where(self.belief.variance > 0, drift.deviation**2, 0.0)
         other.weight = replace(self.spells, form=self.spells.form * drift.form_left).weight
         return other
 

@@ -98,7 +98,7 @@ def _encode_tasks(problem: Problem) -> dict[str, Records]:
     )
     tasks["lead"] = np.minimum(problem.supplier_steps, _FAR)
     tasks["late_cost"] = np.where(np.isinf(given.late_cost), 0.0, given.late_cost)
-    tasks["needs_company"] = (given.min_workers > 1) | problem.supervised.any(axis=0)[given.skill]
+    tasks["needs_company"] = (given.min_workers > 1) | problem.supervised[:, given.skill].any(0)
     _encode_dates(problem, tasks)
 
     lagged = [(a, b, min(max(lag, -_FAR), _FAR), kind) for a, b, lag, kind in problem.precedences]
