@@ -119,7 +119,7 @@ def _team_goals(run: Run) -> Panel:
         ]
         reached = len(trained) + len(able)
         detail = " ".join(filter(None, sentences))
-        items.append(Item(skill, detail, f"{reached} of {wanted}", reached < wanted))
+        items.append(Item(skill, detail, f"{reached:,}", reached < wanted))
     return Panel("Team goals", items, caption="people who reach it")
 
 
