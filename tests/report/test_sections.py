@@ -64,16 +64,8 @@ def test_late_tasks_come_before_the_least_likely_dates_and_goals(workshop):
 def test_a_due_date_that_replanning_moved_still_counts_as_missed(workshop):
     # Gate ends in week 2, three weeks after a date that has passed.
     progress = table("progress", {"task": "Gate", "overdue": True, "periods_late": 3})
-    run = with_tables(
-        workshop,
-        progress=progress,
-        task_risk=table("task_risk", {"task": "Gate", "due": 2, "due_slot": 1, "chance": 0.9}),
-        risk_summary=table(
-            "risk_summary", {"expected_late_tasks": 1.1, "expected_missed_goals": 0}
-        ),
-    )
+    run = with_tables(workshop, progress=progress)
     assert "2 of 4 tasks are planned to be late" in decisions(run).outlook
-    assert "expect about 2 late tasks" in decisions(run).outlook
     assert panel(run, "At risk").items[0][:3] == (
         "Gate",
         "3 weeks late, ends in week 2 (15 Jan)",

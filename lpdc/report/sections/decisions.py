@@ -78,7 +78,7 @@ def _outlook(run: Run) -> str:
     planned = sentence(f"{planned} {'are' if late > 1 else 'is'} planned to be late")
     if not (replayed := run.rows("risk_summary")):
         return f"{planned} How many to expect late was not estimated."
-    expected = _expected(risk.expected_late_tasks(run), "late task")
+    expected = _expected(replayed[0]["expected_late_tasks"], "late task")
     if goals:
         expected += f" and {_expected(replayed[0]['expected_missed_goals'], 'missed goal')}"
     return f"{planned} Real work varies, so expect {expected}."

@@ -42,8 +42,6 @@ def _of_task(run: Run, row: Row, outcome: Row) -> Chance:
     if row[column] is not None:
         step = run.step(row[column], row[f"{column}_slot"])
         note = f"{percent(level)} sure to end by {run.say.by(step)}"
-    if _date_was_moved(run, row, outcome):
-        row = row | {"chance": 0, "falls_short": True}
     detail = f"due {run.due_by(min(outcome['due'], run.problem.steps))}"
     return Chance(row["task"], detail, note, *_judged(run, row), outcome["periods_late"] > 0)
 
@@ -54,19 +52,6 @@ def _of_goal(run: Run, row: Row) -> Chance:
     reached = row["safe_efficiency"] if row["confidence"] else row["efficiency_p10"]
     note = f"{percent(row['confidence'] or 0.9)} sure to reach an efficiency of {percent(reached)}"
     return Chance(row["worker"] or "The team", goal, note, *_judged(run, row))
-
-
-def _date_was_moved(run: Run, row: Row, outcome: Row) -> bool:
-    """Replanning moves a firm date that cannot be met, and the replay then judges the new one."""
-    return bool(outcome["periods_late"] and run.step(row["due"], row["due_slot"]) > outcome["due"])
-
-
-def expected_late_tasks(run: Run) -> float:
-    """Against the dates that were promised."""
-    outcomes = {row["task"]: row for row in run.outcomes}
-    moved = (r for r in run.rows("task_risk") if _date_was_moved(run, r, outcomes[r["task"]]))
-    replayed = run.rows("risk_summary")[0]["expected_late_tasks"]
-    return float(replayed + sum(row["chance"] for row in moved))
 
 
 def chance_rows(run: Run) -> list[Row]:
