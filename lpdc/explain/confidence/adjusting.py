@@ -1,168 +1,126 @@
-"""From a plan's replays to the reserves for the next round."""
+"""The reserves to begin with, and those that a plan's replays suggest for the next round."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
-from lpdc.domain import Goal, Problem, TeamGoal
-from lpdc.domain.arrays import Bools, Floats, Ints
-from lpdc.domain.experience import goal_efficiencies, row_capacities
+from lpdc.domain import Problem
+from lpdc.domain.arrays import Floats
 from lpdc.explain.confidence.reserves import Reserves
-from lpdc.explain.risk.replay import Replays
-from lpdc.explain.risk.targets import Targets
+from lpdc.explain.confidence.slack import Slack, excess
+from lpdc.explain.risk.variation import Variation
 from lpdc.solve.time_windows import best_final_efficiency, time_windows
 
-_PRICED_AIM = 0.9  # the chance that is tried for a task with a late cost
-_NOTABLE_LATENESS = 0.1  # periods by which such a task is later than planned in a mean replay
-_LEAST_PADDING = 0.02  # of a task's volume
+_OVERSHOOT = (0.9, 1.3)  # what is lacking is made up by a factor from this range
+_TRIM = (0.5, 1.0)  # of what there is to spare
+_MOST_HELD = 0.4  # of a task's length: the earliness that it may be held to
+_ROUNDING_UP = 0.5  # of a step, at most: from padding to an earlier date
+_LEAST_PADDING = 0.01  # of a task's volume
 _LEAST_MARGIN = 0.002
-_OVERSHOOT = (1.0, 1.4)  # a need is met by a factor from this range
 
 
-@dataclass(frozen=True, eq=False)
-class Slack:
-    """The reserves that a plan has, asked for or not, and those that its replays call for."""
-
-    replays: Replays
-    targets: Targets
-
-    @property
-    def problem(self) -> Problem:
-        return self.replays.problem
-
-    @cached_property
-    def steps(self) -> Ints:
-        """By task: from its planned finish to its due date."""
-        return (self.replays.due - self.replays.plan.finish).clip(min=0).astype(np.int64)
-
-    @cached_property
-    def _capacity(self) -> Floats:
-        plan = self.replays.plan
-        return np.bincount(plan.task, row_capacities(self.problem, plan), len(plan.finish))
-
-    @cached_property
-    def hours(self) -> Floats:
-        """By task: the standard hours that its assignments could hold besides."""
-        plan = self.replays.plan
-        return (self._capacity - np.bincount(plan.task, plan.work, len(plan.finish))).clip(min=0)
-
-    @cached_property
-    def rate(self) -> Floats:
-        """By task: the standard hours of one of its steps; 0 if the staff do none of it."""
-        plan, steps = self.replays.plan, self.problem.steps
-        staffed = np.unique(plan.task * steps + plan.step - 1) // steps
-        return self._capacity / np.bincount(staffed, minlength=len(plan.finish)).clip(min=1)
-
-    @cached_property
-    def efficiency(self) -> Floats:
-        """By goal: how far the plan exceeds it."""
-        problem, plan = self.problem, self.replays.plan
-        goals = (*problem.goals, *problem.team_goals)
-        return np.array([_excess(problem, g, goal_efficiencies(problem, plan, g)) for g in goals])
-
-    @cached_property
-    def costly(self) -> Bools:
-        """By task: no chance is asked for it, but its late cost may be worth a reserve."""
-        problem, plan = self.problem, self.replays.plan
-        unplanned = self.replays.late_costs - plan.late_costs(problem)
-        notable = unplanned > _NOTABLE_LATENESS * problem.tasks.late_cost
-        return notable & (self.targets.tasks == 0) & (plan.finish <= self.replays.due)
-
-    @cached_property
-    def time_lacking(self) -> Floats:
-        """By task, in steps. It is negative where there is time to spare."""
-        replays = self.replays
-        aim = np.where(self.targets.tasks > 0, self.targets.tasks, _PRICED_AIM)
-        late = replays.time_with(aim) - replays.due
-        # A remainder that waits out somebody's leave is weeks late, though hours would save it.
-        spread = replays.time_with(0.5) - replays.time_with(0.16)
-        gap = ndtri(aim.clip(max=0.999)) - ndtri(replays.task_chance.clip(0.01, 0.999))
-        needed = np.where(spread > 0, np.minimum(late, gap.clip(min=0.1) * spread), late)
-        return np.where(replays.task_chance >= aim, late.clip(max=0), needed)
-
-    @cached_property
-    def efficiency_lacking(self) -> Floats:
-        """By goal, likewise."""
-        replays, aim = self.replays, self.targets.goals
-        lacking = replays.wanted - replays.reached_with(aim)
-        return np.where(replays.goal_chance >= aim, lacking.clip(max=0), lacking)
-
-    def kept(self, reserves: Reserves) -> Reserves:
-        """As much of the reserves as the plan has."""
-        bought = self.replays.plan.outsourced_share > 0
-        return Reserves(
-            np.minimum(reserves.earlier, self.steps),
-            np.where(bought, reserves.padding, np.minimum(reserves.padding, self.hours)),
-            np.minimum(reserves.margin, self.efficiency.clip(min=0)),
-        )
+def spread_of(problem: Problem, variation: Variation) -> Floats:
+    """By task: about the standard deviation of its size, in standard hours."""
+    volume = problem.tasks.volume
+    overruns = variation.estimates.draw(volume, 2000, np.random.default_rng(0))
+    return np.asarray(volume * (np.quantile(overruns, 0.84, axis=0) - 1).clip(min=0.02))
 
 
-def _excess(problem: Problem, goal: Goal | TeamGoal, efficiency: Floats) -> float:
-    """Over the goal, where the workers have these efficiencies in its skill."""
-    if isinstance(goal, Goal):
-        return float(efficiency[goal.worker] - goal.efficiency)
-    return float(np.sort(efficiency[problem.team_of(goal)])[-goal.workers] - goal.efficiency)
+def worthwhile_chances(problem: Problem, spread: Floats, hour_value: float) -> Floats:
+    """By task with a late cost: the chance at which an hour of reserve saves what it costs."""
+    price = problem.tasks.late_cost
+    priced = np.isfinite(price) & (price > 0)
+    density = hour_value * spread / np.where(priced, price, 1)
+    deviations = np.sqrt(-2 * np.log(np.sqrt(2 * np.pi) * density).clip(max=0))
+    return np.asarray(np.where(priced & (deviations > 0), ndtr(deviations).clip(max=0.99), 0.0))
 
 
-def trimmed(reserves: Reserves, slack: Slack, cut: Bools) -> Reserves:
-    """Safe dates hold on to the time that they need. Those in `cut` give up all that they do not.
+def first_reserves(slack: Slack, spread: Floats, share: float) -> Reserves:
+    """Every task is padded, so that the search begins near the safe side."""
+    problem, aim = slack.problem, slack.aims.tasks.copy()
+    for task in reversed(problem.task_order):
+        aim[task] = max([aim[task], *(aim[link.successor] for link in problem.links_from[task])])
+    padding = share * ndtri(aim.clip(0.5, 0.999)) * spread
+    margin = _raised_margins(Reserves.none(problem), slack, np.ones(len(slack.aims.goals)))
+    return _possible(Reserves(np.zeros(len(aim), np.int64), padding, margin), slack)
 
-    `cut` is by task, then by goal.
-    """
-    cut_tasks, cut_goals = np.split(cut, [len(slack.steps)])
-    surplus = (-slack.time_lacking).clip(min=0)
-    unpadded = np.minimum(reserves.padding, cut_tasks * surplus * slack.rate)
-    padding, rate = reserves.padding - unpadded, np.where(slack.rate > 0, slack.rate, np.inf)
-    needed = slack.steps + (slack.hours - padding).clip(min=0) / rate - surplus
-    held = np.clip(np.round(needed), 0, slack.steps).astype(np.int64) * (slack.targets.tasks > 0)
-    earlier = np.where(cut_tasks, held, np.maximum(reserves.earlier, held))
+
+def held(slack: Slack, spread: Floats) -> Reserves:
+    """The reserves that a plan has, as far as it may need them."""
+    most = ndtri(slack.aims.tasks.clip(0.5, 0.999)) * spread
+    earlier = np.minimum(slack.steps, np.ceil(most / slack.rate)).astype(np.int64)
     margin = np.clip(slack.efficiency + slack.efficiency_lacking, 0, slack.efficiency.clip(min=0))
-    margin *= slack.targets.goals > 0
+    padding = np.minimum(slack.hours, (most - earlier * slack.rate).clip(min=0))
+    return Reserves(earlier, padding, margin * (slack.aims.goals > 0))
+
+
+def kept(reserves: Reserves, slack: Slack) -> Reserves:
+    """As much of the reserves as the plan has."""
+    bought = slack.replays.plan.outsourced_share == 1
     return Reserves(
-        earlier, padding, np.where(cut_goals, margin, np.maximum(margin, reserves.margin))
+        np.minimum(reserves.earlier, slack.steps),
+        np.where(bought, reserves.padding, np.minimum(reserves.padding, slack.hours)),
+        np.minimum(reserves.margin, slack.efficiency.clip(min=0)),
     )
+
+
+def trimmed(reserves: Reserves, slack: Slack, share: float, rng: np.random.Generator) -> Reserves:
+    """This share of the tasks and goals give up some of what they have to spare.
+
+    Padding uses up hours, so it goes first. Each task keeps the early finish that it needs.
+    """
+    count, staffed = len(slack.steps), slack.replays.plan.outsourced_share < 1
+    chosen = (rng.random(count) < share) & staffed
+    spare = chosen * np.minimum(-slack.shared_out(slack.time_lacking), reserves.padding).clip(min=0)
+    padding = reserves.padding - rng.uniform(*_TRIM, count) * spare
+    needed = np.ceil(slack.steps + _TRIM[0] * slack.time_lacking.clip(max=0))
+    needed = np.minimum(needed, np.ceil(_MOST_HELD * slack.problem.tasks.volume / slack.rate))
+    needed = np.minimum(np.maximum(needed, staffed | (slack.blame.any(axis=0))), slack.steps)
+    earlier = np.where(chosen & (padding == 0), needed, np.maximum(reserves.earlier, needed))
+    spare = (rng.random(len(reserves.margin)) < share) * slack.efficiency_lacking.clip(max=0)
+    margin = (reserves.margin + _TRIM[0] * spare).clip(min=0)
+    return Reserves(earlier.astype(np.int64) * (slack.aims.tasks > 0), padding, margin)
 
 
 def raised(
     reserves: Reserves, slack: Slack, boldness: Floats, rng: np.random.Generator
 ) -> Reserves:
     """More for what falls short. `boldness`, by task and then by goal, is the chance of trying."""
-    new, count = reserves.copy(), len(slack.steps)
-    tried = rng.random(len(boldness)) < boldness
-    wanted = (slack.targets.tasks > 0) | (slack.costly & (rng.random(count) < 0.5))
-    steps = slack.time_lacking * rng.uniform(*_OVERSHOOT, count)
-    lacking = wanted & tried[:count] & (steps > 0)
-    # An earlier date is a reserve that a whole chain of work shares, but it comes in whole steps.
-    whole = np.maximum((steps + rng.random(count)).astype(np.int64), slack.rate == 0)
-    new.earlier[lacking] = (slack.steps + whole)[lacking]
-    stuck = lacking & time_windows(new.tighten(slack.problem)).impossible
-    new.earlier[stuck] = slack.steps[stuck]
-    for task in np.flatnonzero(stuck | (lacking & (whole == 0))).tolist():
-        _pad(new, slack, task, min(steps[task], 1))
-    stuck = time_windows(new.tighten(slack.problem)).impossible
-    new.padding[stuck] = (new.padding + reserves.padding)[stuck] / 2
-    for goal in np.flatnonzero(tried[count:] & (slack.efficiency_lacking > 0)).tolist():
-        more = slack.efficiency_lacking[goal] * rng.uniform(*_OVERSHOOT) * boldness[count + goal]
-        new.margin[goal] = _margin(slack, goal, max(more, _LEAST_MARGIN))
-    return new
+    count = len(slack.steps)
+    factor = rng.uniform(*_OVERSHOOT, len(boldness)) * np.sqrt(boldness)
+    factor *= rng.random(len(boldness)) < boldness
+    steps = slack.time_lacking.clip(min=0) * factor[:count]
+    whole = (steps + _ROUNDING_UP * rng.random(count)).astype(np.int64) * (steps > 0)
+    earlier = np.where(whole > 0, slack.steps + whole, reserves.earlier)
+    stuck = time_windows(replace(reserves, earlier=earlier).tighten(slack.problem)).impossible
+    earlier = np.where(stuck, reserves.earlier, earlier)
+    more = slack.shared_out(np.where(stuck, steps.clip(max=1), steps - whole))
+    least = _LEAST_PADDING * slack.problem.tasks.volume
+    padding = np.maximum(reserves.padding, slack.hours) + np.maximum(more, least)
+    margin = _raised_margins(reserves, slack, factor[count:])
+    return _possible(
+        Reserves(earlier, np.where(more > 0, padding, reserves.padding), margin), slack
+    )
 
 
-def _pad(reserves: Reserves, slack: Slack, task: int, steps: float) -> None:
-    """A task that is bought can be late only through those before it, so they are padded."""
-    if not slack.rate[task]:
-        for link in slack.problem.links_to[task]:
-            if slack.rate[link.predecessor]:
-                _pad(reserves, slack, link.predecessor, steps)
-        return
-    more = max(steps * slack.rate[task], _LEAST_PADDING * slack.problem.tasks.volume[task])
-    reserves.padding[task] = max(reserves.padding[task], slack.hours[task]) + more
-
-
-def _margin(slack: Slack, number: int, more: float) -> float:
+def _raised_margins(reserves: Reserves, slack: Slack, factor: Floats) -> Floats:
     """No more than the curves allow."""
-    problem = slack.problem
-    goal = (*problem.goals, *problem.team_goals)[number]
-    best = best_final_efficiency(problem, problem.goal_period(goal))[:, goal.skill]
-    return max(min(slack.efficiency[number] + more, _excess(problem, goal, best) - 1e-4), 0.0)
+    problem, margin = slack.problem, reserves.margin.copy()
+    rise = slack.efficiency_lacking * factor * (slack.aims.goals > 0)
+    for number in np.flatnonzero(rise > 0).tolist():
+        goal = (*problem.goals, *problem.team_goals)[number]
+        wanted = max(margin[number], slack.efficiency[number]) + max(rise[number], _LEAST_MARGIN)
+        best = best_final_efficiency(problem, problem.goal_period(goal))[:, goal.skill]
+        margin[number] = max(min(wanted, excess(problem, goal, best) - 1e-4), 0.0)
+    return margin
+
+
+def _possible(reserves: Reserves, slack: Slack) -> Reserves:
+    """Less for the tasks that could not meet their dates even with the whole staff at hand."""
+    for share in (0.6, 0.4, 0.0):
+        if not (stuck := time_windows(reserves.tighten(slack.problem)).impossible).any():
+            break
+        earlier = np.where(stuck, np.minimum(reserves.earlier, slack.steps), reserves.earlier)
+        reserves = Reserves(earlier, reserves.padding * np.where(stuck, share, 1), reserves.margin)
+    return reserves

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lpdc.domain import Plan, Problem
+from lpdc.domain import Curve, Plan, Problem
 from lpdc.domain.arrays import TOLERANCE, Bools, Floats, Ints
 from lpdc.domain.experience import Experience
 
@@ -22,20 +22,14 @@ class Reserves:
         tasks, goals = len(problem.tasks), len(problem.goals) + len(problem.team_goals)
         return cls(np.zeros(tasks, np.int64), np.zeros(tasks), np.zeros(goals))
 
-    def copy(self) -> "Reserves":
-        return Reserves(self.earlier.copy(), self.padding.copy(), self.margin.copy())
-
-    @property
-    def in_use(self) -> Bools:
-        """By task, then by goal."""
-        return np.append((self.earlier > 0) | (self.padding > 0), self.margin > 0)
-
     def exceeds(self, other: "Reserves") -> Bools:
         """By task, then by goal."""
-        tasks = (self.earlier > other.earlier) | (self.padding > other.padding)
-        return np.append(tasks, self.margin > other.margin)
+        tasks = (self.earlier > other.earlier) | (self.padding > other.padding + 1e-3)
+        return np.append(tasks, self.margin > other.margin + 1e-4)
 
     def tighten(self, problem: Problem) -> Problem:
+        if self.padding.any():
+            problem = _learning_slower(problem, 1 + self.padding.sum() / problem.tasks.volume.sum())
         tasks, margins = problem.tasks, iter(self.margin.tolist())
         due = np.where(self.earlier > 0, np.minimum(tasks.due, problem.steps), tasks.due)
         return replace(
@@ -46,6 +40,17 @@ class Reserves:
                 g._replace(efficiency=g.efficiency + next(margins)) for g in problem.team_goals
             ),
         )
+
+
+def _learning_slower(problem: Problem, factor: float) -> Problem:
+    """Padding is work that nobody learns from."""
+    skills = problem.skills
+    curves = tuple(
+        Curve(tuple(factor * hours for hours in curve.experience), curve.efficiency)
+        for curve in skills.curves
+    )
+    skills = replace(skills, curves=curves, transfer_cap=factor * skills.transfer_cap)
+    return replace(problem, skills=skills, experience=factor * problem.experience)
 
 
 def without_padding(problem: Problem, padded: Plan) -> Plan:

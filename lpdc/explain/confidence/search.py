@@ -1,7 +1,8 @@
 """Rounds of solve, replay and adjust, in search of the cheapest plan that is safe enough.
 
-A *repair* changes reserves a little and holds the plan in place, since a plan that is reshuffled
-has new risks. A *rebuild* searches freely with the reserves learnt so far, to bring the cost down.
+Adding a reserve to a finished plan is expensive, and removing one is cheap. So a *descent* begins
+with a free search in which every task is padded, and then removes what the replays show to be
+needless. A plan that is reshuffled has new risks, so those later rounds hold the plan in place.
 """
 
 import threading
@@ -13,8 +14,9 @@ import numpy as np
 
 from lpdc.domain import Plan, Problem, check_plan
 from lpdc.domain.arrays import Floats
-from lpdc.explain.confidence.adjusting import Slack, raised, trimmed
+from lpdc.explain.confidence import adjusting
 from lpdc.explain.confidence.reserves import Reserves, without_padding
+from lpdc.explain.confidence.slack import Slack
 from lpdc.explain.risk.replay import Replays, replay
 from lpdc.explain.risk.targets import Targets
 from lpdc.explain.risk.variation import Variation
@@ -23,30 +25,33 @@ from lpdc.solve.budget import Budget
 from lpdc.solve.search.encoding import hour_value
 from lpdc.solve.searching import search_near
 
-SEARCH_REPLAYS = 500
+_MOST_REPLAYS, _FEWEST_REPLAYS, _TASK_REPLAYS = 1000, 200, 60_000
 _SEARCH_STREAM = 1  # of random numbers; the published replays use another
 _REPEATABLE_ATTEMPTS = 2  # in a round; not the number of cores, or a run would not repeat
+_USUAL_SPEED = 300_000  # moves a second
+_SMALL = 100  # worker-steps; a smaller case needs fewer moves for each of them
+_MISS = 0.05  # what falling short at all counts as, in chance
+_PRICE_OF_CHANCE = 4.0  # of a whole date, in the worth of a task
+_PATIENCE = 5  # repairs without a gain
+_FRUITLESS_DESCENTS = 3
 
 
 @dataclass(frozen=True)
-class _Move:
+class _Round:
     heat: float
-    moves: int  # for each worker-step, at most
     hold: float  # the price of changing an assignment, as a share of its worth
+    moves: int  # for each worker-step, at most
+    share: float  # of the budget that is left, at most
+    trim: float = 0.0  # the share of the reserves that give up some of what they do not need
 
 
-_MEND = _Move(heat=0.01, moves=30, hold=2.0)
-_REPAIR = _Move(heat=0.15, moves=200, hold=0.06)
-_REBUILD = _Move(heat=0.6, moves=10_000, hold=0.0)
-_SMALL = 100  # worker-steps
-_USUAL_SPEED = 300_000  # moves a second
-_REBUILD_SHARE = 0.3  # of what is left
-_REPAIR_SHARE = 0.1
-_PATIENCE = 4  # rounds of repairs without a gain, before a rebuild
-_FRUITLESS_REBUILDS = 4
-_TRIMMED_AT_ONCE = 4  # reserves, on average
-_MISS = 0.05  # what falling short at all counts as, in chance
-_PRICE_OF_CHANCE = 4  # of a whole date, in the worth of a task
+_REBUILD = _Round(heat=0.6, hold=0.0, moves=5000, share=0.2)
+_LOOSEN = _Round(heat=0.3, hold=0.015, moves=2500, share=0.18, trim=1.0)
+_ECONOMISE = _Round(heat=0.2, hold=0.02, moves=1000, share=0.12, trim=0.7)
+_REPAIR = _Round(heat=0.2, hold=0.03, moves=1000, share=0.12)
+_FIRST_PADDING = 0.85  # of what a task would need if it could never start early
+_MENDING = _Round(heat=0.01, hold=2.0, moves=30, share=0.0)
+_HEAT_BY_MOVES = np.log([20, 200, 1500]), (0.1, 0.3, 0.6)  # more than a search can recover from
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +59,9 @@ class Candidate:
     """A valid plan, and how it came about."""
 
     replays: Replays
-    reserves: Reserves
     padded: Plan  # as the solver gave it, and so the start for the next round
+    reserves: Reserves | None = None
+    has_reserves: bool = True  # all that the solver was asked for
 
     @property
     def plan(self) -> Plan:
@@ -77,155 +83,171 @@ class SafetySearch:
         self._threads = options.threads or core_count()
         repeatable = options.iterations is not None and options.threads is None
         self._attempts = _REPEATABLE_ATTEMPTS if repeatable else self._threads
+        affordable = _TASK_REPLAYS // max(len(problem.tasks), 1)
+        self._replays = min(max(affordable, _FEWEST_REPLAYS), _MOST_REPLAYS)
         self._rng = np.random.default_rng(options.seed)
         self._hour_value = hour_value(problem)
+        task_worth = self._hour_value * problem.tasks.volume.sum() / max(len(problem.tasks), 1)
+        self._price = _PRICE_OF_CHANCE * float(task_worth)
+        self._spread = adjusting.spread_of(problem, variation)
+        self._worthwhile = adjusting.worthwhile_chances(problem, self._spread, self._hour_value / 2)
         self._candidates: list[Candidate] = []
 
     def add(self, plan: Plan | None) -> None:
         """A plan to start from. One that breaks a rule is mended, or else ignored."""
         if plan is None or any(plan is each.plan for each in self._candidates):
             return
-        valid = self._mended(plan, self._options)
-        if valid is not None:
-            self._candidates.append(
-                Candidate(self._replay(valid), Reserves.none(self._problem), valid)
-            )
+        if (valid := self._mended(plan, self._options)) is not None:
+            self._candidates.append(Candidate(self._replay(valid), valid))
 
     def cheapest(self) -> Plan:
-        return min(
-            (c.plan for c in self._candidates), key=lambda p: p.cost(self._problem).objective
-        )
+        plans = (candidate.plan for candidate in self._candidates)
+        return min(plans, key=lambda plan: plan.cost(self._problem).objective)
 
     def best(self, targets: Targets) -> Candidate:
         """The cheapest that meets the targets, or else the one that comes nearest for its cost."""
-        aims = targets.shifted(1, SEARCH_REPLAYS)
-        return min(self._candidates, key=lambda c: (_lacking(c, aims).any(), self._merit(c, aims)))
+        strict = targets.shifted(0.5, self._replays)
+        return min(
+            self._candidates, key=lambda c: (_lacking(c, strict).any(), self._merit(c, strict))
+        )
 
     def search(self, targets: Targets, budget: Budget) -> None:
-        aims = targets.shifted(1, SEARCH_REPLAYS)
-        merit = partial(self._merit, aims=aims)
-        boldness = np.ones(len(aims.tasks) + len(aims.goals))
-        best = self._repair(min(self._candidates, key=merit), aims, boldness, budget, first=True)
-        fruitless = 0
-        while not budget.spent and fruitless < _FRUITLESS_REBUILDS:
-            slack = Slack(best.replays, aims)
-            reserves = trimmed(best.reserves, slack, np.ones(len(boldness), bool))
-            reserves = replace(reserves, padding=reserves.padding * 0.5)
-            limit = self._limit(_REBUILD, budget, _REBUILD_SHARE)
-            found = self._round(best, [reserves] * self._attempts, _REBUILD, limit, aims)
-            rebuilt = min((each for each in found if each), key=merit, default=best)
-            rebuilt = self._repair(rebuilt, aims, boldness, budget)
-            fruitless = 0 if merit(rebuilt) < merit(best) else fruitless + 1
-            best = min(best, rebuilt, key=merit)
+        merit = partial(self._merit, targets=targets.shifted(0.5, self._replays))
+        boldness = np.ones(len(targets.tasks) + len(targets.goals))
+        least, fruitless = self.cheapest().cost(self._problem).objective, 0
+        best = min(self._candidates, key=merit)
+        while not budget.spent and fruitless < _FRUITLESS_DESCENTS and merit(best) > least * 1.001:
+            current, known = (
+                min(self._candidates, key=lambda c: (c.reserves is None, merit(c))),
+                len({round(merit(each), 4) for each in self._candidates}),
+            )
+            for kind in (_REBUILD, _LOOSEN):
+                current = self._round(current, kind, targets, boldness, budget)
+            current = self._repaired(current, targets, boldness, budget)
+            fruitless = 0 if merit(current) < 0.999 * merit(best) else fruitless + 1
+            best = min(self._candidates, key=merit)
+            if len({round(merit(each), 4) for each in self._candidates}) <= known + 2:
+                return  # there are hardly any other plans
 
-    def _repair(
-        self, best: Candidate, aims: Targets, boldness: Floats, budget: Budget, first: bool = False
+    def _repaired(
+        self, best: Candidate, targets: Targets, boldness: Floats, budget: Budget
     ) -> Candidate:
         """Raise what falls short, then trim what is more than enough, while either gains."""
-        merit, rng = partial(self._merit, aims=aims), self._rng
+        strict = targets.shifted(0.5, self._replays)
         current, stale = best, 0
         while not budget.spent and stale < _PATIENCE:
-            slack, safe = Slack(current.replays, aims), not _lacking(current, aims).any()
-            if safe and first:
-                break
-            spare = np.append(slack.time_lacking, slack.efficiency_lacking) < 0
-            spare &= current.reserves.in_use
-            share = (_TRIMMED_AT_ONCE if safe else 0) / max(spare.sum(), 1)
-            tries = [
-                raised(
-                    trimmed(current.reserves, slack, spare & (rng.random(len(spare)) < share)),
-                    slack,
-                    boldness,
-                    rng,
-                )
-                for _ in range(self._attempts)
-            ]
-            limit = self._limit(_REPAIR, budget, _REPAIR_SHARE)
-            found = self._round(current, tries, _REPAIR, limit, aims)
-            for asked, outcome in zip(tries, found, strict=True):
-                missed = asked.exceeds((outcome or current).reserves)
-                boldness[missed] *= 0.6 if outcome else 0.8
-            boldness[:] = np.minimum(1.05 * boldness, 1)
-            current = min((each for each in found if each), key=merit, default=current)
-            stale += 1
-            if merit(current) < merit(best):
-                best, stale = current, 0
-            elif stale % 2 == 0:
+            kind = _REPAIR if _lacking(current, strict).any() else _ECONOMISE
+            current, stale = self._round(current, kind, targets, boldness, budget), stale + 1
+            if self._merit(current, strict) < self._merit(best, strict):
+                gain = self._merit(current, strict) < 0.999 * self._merit(best, strict)
+                best, stale = current, 0 if gain else stale
+            elif stale % 3 == 0:
                 current = best
         return best
 
-    def _limit(self, move: _Move, budget: Budget, share: float) -> SolveOptions:
+    def _round(
+        self, start: Candidate, kind: _Round, targets: Targets, boldness: Floats, budget: Budget
+    ) -> Candidate:
+        """The best of a few attempts side by side, even if it is worse than the start."""
+        if budget.spent:
+            return start
+        rng, aims = self._rng, targets.shifted(1, self._replays)
+        aims = replace(aims, tasks=np.where(aims.tasks > 0, aims.tasks, self._worthwhile))
+        slack = Slack(start.replays, aims)
+        wanted = [self._reserves(start, kind, slack, boldness) for _ in range(self._attempts)]
+        limit = self._limit(kind, budget)
+        limits = [replace(limit, seed=int(rng.integers(2**31))) for _ in wanted]
+        with ThreadPoolExecutor(self._threads, "lpdc-confidence") as pool:
+            found = list(pool.map(partial(self._attempt, start, kind, targets), wanted, limits))
+        outcomes = []
+        for asked, each in zip(wanted, found, strict=True):
+            kept = asked
+            if not (each and each.has_reserves):
+                kept = adjusting.kept(asked, Slack(each.replays, aims) if each else slack)
+                boldness *= (0.6 if each else 0.8) ** asked.exceeds(kept)
+            if each:
+                outcomes.append(replace(each, reserves=kept))
+        boldness[:] = np.minimum(1.05 * boldness, 1)
+        self._candidates += outcomes
+        strict = targets.shifted(0.5, self._replays)
+        return min(outcomes, key=partial(self._merit, targets=strict), default=start)
+
+    def _reserves(self, start: Candidate, kind: _Round, slack: Slack, boldness: Floats) -> Reserves:
+        if start.reserves is None and kind is _REBUILD:
+            return adjusting.first_reserves(slack, self._spread, _FIRST_PADDING)
+        known = start.reserves or adjusting.held(slack, self._spread)
+        return adjusting.raised(
+            adjusting.trimmed(known, slack, kind.trim, self._rng), slack, boldness, self._rng
+        )
+
+    def _limit(self, kind: _Round, budget: Budget) -> SolveOptions:
         """Small cases get no more than they can use."""
-        size = self._problem.hours.size
-        most = move.moves * max(size * min(size / _SMALL, 1), 1)
+        most = self._most_moves(kind)
         if self._options.iterations is None:
-            return replace(
-                self._options, time_limit=min(share * budget.seconds, most / _USUAL_SPEED)
-            )
-        wanted = min(max(share * budget.moves, most * _REPAIR.moves / move.moves), most)
+            least = min(most / 4 / _USUAL_SPEED, budget.seconds)
+            seconds = min(max(kind.share * budget.seconds, least), most / _USUAL_SPEED)
+            return replace(self._options, time_limit=seconds)
+        wanted = min(max(kind.share * budget.moves, most / 4), most)
         return budget.take(min(wanted / budget.moves, 1), self._options)
 
-    def _round(
-        self,
-        start: Candidate,
-        tries: list[Reserves],
-        move: _Move,
-        limit: SolveOptions,
-        aims: Targets,
-    ) -> list[Candidate | None]:
-        limits = [replace(limit, seed=int(self._rng.integers(2**31))) for _ in tries]
-        with ThreadPoolExecutor(self._threads, "lpdc-confidence") as pool:
-            found = list(pool.map(partial(self._attempt, start, move, aims), tries, limits))
-        self._candidates += [each for each in found if each]
-        return found
+    def _most_moves(self, kind: _Round) -> int:
+        size = self._problem.hours.size
+        return round(kind.moves * max(size * min(size / _SMALL, 1), 1))
 
     def _attempt(
-        self, start: Candidate, move: _Move, aims: Targets, reserves: Reserves, limit: SolveOptions
+        self,
+        start: Candidate,
+        kind: _Round,
+        targets: Targets,
+        reserves: Reserves,
+        limit: SolveOptions,
     ) -> Candidate | None:
         """A plan that misses some of its reserves may still be valid, and safer than the start."""
-        result = self._near(reserves.tighten(self._problem), start.padded, move, limit)
+        tight = reserves.tighten(self._problem)
+        promised = np.maximum(tight.tasks.late_cost, self._price * (targets.tasks > 0))
+        tight = replace(tight, tasks=replace(tight.tasks, late_cost=promised))
+        result = self._near(tight, start.padded, kind, limit)
         padded = result.plan or result.nearest
         plan = padded and self._mended(without_padding(self._problem, padded), limit)
         if padded is None or plan is None:
             return None
-        replays = self._replay(plan)
-        if result.plan is None:
-            reserves = Slack(replays, aims).kept(reserves)
-        return Candidate(replays, reserves, padded)
+        return Candidate(self._replay(plan), padded, has_reserves=result.plan is not None)
 
     def _mended(self, plan: Plan, limit: SolveOptions) -> Plan | None:
         if not check_plan(self._problem, plan):
             return plan
-        most = _MEND.moves * max(self._problem.hours.size, 20)
+        most = max(self._most_moves(_MENDING), 500)
         seconds = min(limit.time_limit / 2, most / _USUAL_SPEED)
         limit = replace(limit, time_limit=seconds, iterations=limit.iterations and most)
-        return self._near(self._problem, plan, _MEND, limit).plan
+        return self._near(self._problem, plan, _MENDING, limit).plan
 
-    def _near(self, problem: Problem, start: Plan, move: _Move, limit: SolveOptions) -> Result:
-        if move.hold:
-            price = max(move.hold * self._hour_value * problem.slot_hours, problem.change_cost)
+    def _near(self, problem: Problem, start: Plan, kind: _Round, limit: SolveOptions) -> Result:
+        price = kind.hold * self._hour_value * problem.slot_hours
+        if price > problem.change_cost or (kind.hold >= _REPAIR.hold):
+            price = max(price, problem.change_cost)
             problem = replace(problem, previous=start.task_grid(problem), change_cost=price)
+        moves = limit.iterations or limit.time_limit * _USUAL_SPEED
+        effort = np.log(max(moves * kind.moves / self._most_moves(kind), 1))
         return search_near(
             problem,
             start,
             seconds=limit.time_limit,
             iterations=limit.iterations,
             seed=limit.seed,
-            heat=move.heat,
+            heat=min(kind.heat, float(np.interp(effort, *_HEAT_BY_MOVES))),
             stop=self._stop,
         )
 
     def _replay(self, plan: Plan) -> Replays:
         seed = [self._options.seed, _SEARCH_STREAM]
-        return replay(self._problem, plan, self.variation, SEARCH_REPLAYS, seed)
+        return replay(self._problem, plan, self.variation, self._replays, seed)
 
-    def _merit(self, candidate: Candidate, aims: Targets) -> float:
+    def _merit(self, candidate: Candidate, targets: Targets) -> float:
         """Lower is better: the expected cost, with a price on each chance that is lacking."""
-        lacking = _lacking(candidate, aims)
-        price = _PRICE_OF_CHANCE * self._hour_value * self._problem.tasks.volume.mean()
+        lacking = _lacking(candidate, targets)
         cost = candidate.replays.expected_cost + candidate.plan.cost(self._problem).changes
-        return cost + price * float((lacking + _MISS * (lacking > 0)).sum())
+        return cost + self._price * float((lacking + _MISS * (lacking > 0)).sum())
 
 
-def _lacking(candidate: Candidate, aims: Targets) -> Floats:
-    return aims.shortfalls(candidate.replays.task_chance, candidate.replays.goal_chance)
+def _lacking(candidate: Candidate, targets: Targets) -> Floats:
+    return targets.shortfalls(candidate.replays.task_chance, candidate.replays.goal_chance)

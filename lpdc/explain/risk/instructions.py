@@ -10,7 +10,7 @@ import numpy as np
 
 from lpdc.domain import Goal, LinkKind, Plan, Problem, TeamGoal
 from lpdc.domain.arrays import TOLERANCE, Floats, Ints
-from lpdc.domain.experience import row_capacities
+from lpdc.domain.experience import goal_efficiencies, row_capacities
 from lpdc.domain.timing import Timing, allowed_by, plan_timing, pull_back
 from lpdc.explain.risk import layout
 from lpdc.explain.risk.layout import NONE, Instructions, Records
@@ -61,12 +61,15 @@ def instructions(problem: Problem, plan: Plan, variation: Variation) -> Instruct
     needs = sorted(problem.needs)
     _set_spans(tasks, "needs", [need.task for need in needs])
 
+    learning = _learning(problem, plan)
     seats = _records(
         layout.SEAT,
         part=[n for n, part in enumerate(parts) for _ in part.crew],
         worker=[worker for worker, _ in worked],
         aptitude=[number[pair] for pair in worked],
         leads=[not problem.supervised[pair] for pair in worked],
+        learns=[pair in learning for pair in worked],
+        effort=_efforts(problem, plan, parts, learning),
     )
     part_records = _part_records(problem, parts, {pair for pair, _ in judged})
     _set_spans(part_records, "seats", seats["part"])
@@ -140,6 +143,33 @@ def _parts(problem: Problem, plan: Plan) -> list[_Part]:
         else:
             parts.append(new)
     return parts
+
+
+def _learning(problem: Problem, plan: Plan) -> set[Pair]:
+    """Those who reach a goal through the plan's work."""
+    before = problem.efficiency(problem.experience)
+    pairs = set()
+    for goal, workers in goal_candidates(problem):
+        after, least = goal_efficiencies(problem, plan, goal), goal.efficiency - TOLERANCE
+        pairs |= {(w, goal.skill) for w in workers if before[w, goal.skill] < least <= after[w]}
+    return pairs
+
+
+def _efforts(problem: Problem, plan: Plan, parts: list[_Part], learning: set[Pair]) -> list[float]:
+    """By seat: where the plan has someone leave work to a learner, so does the replay."""
+    if not learning or all(len(part.crew) == 1 for part in parts):
+        return [1.0 for part in parts for _ in part.crew]
+    work, capacity = plan.work_grid(problem), np.zeros(problem.hours.shape)
+    capacity[plan.worker, plan.step - 1] = row_capacities(problem, plan)
+    efforts = []
+    for part in parts:
+        cells = np.s_[list(part.crew), part.first - 1 : part.last]
+        used = work[cells].sum(axis=1) / capacity[cells].sum(axis=1)
+        learns = np.array([(w, problem.tasks.skill[part.task]) in learning for w in part.crew])
+        efforts += (
+            (used / used[learns].max()).clip(max=1).tolist() if learns.any() else [1.0] * len(used)
+        )
+    return efforts
 
 
 def _part_records(problem: Problem, parts: list[_Part], with_goals: set[Pair]) -> Records:

@@ -28,7 +28,8 @@ TASK = _record(
     "parts_from parts_to links_from links_to needs_from needs_to",
 )
 PART = _record("planned earliest leaves", "task seats_from seats_to")  # `leaves` work to later ones
-SEAT = _record("", "part worker aptitude leads")
+# A worker `learns` in a skill that they have a goal in. Beside them, others work at `effort`.
+SEAT = _record("effort", "part worker aptitude leads learns")
 WORKER = _record("rate last_worked", "seat task wants_equipment list_from list_to")
 APTITUDE = _record("own pace retention", "worker skill sources_from sources_to")
 SOURCE = _record("share", "aptitude")

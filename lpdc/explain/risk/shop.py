@@ -188,7 +188,7 @@ def _can_come(s: Shop, worker: int, part: int, rank: float, now: float) -> bool:
 
 @kernel
 def _has_crew(s: Shop, part: int, rank: float, now: float) -> bool:
-    """Rules 13 and 16. Nobody who is at work on the task is sent away from it."""
+    """Rules 13 and 16. Nobody at work on it is sent away, and no learner is left out to be early."""
     task = s.parts[part].task
     coming = staying = leaders = 0
     for seat in range(s.parts[part].seats_from, s.parts[part].seats_to):
@@ -197,6 +197,8 @@ def _has_crew(s: Shop, part: int, rank: float, now: float) -> bool:
             coming += 1
             staying += s.workers[0, worker].task == task
             leaders += s.seats[seat].leads
+        elif s.seats[seat].learns and s.parts[part].planned > now + MOMENT:
+            return False
     state = s.tasks[0, task]
     at_work = 0 if state.running == NONE else state.crew
     return bool(coming >= state.fewest and leaders > 0 and staying == at_work)
@@ -276,13 +278,16 @@ def _set_rates(s: Shop, task: int, now: float) -> float:
     """Set the pace of a task that is booked up to now. Returns when its part would end."""
     state, replay = s.tasks[0, task], s.replay[0]
     part, skill, total = s.parts[state.running], s.skills[state.skill], 0.0
-    day = int((now + MOMENT) / s.day)
+    day, learners = int((now + MOMENT) / s.day), 0
+    for seat in range(part.seats_from, part.seats_to):
+        learners += s.seats[seat].learns * (s.workers[0, s.seats[seat].worker].seat == seat)
     for seat in range(part.seats_from, part.seats_to):
         worker = s.seats[seat].worker
         if s.workers[0, worker].seat == seat:
             luck = skill.noise * (s.days[replay, worker, day] - skill.noise / 2)
             luck += skill.form * (s.form[replay, worker, day // s.days_of_form] - skill.form / 2)
             output = _hours(s, worker, now) * _efficiency(s, s.seats[seat].aptitude)
+            output *= s.seats[seat].effort if learners else 1.0
             s.workers[0, worker].rate = output * math.exp(luck) / s.overrun[replay, task]
             total += s.workers[0, worker].rate
     return float(now + (state.left - part.leaves) / total)
