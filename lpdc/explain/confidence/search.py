@@ -8,7 +8,7 @@ needless. A plan that is reshuffled has new risks, so those later rounds hold th
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -22,8 +22,10 @@ from lpdc.explain.risk.targets import Targets
 from lpdc.explain.risk.variation import Variation
 from lpdc.solve import Result, SolveOptions, core_count
 from lpdc.solve.budget import Budget
+from lpdc.solve.incumbent import Incumbent
+from lpdc.solve.search.chain import Chain
 from lpdc.solve.search.encoding import hour_value
-from lpdc.solve.searching import search_near
+from lpdc.solve.searching import search_near, tidy
 
 _MOST_REPLAYS, _FEWEST_REPLAYS, _TASK_REPLAYS = 1000, 200, 60_000
 _SEARCH_STREAM = 1  # of random numbers; the published replays use another
@@ -32,7 +34,8 @@ _USUAL_SPEED = 300_000  # moves a second
 _SMALL = 100  # worker-steps; a smaller case needs fewer moves for each of them
 _MISS = 0.05  # what falling short at all counts as, in chance
 _PRICE_OF_CHANCE = 4.0  # of a whole date, in the worth of a task
-_PATIENCE = 5  # repairs without a gain
+_SWITCH_HOURS = 0.1  # what a switch of task counts as, beyond those of the first plan
+_PATIENCE = 4  # repairs without a gain
 _FRUITLESS_DESCENTS = 3
 
 
@@ -49,6 +52,7 @@ _REBUILD = _Round(heat=0.6, hold=0.0, moves=5000, share=0.2)
 _LOOSEN = _Round(heat=0.3, hold=0.015, moves=2500, share=0.18, trim=1.0)
 _ECONOMISE = _Round(heat=0.2, hold=0.02, moves=1000, share=0.12, trim=0.7)
 _REPAIR = _Round(heat=0.2, hold=0.03, moves=1000, share=0.12)
+_TIDY = _Round(heat=0.0, hold=0.0, moves=600, share=0.25)  # fewer hand-overs and switches
 _FIRST_PADDING = 0.85  # of what a task would need if it could never start early
 _MENDING = _Round(heat=0.01, hold=2.0, moves=30, share=0.0)
 _HEAT_BY_MOVES = np.log([20, 200, 1500]), (0.1, 0.3, 0.6)  # more than a search can recover from
@@ -66,6 +70,14 @@ class Candidate:
     @property
     def plan(self) -> Plan:
         return self.replays.plan
+
+    @cached_property
+    def objective(self) -> float:
+        return self.replays.expected_cost + self.plan.cost(self.replays.problem).changes
+
+    @cached_property
+    def stretches(self) -> int:
+        return int(self.plan.stretches(self.replays.problem).max(initial=0))
 
 
 class SafetySearch:
@@ -117,16 +129,16 @@ class SafetySearch:
         least, fruitless = self.cheapest().cost(self._problem).objective, 0
         best = min(self._candidates, key=merit)
         while not budget.spent and fruitless < _FRUITLESS_DESCENTS and merit(best) > least * 1.001:
-            current, known = (
-                min(self._candidates, key=lambda c: (c.reserves is None, merit(c))),
-                len({round(merit(each), 4) for each in self._candidates}),
-            )
+            known = len({round(merit(each), 4) for each in self._candidates})
+            current = min(self._candidates, key=lambda c: (c.reserves is None, merit(c)))
             for kind in (_REBUILD, _LOOSEN):
                 current = self._round(current, kind, targets, boldness, budget)
+            current = self._repaired(current, targets, boldness, budget.part(0.6))
+            current = self._round(current, _TIDY, targets, boldness, budget)
             current = self._repaired(current, targets, boldness, budget)
             fruitless = 0 if merit(current) < 0.999 * merit(best) else fruitless + 1
             best = min(self._candidates, key=merit)
-            if len({round(merit(each), 4) for each in self._candidates}) <= known + 2:
+            if len({round(merit(each), 4) for each in self._candidates}) <= known + 3:
                 return  # there are hardly any other plans
 
     def _repaired(
@@ -176,6 +188,8 @@ class SafetySearch:
         if start.reserves is None and kind is _REBUILD:
             return adjusting.first_reserves(slack, self._spread, _FIRST_PADDING)
         known = start.reserves or adjusting.held(slack, self._spread)
+        if kind is _TIDY:
+            return known
         return adjusting.raised(
             adjusting.trimmed(known, slack, kind.trim, self._rng), slack, boldness, self._rng
         )
@@ -222,6 +236,14 @@ class SafetySearch:
         return self._near(self._problem, plan, _MENDING, limit).plan
 
     def _near(self, problem: Problem, start: Plan, kind: _Round, limit: SolveOptions) -> Result:
+        if kind is _TIDY:
+            incumbent, budget = (
+                Incumbent(problem),
+                Budget.of(limit.time_limit, limit.iterations, self._stop),
+            )
+            incumbent.offer(start, "start")
+            tidy(Chain(problem, [limit.seed]), budget, incumbent)
+            return incumbent.result()
         price = kind.hold * self._hour_value * problem.slot_hours
         if price > problem.change_cost or (kind.hold >= _REPAIR.hold):
             price = max(price, problem.change_cost)
@@ -245,8 +267,12 @@ class SafetySearch:
     def _merit(self, candidate: Candidate, targets: Targets) -> float:
         """Lower is better: the expected cost, with a price on each chance that is lacking."""
         lacking = _lacking(candidate, targets)
-        cost = candidate.replays.expected_cost + candidate.plan.cost(self._problem).changes
-        return cost + self._price * float((lacking + _MISS * (lacking > 0)).sum())
+        switches = max(candidate.stretches - self._candidates[0].stretches, 0)
+        return (
+            candidate.objective
+            + _SWITCH_HOURS * self._hour_value * switches
+            + self._price * float((lacking + _MISS * (lacking > 0)).sum())
+        )
 
 
 def _lacking(candidate: Candidate, targets: Targets) -> Floats:

@@ -174,7 +174,10 @@ def _efforts(problem: Problem, plan: Plan, parts: list[_Part], learning: set[Pai
 
 def _part_records(problem: Problem, parts: list[_Part], with_goals: set[Pair]) -> Records:
     records = _records(
-        layout.PART, task=[part.task for part in parts], planned=[p.first - 1 for p in parts]
+        layout.PART,
+        task=[part.task for part in parts],
+        planned=[p.first - 1 for p in parts],
+        ends=[p.last for p in parts],
     )
     later: dict[int, float] = defaultdict(float)
     pinned = {(pin.worker, pin.task) for pin in problem.pins}

@@ -27,7 +27,9 @@ TASK = _record(
     "skill bought fewest urgency running crew first_worker releases_awaited finishes_awaited "
     "parts_from parts_to links_from links_to needs_from needs_to",
 )
-PART = _record("planned earliest leaves", "task seats_from seats_to")  # `leaves` work to later ones
+PART = _record(
+    "planned ends earliest leaves", "task seats_from seats_to"
+)  # `leaves` work to later ones
 # A worker `learns` in a skill that they have a goal in. Beside them, others work at `effort`.
 SEAT = _record("effort", "part worker aptitude leads learns")
 WORKER = _record("rate last_worked", "seat task wants_equipment list_from list_to")

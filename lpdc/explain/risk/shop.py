@@ -188,7 +188,7 @@ def _can_come(s: Shop, worker: int, part: int, rank: float, now: float) -> bool:
 
 @kernel
 def _has_crew(s: Shop, part: int, rank: float, now: float) -> bool:
-    """Rules 13 and 16. Nobody at work on it is sent away, and no learner is left out to be early."""
+    """Rules 13 and 16. Nobody at work on it is sent away, nor a learner left out unless it is late."""
     task = s.parts[part].task
     coming = staying = leaders = 0
     for seat in range(s.parts[part].seats_from, s.parts[part].seats_to):
@@ -197,7 +197,7 @@ def _has_crew(s: Shop, part: int, rank: float, now: float) -> bool:
             coming += 1
             staying += s.workers[0, worker].task == task
             leaders += s.seats[seat].leads
-        elif s.seats[seat].learns and s.parts[part].planned > now + MOMENT:
+        elif s.seats[seat].learns and s.parts[part].ends > now + MOMENT:
             return False
     state = s.tasks[0, task]
     at_work = 0 if state.running == NONE else state.crew
@@ -335,6 +335,8 @@ def _choose(s: Shop, worker: int, now: float) -> tuple[int, float]:
                 best, best_rank = part, rank
             else:
                 state.wants_equipment = 1
+        elif s.parts[part].ends > now + MOMENT:
+            again = min(again, s.parts[part].ends)
     return best, again
 
 
