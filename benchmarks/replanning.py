@@ -1,17 +1,20 @@
-"""Replanning against planning afresh, over weeks of noisy output, an illness and a rush order.
+"""What weeks of replanning cost, through noisy output, an illness and a rush order.
 
     python -m benchmarks.replanning [--cases workshop mixed/m FOLDER ...] [--seeds ...]
 
-A simulated workplace replans each week with the default settings. The first table sets each of its
-plans beside one made afresh from the same facts. The second sets it beside a twin that meets the
-same luck and plans afresh every week. Solves are limited by iterations, not by the clock.
+A simulated workplace replans each week, and then carries out the last plan to its end. Every way of
+planning meets the same luck. Money and late tasks come from the workplace's own books. Solves are
+limited by iterations, not by the clock.
 """
 
 import argparse
+import re
+import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,15 +30,17 @@ ILLNESS_WEEK, RUSH_WEEK = 3, 5
 FIRST_PLAN_EFFORT = 3
 
 
-class Tally(NamedTuple):
-    changes: int  # worker-periods that differ from the week before's plan
+class Policy(NamedTuple):
+    slots: int = 1
+    confidence: float = 0.0
+    afresh: bool = False
+
+
+class Outcome(NamedTuple):
     cost: float
-    periods_late: int  # past firm due dates
-
-
-class Comparison(NamedTuple):
-    replanned: Tally
-    afresh: Tally
+    late_tasks: float
+    firm_dates_missed: float
+    changes: float  # rows of the table `changes` that move a person
 
 
 def roll(
@@ -58,99 +63,58 @@ def _changes(run: Run) -> int:
     return (run.record.tables["changes"]["kind"] == "assignment").sum()
 
 
-def _periods_late(run: Run) -> dict[str, int]:
-    late = dict(run.record.tables["progress"].select("task", "periods_late").iter_rows())
-    tasks = run.problem.tasks
-    return {tasks.names[j]: late[tasks.names[j]] for j in np.flatnonzero(np.isinf(tasks.late_cost))}
-
-
-def _total(tallies: Iterable[Tally]) -> Tally:
-    return Tally(*map(sum, zip(*tallies, strict=True)))
-
-
-def as_planned(runs: list[Run]) -> Tally:
-    """The sum over the weeks of what each plan says."""
-    return _total(
-        Tally(_changes(run), run.plan.cost(run.problem).total, sum(_periods_late(run).values()))
-        for run in runs
-    )
-
-
-def as_it_turned_out(floor: ShopFloor, first: Run, runs: list[Run]) -> Tally:
-    """The money spent, and still to be spent. The last plan to hold a task says how late it is."""
-    late_costs, late = {}, {}
-    for run in (first, *runs):
-        prices = run.plan.late_costs(run.problem)
-        late_costs.update(zip(run.problem.tasks.names, prices, strict=True))
-        late |= _periods_late(run)
-    last = runs[-1].plan.cost(runs[-1].problem)
-    cost = floor.spent + last.total - last.lateness + sum(late_costs.values())
-    return Tally(sum(map(_changes, runs)), cost, sum(late.values()))
-
-
-def _case_folder(name: str, seed: int, scratch: Path) -> Path:
+def case_folder(name: str, folder: Path, seed: int = 1) -> Path:
+    """A copy of the example or of a folder, or the synthetic case FAMILY/SIZE[/SEED]."""
     if name == "workshop" or Path(name).is_dir():
-        return WORKSHOP if name == "workshop" else Path(name)
-    family, size = name.split("/")
-    write_case(generate(family, size, seed).problem, scratch / "case", start=date(2027, 1, 4))
-    return scratch / "case"
+        return Path(shutil.copytree(WORKSHOP if name == "workshop" else name, folder))
+    family, size, *own = name.split("/")
+    problem = generate(family, size, int(own[0]) if own else seed).problem
+    write_case(problem, folder, start=date(2027, 1, 4))
+    return folder
 
 
-def compare(case: str, weeks: int, options: SolveOptions, twin: bool) -> list[Comparison]:
-    """Plan by plan, and then, with a twin, as things turned out."""
+def _set_slots(settings: Path, slots: int) -> None:
+    text = re.sub(r"(?m)^slots *=.*\n", "", settings.read_text("utf-8"))
+    settings.write_text(text.replace("[horizon]", f"[horizon]\nslots = {slots}"), "utf-8")
+
+
+def live_through(case: str, weeks: int, policy: Policy, options: SolveOptions) -> Outcome:
     with tempfile.TemporaryDirectory() as name:
-        scratch, seed = Path(name), options.seed
-        floor = ShopFloor(_case_folder(case, seed, scratch), scratch / "floor", seed)
+        folder = case_folder(case, Path(name) / "case", options.seed)
+        _set_slots(folder / "lpdc.toml", policy.slots)
+        floor = ShopFloor(folder, Path(name) / "floor", options.seed, policy.confidence)
         first = floor.plan(replace(options, iterations=FIRST_PLAN_EFFORT * options.iterations))
-        other = ShopFloor(floor.folder, scratch / "twin", seed)
-        runs = list(roll(floor, first, weeks, options))
-        rivals = [run.afresh(options) for run in runs]
-        comparisons = [Comparison(as_planned(runs), as_planned(rivals))]
-        if twin:
-            others = list(roll(other, first, weeks, options, afresh=True))
-            outcomes = as_it_turned_out(floor, first, runs), as_it_turned_out(other, first, others)
-            comparisons.append(Comparison(*outcomes))
-        return comparisons
-
-
-def _table(results: dict[str, dict[int, Comparison]]) -> Iterator[str]:
-    yield (
-        "| Case | Seed | Changes | Changes afresh | Ratio | Cost | Cost afresh | Extra cost "
-        "| Periods late | Periods late afresh |"
-    )
-    yield "|---|" + "--:|" * 9
-    for case, by_seed in results.items():
-        total = Comparison(*map(_total, zip(*by_seed.values(), strict=True)))
-        for seed, (kept, afresh) in [*by_seed.items(), ("all", total)]:
-            yield (
-                f"| {case} | {seed} | {kept.changes} | {afresh.changes} "
-                f"| {kept.changes / max(afresh.changes, 1):.2f} | {kept.cost:,.0f} "
-                f"| {afresh.cost:,.0f} | {(kept.cost - afresh.cost) / max(afresh.cost, 1):+.1%} "
-                f"| {kept.periods_late} | {afresh.periods_late} |"
-            )
+        runs = list(roll(floor, first, weeks, options, policy.afresh))
+        floor.work(runs[-1], weeks=None)
+        return Outcome(*floor.outcome(), sum(map(_changes, runs)))
 
 
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(
-        description="Compare replanning with planning afresh.",
+        description="Compare ways of planning by what they cost in a simulated workplace.",
         formatter_class=argparse.ArgumentDefaultsHelpFormatter,
     )
     add = parser.add_argument
-    add("--cases", nargs="+", default=["workshop", "mixed/m"], help="or FAMILY/SIZE, or a folder")
+    add("--cases", nargs="+", default=["workshop"], help="or FAMILY/SIZE, or a folder")
     add("--seeds", nargs="+", type=int, default=[1, 2, 3], help="of the case, luck and search")
+    add("--slots", nargs="+", type=int, default=[1, 5], help="in a week")
+    add("--confidence", nargs="+", type=float, default=[0, 0.9], help="0 for the cheapest plan")
+    add("--afresh", action="store_true", help="also plan afresh every week")
     add("--weeks", type=int, default=8, help="how many to work through")
     add("--iterations", type=int, default=1_000_000, help="search moves for each plan")
-    add("--no-twin", action="store_true", help="leave out the second table")
     args = parser.parse_args(arguments)
-    tables: dict[str, dict[str, dict[int, Comparison]]] = {}
-    for case in args.cases:
-        for seed in args.seeds:
-            options = SolveOptions(seed=seed, iterations=args.iterations, threads=1)
-            comparisons = compare(case, args.weeks, options, twin=not args.no_twin)
-            for title, each in zip(("Plan by plan", "As it turned out"), comparisons, strict=False):
-                tables.setdefault(title, {}).setdefault(case, {})[seed] = each
-    for title, results in tables.items():
-        print(f"{title}:\n", *_table(results), "", sep="\n")
+    print("| Case | Slots | Confidence | Cost | Late tasks | Firm dates missed | Changes |")
+    print("|---|" + "--:|" * 6)
+    ways = product(args.slots, args.confidence, [False, True] if args.afresh else [False])
+    for case, policy in product(args.cases, map(Policy._make, ways)):
+        limits = [SolveOptions(seed=s, iterations=args.iterations, threads=1) for s in args.seeds]
+        mean = Outcome(*np.mean([live_through(case, args.weeks, policy, o) for o in limits], 0))
+        print(
+            f"| {case}{', afresh' if policy.afresh else ''} | {policy.slots} "
+            f"| {policy.confidence or 'none'} | {mean.cost:,.0f} | {mean.late_tasks:.1f} "
+            f"| {mean.firm_dates_missed:.1f} | {mean.changes:.0f} |",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

@@ -1,31 +1,31 @@
-"""A simulated workplace that follows each week's plan, imperfectly, and logs what it did."""
+"""The weekly routine: plan, let the simulated workplace work, and log what it did."""
 
+import math
 import shutil
 import tempfile
-import zlib
-from collections import Counter
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import date, timedelta
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import polars as pl
 
+from benchmarks.workplace import NOTHING, Workplace
 from lpdc import replan
 from lpdc.domain import Plan, Problem
-from lpdc.domain.timing import limits, plan_timing, supplier_time
-from lpdc.ingest import Case, read_case, read_settings, validate
+from lpdc.ingest import Case, read_settings
 from lpdc.learning import Fit
+from lpdc.pipeline import safety
 from lpdc.pipeline.hooks import Hooks
-from lpdc.pipeline.loading import fit_curves
+from lpdc.pipeline.loading import fit_curves, load
 from lpdc.pipeline.planning import solve_situation
-from lpdc.replan.ledger import FINISHED_SHARE
-from lpdc.replan.state import read_state
+from lpdc.pipeline.request import Options
 from lpdc.solve.result import SolveOptions
 
-NOISE = 0.1  # relative standard deviation of a week's output
-NOT_YET = 10**9  # as a step
+
+def daily_noise(case: Case) -> float:
+    """Of a day's output: that of the example's history, or the 10% a week that lpdc assumes."""
+    return 0.1 if case.history.height else 0.1 * math.sqrt(5)
 
 
 @dataclass(frozen=True)
@@ -52,20 +52,33 @@ class Run:
             return _run(self.case, self.fit, Path(previous), options, afresh=True)
 
 
-def _run(case: Case, fit: Fit, previous: Path, options: SolveOptions, afresh: bool) -> Run:
-    situation = replan.pick_up(case, fit, previous, afresh=afresh)
-    solved = solve_situation(situation, options, Hooks())
-    plan = solved.result.plan
+def _run(
+    case: Case, fit: Fit, previous: Path, limits: SolveOptions, afresh: bool, confidence: float = 0
+) -> Run:
+    situation, hooks = replan.pick_up(case, fit, previous, afresh=afresh), Hooks()
+    options = Options(**asdict(limits), confidence=confidence)
+    solved = safety.solve_cheapest(
+        case, options, lambda each: solve_situation(situation, each, hooks)
+    )
+    if (plan := solved.result.plan) and confidence:
+        safe = safety.Safety(fit, situation, solved, options, hooks.stop)
+        safe.reach_confidence()
+        plan = safe.chosen(plan)
+        objective = plan.cost(solved.problem).objective
+        solved = replace(solved, result=replace(solved.result, plan=plan, objective=objective))
     return Run(case, fit, situation, solved, plan and replan.record(situation, solved, plan))
 
 
-def run_plan(folder: Path, as_of: date | None, options: SolveOptions, afresh: bool = False) -> Run:
+def run_plan(
+    folder: Path,
+    as_of: date | None,
+    options: SolveOptions,
+    afresh: bool = False,
+    confidence: float = 0,
+) -> Run:
     """The planning stages of `lpdc plan`. The state is kept in a folder inside the case's."""
-    previous = folder / "previous"
-    state = read_state(previous)
-    slots = state.slots if state.auto_slots else None
-    case = validate(read_case(folder), as_of, previous_slots=slots)
-    run = _run(case, fit_curves(case), previous, options, afresh)
+    case, previous = load(folder, as_of), folder / "previous"
+    run = _run(case, fit_curves(case), previous, options, afresh, confidence)
     if run.record is not None:
         previous.mkdir(exist_ok=True)
         run.record.save(previous)
@@ -79,79 +92,64 @@ def append_rows(path: Path, rows: list[dict[str, object]]) -> None:
 
 
 class ShopFloor:
-    """Keeps its own books of the work done, the work bought and the money spent."""
+    """A workplace, and the case in which it keeps its records."""
 
-    def __init__(self, case: Path, folder: Path, seed: int) -> None:
+    def __init__(self, case: Path, folder: Path, seed: int, confidence: float = 0) -> None:
         """Works on a copy of a case whose weeks have a `start` date."""
         self.folder, self.seed = Path(shutil.copytree(case, folder)), seed
-        self.monday: date = read_settings(folder).horizon.start
-        self.done: Counter[str] = Counter()
-        self.bought: Counter[str] = Counter()
-        self.spent = 0.0
+        self.opened = self.monday = read_settings(folder).horizon.start
+        self.confidence = confidence
+        self.workplace: Workplace | None = None
+        self._promises: dict[str, tuple[float, float]] = {}  # due, and late cost
+        self._ordered: dict[str, None] = {}  # the tasks that any plan meant to buy
 
     def plan(self, options: SolveOptions, afresh: bool = False) -> Run:
-        return run_plan(self.folder, self.monday, options, afresh)
+        return run_plan(self.folder, self.monday, options, afresh, self.confidence)
 
-    def work(self, run: Run) -> None:
-        """Carry out the plan's first week, and move on to the next."""
-        problem, plan, records = run.problem, run.plan, []
-        start, finish = np.full((2, len(problem.tasks)), NOT_YET)
-        planned_release = plan_timing(problem, plan).release
-        for task in problem.task_order:
-            ready, soonest = limits(problem, task, start, finish)
-            if (release := max(ready, planned_release[task])) > problem.slots:
-                continue
-            share, delivered = plan.outsourced_share[task], release - 1
-            if share > 0:
-                self._order(problem, task, share)
-                start[task] = release
-                delivered += supplier_time(problem, plan.outsourced_share)[task]
-            left, last = problem.tasks.volume[task] * (1 - share), 0
-            rows = np.flatnonzero((plan.task == task) & (plan.step >= release))
-            for row in sorted(rows[plan.step[rows] <= problem.slots], key=plan.step.__getitem__):
-                if left > 0:
-                    records.append(self._record(run, row, left))
-                    left, last = left - records[-1]["output"], plan.step[row]
-                    start[task] = min(start[task], last)
-            if left <= (1 - FINISHED_SHARE) * problem.tasks.volume[task]:
-                finish[task] = max(last, delivered, soonest)
+    def work(self, run: Run, weeks: int | None = 1) -> None:
+        """Carry out the plan's first week, or with None all of it, and log what happened."""
+        if self.workplace is None:
+            self.workplace = Workplace(run.problem, self.seed, daily_noise(run.case))
+        asked, now = run.situation.problem, self.workplace.period
+        due = now + np.minimum(asked.tasks.due, asked.steps) / asked.slots
+        promises = zip(due, asked.tasks.late_cost, strict=True)
+        self._promises = dict(zip(asked.tasks.names, promises, strict=True)) | self._promises
+        self.workplace.follow(run.problem, run.plan, weeks)
+        self._log(run)
+        self.monday = self.opened + timedelta(7 * self.workplace.period)
+
+    def _day(self, number: int) -> date:
+        return self.opened + timedelta(7 * (number // 5) + number % 5)
+
+    def _log(self, run: Run) -> None:
+        books = self.workplace
+        records = [
+            record._asdict() | {"date": self._day(record.day), "hours": hours, "output": output}
+            for record, (hours, output) in books.log.items()
+        ]
         if records:
-            append_rows(self.folder / "history.csv", records)
-        hired = [worker for worker, first, _ in plan.contracts if first == 1]
-        self.spent += (problem.workers.hire_cost + problem.workers.period_cost)[hired].sum()
-        self.monday += timedelta(7)
+            append_rows(self.folder / "history.csv", pl.DataFrame(records).drop("day").to_dicts())
+        books.log.clear()
+        volumes = dict(run.case.tasks.select("task", "volume").iter_rows())
+        planned = np.array(run.problem.tasks.names)[run.plan.outsourced_share > 0].tolist()
+        self._ordered |= dict.fromkeys(planned)
+        orders = [
+            {"task": task, "share": min(books.bought[task] / volumes[task], 1.0)}
+            | {"back": self._day(math.ceil(5 * back - NOTHING) - 1) if back else None}
+            for task, back in ((task, books.delivery.get(task)) for task in self._ordered)
+        ]
+        if orders:
+            pl.DataFrame(orders, infer_schema_length=None).write_csv(self.folder / "work_sent.csv")
 
-    def _record(self, run: Run, row: int, left: float) -> dict[str, Any]:
-        """Does the work of a row of the schedule, and pays for its hours."""
-        problem, plan, workers = run.problem, run.plan, run.problem.workers
-        worker, task, step = plan.worker[row], plan.task[row], int(plan.step[row])
-        name, skill = workers.names[worker], problem.tasks.skill[task]
-        pace = problem.efficiency(problem.experience)[worker, skill] * self._luck(name)
-        hours, overtime = problem.hours[worker, step - 1], plan.overtime[row]
-        output = min((hours + overtime) * pace, left)
-        self.done[problem.tasks.names[task]] += output
-        self.spent += hours * workers.hourly_cost[worker] + overtime * workers.overtime_cost[worker]
-        return {
-            "worker": name,
-            "task": problem.tasks.names[task],
-            "date": run.solved.calendar.ends(step).date(),
-            "skill": problem.skills.names[skill],
-            "hours": output / pace,
-            "output": output,
-        }
-
-    def _luck(self, worker: str) -> float:
-        """Depends on the worker and the week alone, so that rival plans meet the same luck."""
-        rng = np.random.default_rng(
-            [self.seed, zlib.crc32(worker.encode()), self.monday.toordinal()]
-        )
-        return float(rng.lognormal(-(NOISE**2) / 2, NOISE))
-
-    def _order(self, problem: Problem, task: int, share: float) -> None:
-        tasks = problem.tasks
-        if not tasks.must_outsource[task]:  # else it is with the supplier already
-            self.bought[tasks.names[task]] += share * tasks.volume[task]
-            self.spent += share * tasks.outsource_cost[task]
+    def outcome(self) -> tuple[float, int, int]:
+        """Once all is done: the money spent, the late tasks, and those of them with a firm date."""
+        cost, late, firm = self.workplace.spent, 0, 0
+        for task, (due, price) in self._promises.items():
+            finish = self.workplace.finish.get(task, self.workplace.period)
+            if periods := max(math.ceil(finish - due - NOTHING), 0):
+                late, firm = late + 1, firm + math.isinf(price)
+                cost += 0 if math.isinf(price) else periods * price
+        return cost, late, firm
 
     def fall_ill(self, run: Run, weeks: int = 2) -> str:
         """From this Monday, the member of staff with the most work in those weeks is away."""

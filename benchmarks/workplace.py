@@ -17,7 +17,7 @@ from lpdc.domain import LinkKind, Plan, Problem
 
 SIZE_ERROR = 0.1  # relative standard deviation of a task's true size
 HOURS_A_DAY, HOURS_A_PERIOD = 8, 40
-NOTHING = 1e-6
+NOTHING, SLIVER_HOURS = 1e-6, 0.5
 
 
 class Record(NamedTuple):
@@ -56,6 +56,7 @@ class Workplace:
         self._experience = truth.experience.copy()
         self._sizes: dict[str, float] = {}
         self._last_work: dict[str, float] = {}
+        self._jobs: list[_Job] = []
         self._hired: set[int] = set()
         self.period, self.spent = 0, 0.0
         self.done: Counter[str] = Counter()  # standard hours
@@ -72,6 +73,9 @@ class Workplace:
 
     def follow(self, problem: Problem, plan: Plan, periods: int | None = None) -> None:
         """A plan that begins now: for so many periods, or until all its tasks are finished."""
+        for job in self._jobs:  # a planner takes a sliver that is left for rounding
+            if job.name not in problem.tasks.names and job.left < SLIVER_HOURS:
+                self.finish.setdefault(job.name, self.period)
         self._problem, self._plan, self._opened = problem, plan, self.period
         self._hours = problem.hours + plan.overtime_grid(problem)
         for worker in np.flatnonzero(problem.workers.temporary):

@@ -13,10 +13,10 @@ from lpdc.solve.result import SolveOptions
 
 def assert_nothing_is_lost_or_doubled(floor, run):
     """By the workplace's own books, not by lpdc's."""
-    tasks = run.problem.tasks
+    tasks, books = run.problem.tasks, floor.workplace
     to_do = dict(zip(tasks.names, tasks.volume * ~tasks.must_outsource, strict=True))
     for task, volume in run.situation.case.tasks.select("task", "volume").iter_rows():
-        accounted = floor.done[task] + floor.bought[task] + to_do.get(task, 0)
+        accounted = books.done[task] + books.bought[task] + to_do.get(task, 0)
         assert accounted == pytest.approx(volume, rel=1e-3), (floor.monday, task)
 
 
@@ -33,7 +33,7 @@ def test_every_plan_is_valid_and_all_work_counts_once(tmp_path, search_only):
             model.validate(run.record.tables[name])
 
     assert any(" is away " in m for m in runs[ILLNESS_WEEK - 2].record.tables["changes"]["message"])
-    assert floor.done["Rush order"] + floor.bought["Rush order"] > 0
+    assert floor.workplace.done["Rush order"] + floor.workplace.bought["Rush order"] > 0
     logged = runs[-1].record.tables["actuals"]["actual_work"].sum()
-    assert logged == pytest.approx(floor.done.total())
+    assert logged == pytest.approx(floor.workplace.done.total())
     assert len(runs[-1].problem.tasks) < len(runs[0].problem.tasks) / 2

@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.optimize import linprog
+from scipy.sparse import csr_array
 from scipy.special import ndtr, ndtri
 
 from lpdc.domain import Problem
@@ -13,9 +15,10 @@ from lpdc.explain.risk.variation import Variation
 from lpdc.solve.time_windows import best_final_efficiency, time_windows
 
 _OVERSHOOT = (0.9, 1.3)  # what is lacking is made up by a factor from this range
-_TRIM = (0.5, 1.0)  # of what there is to spare
+_TRIM = (0.4, 0.7)  # of a reserve: what it may lose in a round
+_SPARE_USED = 0.6  # of the time that a date has to spare, in a round
+_MOST_MOVED = 0.1  # of a task's volume: times a share from _TRIM, what it may gain in a round
 _MOST_HELD = 0.4  # of a task's length: the earliness that it may be held to
-_ROUNDING_UP = 0.5  # of a step, at most: from padding to an earlier date
 _LEAST_PADDING = 0.01  # of a task's volume
 _LEAST_MARGIN = 0.002
 
@@ -72,8 +75,7 @@ def trimmed(reserves: Reserves, slack: Slack, share: float, rng: np.random.Gener
     """
     count, staffed = len(slack.steps), slack.replays.plan.outsourced_share < 1
     chosen = (rng.random(count) < share) & staffed
-    spare = chosen * np.minimum(-slack.shared_out(slack.time_lacking), reserves.padding).clip(min=0)
-    padding = reserves.padding - rng.uniform(*_TRIM, count) * spare
+    padding = _least_padding(reserves.padding, slack, chosen * rng.uniform(*_TRIM, count))
     needed = np.ceil(slack.steps + _TRIM[0] * slack.time_lacking.clip(max=0))
     needed = np.minimum(needed, np.ceil(_MOST_HELD * slack.problem.tasks.volume / slack.rate))
     needed = np.minimum(np.maximum(needed, staffed | (slack.blame.any(axis=0))), slack.steps)
@@ -81,6 +83,25 @@ def trimmed(reserves: Reserves, slack: Slack, share: float, rng: np.random.Gener
     spare = (rng.random(len(reserves.margin)) < share) * slack.efficiency_lacking.clip(max=0)
     margin = (reserves.margin + _TRIM[0] * spare).clip(min=0)
     return Reserves(earlier.astype(np.int64) * (slack.aims.tasks > 0), padding, margin)
+
+
+def _least_padding(padding: Floats, slack: Slack, most_cut: Floats) -> Floats:
+    """The fewest hours that keep every date safe, if each depends on them as it does now.
+
+    This linear program moves padding to the tasks that several dates depend on. It holds only near
+    the present plan, so a task loses at most the share `most_cut` and gains little.
+    """
+    dates, volume = slack.aims.tasks > 0, slack.problem.tasks.volume
+    if not (most_cut * padding).any():
+        return padding
+    lowest = -np.minimum(padding, most_cut * np.maximum(padding, _MOST_MOVED * volume))
+    change = linprog(
+        np.ones(len(padding)),
+        A_ub=csr_array(-slack.effect[:, dates].T),
+        b_ub=_SPARE_USED * (-slack.time_lacking[dates]).clip(min=0),
+        bounds=np.column_stack([lowest, most_cut * _MOST_MOVED * volume]),
+    ).x
+    return padding if change is None else (padding + change).clip(min=0)
 
 
 def raised(
@@ -91,13 +112,16 @@ def raised(
     factor = rng.uniform(*_OVERSHOOT, len(boldness)) * np.sqrt(boldness)
     factor *= rng.random(len(boldness)) < boldness
     steps = slack.time_lacking.clip(min=0) * factor[:count]
-    whole = (steps + _ROUNDING_UP * rng.random(count)).astype(np.int64) * (steps > 0)
+    whole = steps.astype(np.int64)
     earlier = np.where(whole > 0, slack.steps + whole, reserves.earlier)
     stuck = time_windows(replace(reserves, earlier=earlier).tighten(slack.problem)).impossible
     earlier = np.where(stuck, reserves.earlier, earlier)
-    more = slack.shared_out(np.where(stuck, steps.clip(max=1), steps - whole))
+    more = slack.shared_out(np.where(stuck, steps.clip(max=1), steps - whole)).clip(min=0)
     least = _LEAST_PADDING * slack.problem.tasks.volume
-    padding = np.maximum(reserves.padding, slack.hours) + np.maximum(more, least)
+    # A task that is short must gain hours. The others may have them already.
+    padding = np.maximum(
+        reserves.padding + np.maximum(more, least), slack.hours + more * (steps > 0)
+    )
     margin = _raised_margins(reserves, slack, factor[count:])
     return _possible(
         Reserves(earlier, np.where(more > 0, padding, reserves.padding), margin), slack

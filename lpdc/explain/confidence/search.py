@@ -35,7 +35,9 @@ _SMALL = 100  # worker-steps; a smaller case needs fewer moves for each of them
 _MISS = 0.05  # what falling short at all counts as, in chance
 _PRICE_OF_CHANCE = 4.0  # of a whole date, in the worth of a task
 _SWITCH_HOURS = 0.1  # what a switch of task counts as, beyond those of the first plan
-_PATIENCE = 4  # repairs without a gain
+_GAIN = 0.999  # a merit must fall below this share of the best to count as progress
+_LEAST_TRIM = 0.2
+_PATIENCE = 6  # rounds without a gain
 _FRUITLESS_DESCENTS = 3
 
 
@@ -50,9 +52,9 @@ class _Round:
 
 _REBUILD = _Round(heat=0.6, hold=0.0, moves=5000, share=0.2)
 _LOOSEN = _Round(heat=0.3, hold=0.015, moves=2500, share=0.18, trim=1.0)
-_ECONOMISE = _Round(heat=0.2, hold=0.02, moves=1000, share=0.12, trim=0.7)
-_REPAIR = _Round(heat=0.2, hold=0.03, moves=1000, share=0.12)
-_TIDY = _Round(heat=0.0, hold=0.0, moves=600, share=0.25)  # fewer hand-overs and switches
+_ECONOMISE = _Round(heat=0.3, hold=0.015, moves=2000, share=0.25, trim=0.7)
+_REPAIR = _Round(heat=0.25, hold=0.03, moves=1200, share=0.18)
+_TIDY = _Round(heat=0.0, hold=0.0, moves=600, share=0.15)  # fewer hand-overs and switches
 _FIRST_PADDING = 0.85  # of what a task would need if it could never start early
 _MENDING = _Round(heat=0.01, hold=2.0, moves=30, share=0.0)
 _HEAT_BY_MOVES = np.log([20, 200, 1500]), (0.1, 0.3, 0.6)  # more than a search can recover from
@@ -128,15 +130,15 @@ class SafetySearch:
         boldness = np.ones(len(targets.tasks) + len(targets.goals))
         least, fruitless = self.cheapest().cost(self._problem).objective, 0
         best = min(self._candidates, key=merit)
-        while not budget.spent and fruitless < _FRUITLESS_DESCENTS and merit(best) > least * 1.001:
+        while not budget.spent and fruitless < _FRUITLESS_DESCENTS and _GAIN * merit(best) > least:
             known = len({round(merit(each), 4) for each in self._candidates})
             current = min(self._candidates, key=lambda c: (c.reserves is None, merit(c)))
             for kind in (_REBUILD, _LOOSEN):
                 current = self._round(current, kind, targets, boldness, budget)
-            current = self._repaired(current, targets, boldness, budget.part(0.6))
+            current = self._repaired(current, targets, boldness, budget.part(0.7))
             current = self._round(current, _TIDY, targets, boldness, budget)
             current = self._repaired(current, targets, boldness, budget)
-            fruitless = 0 if merit(current) < 0.999 * merit(best) else fruitless + 1
+            fruitless = 0 if merit(current) < _GAIN * merit(best) else fruitless + 1
             best = min(self._candidates, key=merit)
             if len({round(merit(each), 4) for each in self._candidates}) <= known + 3:
                 return  # there are hardly any other plans
@@ -146,15 +148,15 @@ class SafetySearch:
     ) -> Candidate:
         """Raise what falls short, then trim what is more than enough, while either gains."""
         strict = targets.shifted(0.5, self._replays)
-        current, stale = best, 0
+        current, stale, trim = best, 0, _ECONOMISE.trim
         while not budget.spent and stale < _PATIENCE:
-            kind = _REPAIR if _lacking(current, strict).any() else _ECONOMISE
+            kind = _REPAIR if _lacking(current, strict).any() else replace(_ECONOMISE, trim=trim)
             current, stale = self._round(current, kind, targets, boldness, budget), stale + 1
-            if self._merit(current, strict) < self._merit(best, strict):
-                gain = self._merit(current, strict) < 0.999 * self._merit(best, strict)
-                best, stale = current, 0 if gain else stale
-            elif stale % 3 == 0:
-                current = best
+            merit, to_beat = self._merit(current, strict), self._merit(best, strict)
+            if merit < to_beat:
+                best, stale = current, 0 if merit < _GAIN * to_beat else stale
+            elif stale % 2 == 0:
+                current, trim = best, max(0.6 * trim, _LEAST_TRIM)
         return best
 
     def _round(

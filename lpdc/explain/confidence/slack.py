@@ -71,6 +71,16 @@ class Slack:
         hours[np.diag_indices_from(hours)] += staffed * ~hours.any(axis=0)
         return np.asarray(hours / hours.sum(axis=0).clip(min=1e-9))
 
+    @cached_property
+    def effect(self) -> Floats:
+        """Task x task: the time by which an hour more of the row delays the column.
+
+        An hour of the task that is most to blame is taken to delay it by all of that hour.
+        """
+        effect = self.blame / self.problem.tasks.volume[:, None] ** 2
+        main = effect[self.blame.argmax(axis=0), np.arange(len(effect))]
+        return np.asarray((effect / np.where(main > 0, main, 1)).clip(max=1) / self.rate[:, None])
+
     def shared_out(self, steps: Floats) -> Floats:
         """Time that dates lack or can spare, as the hours of padding to add to each task.
 
@@ -86,11 +96,13 @@ class Slack:
         """It is negative where there is time to spare."""
         replays, aim = self.replays, self.aims.tasks
         late = replays.time_with(aim) - replays.due
-        # A remainder that waits out somebody's leave is weeks late, though hours would save it.
-        spread = replays.time_with(0.5) - replays.time_with(0.16)
+        # The finishes alone mislead. A remainder that waits out somebody's leave is weeks late,
+        # though hours would save it, and a delivery on the due date shows no time to spare.
+        hours = replays.overrun.std(axis=0) * self.problem.tasks.volume
+        deviation = np.linalg.norm(self.effect * hours[:, None], axis=0)
         gap = ndtri(aim.clip(0.01, 0.999)) - ndtri(replays.task_chance.clip(0.01, 0.999))
-        needed = np.where(spread > 0, np.minimum(late, gap.clip(min=0.1) * spread), late)
-        return np.where(replays.task_chance >= aim, late.clip(max=0), needed)
+        lacking = np.where(deviation > 0, np.minimum(late, gap * deviation), late)
+        return np.where(replays.task_chance >= aim, lacking.clip(max=0), lacking)
 
     @cached_property
     def efficiency(self) -> Floats:

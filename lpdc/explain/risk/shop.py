@@ -188,7 +188,7 @@ def _can_come(s: Shop, worker: int, part: int, rank: float, now: float) -> bool:
 
 @kernel
 def _has_crew(s: Shop, part: int, rank: float, now: float) -> bool:
-    """Rules 13 and 16. Nobody at work on it is sent away, nor a learner left out unless it is late."""
+    """Rules 13 and 16. Nobody at work on it is sent away. Only late work skips its learner."""
     task = s.parts[part].task
     coming = staying = leaders = 0
     for seat in range(s.parts[part].seats_from, s.parts[part].seats_to):
