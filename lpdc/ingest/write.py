@@ -27,6 +27,7 @@ CARRIED_OVER = {
     "report": (),
     "risk": (),
     "scenarios": (),
+    "solving": (),
     "storage": ("keep_runs",),  # a trial of an old case must not delete runs
 }
 
