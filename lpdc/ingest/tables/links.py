@@ -88,7 +88,9 @@ def settle_lags(tables: Tables, style: Style, findings: Findings) -> None:
     links = tables["precedence"]
     if links["lag_share"].count():
         durations = _durations(tables["tasks"], style)
-        duration = pl.col("predecessor").replace_strict(durations, default=None, return_dtype=float)
+        duration = pl.col("predecessor").replace_strict(
+            durations, default=None, return_dtype=pl.Float64
+        )
         links = links.with_columns(pl.coalesce("lag", (pl.col("lag_share") * duration).round(12)))
     doubtful = pl.col("lag_share").is_not_null() | pl.col("lag_is_rounded")
     for link in links.filter(doubtful | (pl.col("lag").abs() > LONGEST_LAG)).iter_rows(named=True):

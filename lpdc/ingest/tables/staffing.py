@@ -76,5 +76,5 @@ def check_day_lengths(workers: pl.DataFrame, calendar: Calendar, findings: Findi
 
 def share_of_days(workers: pl.DataFrame, calendar: Calendar) -> pl.Series:
     return pl.Series(
-        [share_worked(days, calendar) for days in workers["working_days"]], dtype=float
+        [share_worked(days, calendar) for days in workers["working_days"]], dtype=pl.Float64
     )

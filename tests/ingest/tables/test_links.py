@@ -1,5 +1,7 @@
 import pytest
 
+from lpdc.domain.timing import push_forward
+from lpdc.ingest import build_problem
 from tests.ingest.folders import DATED, load, only_fault, place, warned
 
 
@@ -80,3 +82,16 @@ def test_a_start_to_finish_link_is_refused_with_the_way_to_restate_it(tmp_path):
     fault = only_fault(tmp_path, precedence="predecessor,successor,kind\nGate,Fence,SF\n")
     assert place(fault) == ("precedence.csv", 2, "kind")
     assert 'make "Gate" wait for "Fence"' in fault.remedy
+
+
+def test_overlaps_and_elapsed_days_from_ms_project_give_its_own_dates(tmp_path):
+    export = (
+        "ID,Name,Duration,Predecessors,Outline Level\n1,Dig,4 days,,1\n2,Shore,2 days,1SS,1\n"
+        "3,Lay,2 days,1FS-1 day,1\n4,Pour,1 day,,1\n5,Strip,1 day,4FS+7 edays,1\n"
+    )
+    imports = '[[imports]]\nfile = "export.csv"\npreset = "msproject"\nconstants.skill = "cut"'
+    case = load(tmp_path, {"export.csv": export}, toml=DAILY + imports, tasks=None)
+    problem = build_problem(case)
+    days = problem.tasks.volume // 8
+    timing = push_forward(problem, lambda task, release, _: (release, release + days[task] - 1))
+    assert [case.calendar.first_day(int(step)).day for step in timing.start] == [4, 4, 7, 4, 12]
