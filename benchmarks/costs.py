@@ -79,15 +79,16 @@ def _price(problem: Problem, args: argparse.Namespace, seed: int) -> Priced:
 def _reference(
     name: str, part: Problem, priced: dict[Lift, float], args: argparse.Namespace
 ) -> tuple[float, dict]:
-    """A search can miss a saving too, so it looks again wherever pricing claims more."""
+    """A search can miss a plan too, so it looks again wherever pricing disagrees with it."""
     path = args.keep and args.keep / f"{name} {args.reference}.pickle"
     if path and path.exists():
         base, costs = pickle.loads(path.read_bytes())
     else:
         base, costs = small_case_costs(part, args.reference, args.reference_time_limit)
-    for lift in costs if args.reference == "search" else ():
-        if lift not in GROUPS and priced[lift] > costs[lift] + CLOSE * EXPENSIVE:
-            second_look(part, costs, base, lift)
+    errors = {lift: priced[lift] - cost for lift, cost in costs.items() if lift not in GROUPS}
+    doubted = [lift for lift, error in errors.items() if abs(error) > CLOSE * EXPENSIVE]
+    if doubted and args.reference == "search":
+        base, costs = second_look(part, base, costs, [lift for lift in doubted if errors[lift] > 0])
     if path:
         args.keep.mkdir(parents=True, exist_ok=True)
         path.write_bytes(pickle.dumps((base, costs)))

@@ -84,11 +84,17 @@ def small_case_costs(problem: Problem, method: str, seconds: float) -> tuple[flo
     return base, {lift: base - cost for lift, cost in optima.items()}
 
 
-def second_look(problem: Problem, costs: dict[Lift, float], base: float, lift: Lift) -> None:
-    """A longer search without one constraint, whose cost is raised if that finds a better plan."""
-    saving = base - _searched(without(problem, lift), [], _SECOND_LOOK * _RESTARTS)
-    for each in (lift, GROUPS[lift.kind == "goal"]):
-        costs[each] = max(costs[each], saving)
+def second_look(
+    problem: Problem, base: float, costs: dict[Lift, float], lifts: list[Lift]
+) -> tuple[float, dict[Lift, float]]:
+    """The same figures after longer searches with all constraints, and without each of these."""
+    optima = {lift: base - cost for lift, cost in costs.items()}
+    base = min(base, _searched(problem, [], _SECOND_LOOK * _RESTARTS))
+    for lift in lifts:
+        found = _searched(without(problem, lift), [], _SECOND_LOOK * _RESTARTS)
+        for each in (lift, GROUPS[lift.kind == "goal"]):
+            optima[each] = min(optima[each], found)
+    return base, {lift: max(base - cost, 0.0) for lift, cost in optima.items()}
 
 
 def _proven(problem: Problem, method: str, seconds: float) -> float:
