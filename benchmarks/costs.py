@@ -20,7 +20,7 @@ import numpy as np
 import polars as pl
 
 from benchmarks.cases import FAMILIES, SIZES, generate
-from benchmarks.costs_joined import department, join, with_shared_worker
+from benchmarks.costs_joined import department, department_costs, join, with_shared_worker
 from benchmarks.costs_reference import (
     GROUPS,
     METHODS,
@@ -117,9 +117,12 @@ def joined(cases: list[tuple[str, Problem]], args: argparse.Namespace) -> Row:
     problem = with_shared_worker(join(parts)) if args.shared_worker else join(parts)
     priced = _price(problem, args, args.solver_seed)
     optimum, truth = 0.0, dict[Lift, float]()
-    for (name, _), part in zip(cases, parts, strict=True):
+    paid = department_costs(parts, problem, priced.plan)
+    for (name, _), part, as_joined in zip(cases, parts, paid, strict=True):
         cost, costs = _reference(name, part, priced.by_lift(), args)
-        optimum += cost
+        beaten_by = max(cost - as_joined, 0.0)  # the joined plan is a plan of the part too
+        costs = {lift: max(amount - beaten_by, 0.0) for lift, amount in costs.items()}
+        optimum += cost - beaten_by
         truth |= {lift: truth.get(lift, 0.0) + amount for lift, amount in costs.items()}
     errors = {lift: cost - truth[lift] for lift, cost in priced.by_lift().items()}
     expensive = [lift for lift in errors if truth[lift] > EXPENSIVE and lift not in GROUPS]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import block_diag
 
-from lpdc.domain import Problem
+from lpdc.domain import Plan, Problem
 
 _NEVER_WORTH_IT = 1e7
 _INDEX_OF = {
@@ -66,6 +66,19 @@ def with_shared_worker(problem: Problem) -> Problem:
             for name, value in values.items()
         },
     )
+
+
+def department_costs(parts: Sequence[Problem], problem: Problem, plan: Plan) -> list[float]:
+    """What the joined plan pays for each part; infinite if it uses the shared worker."""
+    by_task = plan.outsourced_share * problem.tasks.outsource_cost + plan.late_costs(problem)
+    pay = plan.hourly_pay(problem) + plan.overtime_pay(problem)
+    by_worker = np.bincount(plan.worker, pay, len(problem.workers)).astype(float)
+    for contract in plan.contracts:
+        by_worker[contract.worker] += contract.hiring_cost(problem) + contract.wage_cost(problem)
+    *tasks, _ = np.split(by_task, np.cumsum([len(part.tasks) for part in parts]))
+    *workers, shared = np.split(by_worker, np.cumsum([len(part.workers) for part in parts]))
+    costs = [float(bought.sum() + paid.sum()) for bought, paid in zip(tasks, workers, strict=True)]
+    return [np.inf] * len(parts) if shared.any() else costs
 
 
 def _stacked(tables: Sequence[Any]) -> Any:
