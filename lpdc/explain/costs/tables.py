@@ -72,9 +72,14 @@ def price_constraints(
         pricing.run(runner)
     base = pricing.base()
     rows = _Rows(pricing, base, runner, say)
-    costs = sorted(map(rows.cost, pricing.lifts), key=lambda row: -(row["cost"] or 0.0))
+    costs = sorted(map(rows.cost, pricing.lifts), key=_rank)
     curves = [rows.point(point) for points in pricing.curves.values() for point in points]
     return Costs(base, _tables(costs, curves, worth.rows(base, runner) if worth else []))
+
+
+def _rank(row: dict[str, Any]) -> tuple[float, bool]:
+    """The most expensive first, and what is proven to be free last."""
+    return -(row["cost"] or 0.0), row["status"] == "proven"
 
 
 def _tables(costs: list, curves: list, worth: list) -> dict[str, pl.DataFrame]:
