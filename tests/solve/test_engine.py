@@ -7,9 +7,10 @@ import pytest
 from benchmarks.cases import generate
 from lpdc.domain import InputError, check_plan
 from lpdc.solve import SolveOptions, Status, solve
-from lpdc.solve.result import WrongBound, contradicts
+from lpdc.solve.result import WrongBound
 from tests.problems import LEARNING, make_problem
 from tests.random_problems import random_problem, rules_for
+from tests.solve.test_idling import free_earlier_starts
 
 BRIEF = SolveOptions(iterations=20_000)
 ENDLESS = SolveOptions(time_limit=3600)
@@ -100,15 +101,12 @@ def test_the_milps_plan_starts_at_once_and_keeps_one_worker_on_a_task():
     assert result.plan.step.tolist() == [1, 2, 3] and len(set(result.plan.worker)) == 1
 
 
-@pytest.mark.parametrize("seed", range(200, 232))
-def test_the_search_and_the_milp_agree(seed):
-    rules = {*rules_for(seed), *["slots"] * (seed >= 216)}
-    problem = random_problem(seed, rules=rules)
-    exact = solve(problem, SolveOptions(iterations=10**6, method="milp", solver="HIGHS"))
-    searched = solve(problem, SolveOptions(iterations=5_000, threads=1, method="search"))
-    assert exact.status in (Status.OPTIMAL, Status.INFEASIBLE)
-    if searched.plan is not None:
-        assert not contradicts(exact.lower_bound, searched.objective)
+@pytest.mark.parametrize("seed", range(200, 216))
+def test_nobody_idles_in_the_milps_plan(seed):
+    problem = random_problem(seed, periods=6, rules={*rules_for(seed), "slots"})
+    result = solve(problem, SolveOptions(iterations=10**6, method="milp", solver="HIGHS"))
+    assert result.status in (Status.OPTIMAL, Status.INFEASIBLE)
+    assert result.plan is None or not free_earlier_starts(problem, result.plan)
 
 
 def test_nothing_to_do_costs_nothing():

@@ -36,7 +36,7 @@ TASK_STEPS_A_SECOND, MOST_TASK_STEPS = 5_000, 100_000
 CELLS_A_SECOND, MOST_CELLS = 1_000_000, 8_000_000  # worker x skill x step
 STATES_A_SECOND, MOST_STATES = 3_000_000, 40_000_000
 MOST_TASK_STEPS_TO_BRANCH = 1_500
-BRANCHING_SHARE = 0.5  # there, since the search still gains from more time
+BRANCHING_SHARE, BRANCHING_ROUNDS = 0.5, 1_500  # there, since the search still gains from more time
 
 
 def lower_bound(
@@ -113,7 +113,7 @@ def _bound_by_skills(
     generation = ColumnGeneration(relaxation, SkillSchedules(model, most_states), adaptive=True)
     point = solve_root(generation, generation.start(None), budget, best)
     if model.assigned.size <= MOST_TASK_STEPS_TO_BRANCH:
-        branch(generation, point, budget.part(BRANCHING_SHARE), best, cores)
+        branch(generation, point, budget.part(BRANCHING_SHARE, BRANCHING_ROUNDS), best, cores)
 
 
 def _bound_by_networks(

@@ -85,7 +85,10 @@ class _Subproblems:
         self.outside = len(cells)  # the cell of a step that is not given to the group
         cell, most_work = np.full(shape, -1), np.zeros(shape)
         cell.flat[cells] = np.arange(len(cells))
-        np.maximum.at(most_work.reshape(-1), keys, model.most_work)
+        # An arc's work includes overtime, and a candidate without it gets its share of that.
+        longest = most_hours(problem)[candidates.worker, candidates.step - 1]
+        self.share_of_hours = candidates.hours / longest
+        np.maximum.at(most_work.reshape(-1), keys, model.most_work / self.share_of_hours)
 
         self.worker, group = np.nonzero(cell.max(axis=2)[:, groups].max(axis=2) >= 0)
         worker, self.skill = self.worker[:, None], groups[group]
@@ -203,9 +206,6 @@ def schedule_network(
         first_node = next_node
     tail, head, cell, work = map(np.concatenate, zip(*layers, strict=True))
     missed = (subproblems.efficiency(states) < subproblems.goal[states.subproblem]).any(axis=1)
-    candidates = model.candidates
-    longest = most_hours(model.problem)[candidates.worker, candidates.step - 1]
-    share_of_hours = candidates.hours / longest
     return Network(
         worker=subproblems.worker,
         first_arc=np.searchsorted(tail, np.arange(first_node + 1)).astype(np.uint32),
@@ -217,7 +217,7 @@ def schedule_network(
             subproblems.first_candidate, len(subproblems.candidate) + 1
         ).astype(np.uint32),
         candidate=subproblems.candidate,
-        share_of_hours=np.append(share_of_hours[subproblems.candidate], 0.0),
+        share_of_hours=np.append(subproblems.share_of_hours[subproblems.candidate], 0.0),
         most_work=np.append(model.most_work[subproblems.candidate], 0.0),
     )
 

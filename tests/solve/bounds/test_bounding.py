@@ -6,6 +6,7 @@ from itertools import islice
 import numpy as np
 import pytest
 
+from benchmarks.cases import generate
 from lpdc.solve.bounds import bounding, lower_bound
 from lpdc.solve.milp import solve_model
 from lpdc.solve.result import contradicts
@@ -72,6 +73,12 @@ def test_no_bound_exceeds_a_checked_plan_of_a_larger_problem(sizes, monkeypatch)
     assert max(shares) > 0.8  # or a bound of 0 would pass
 
 
+@pytest.mark.parametrize("family", ["office", "crews", "people"])
+def test_a_case_that_the_staff_can_just_do_has_a_bound_of_nothing(family, monkeypatch):
+    problem = generate(family, "xs", 1).problem
+    assert max(both_bounds(problem, monkeypatch, rounds=60)) < 1e-3
+
+
 @pytest.mark.parametrize("cores", [1, 3])
 def test_branching_finds_that_a_task_is_bought_whole(two_tasks, cores):
     assert bound_of(two_tasks, cores=lambda: cores) == pytest.approx(600, rel=5e-3)
@@ -108,6 +115,12 @@ def test_the_schedules_follow_the_optional_rules(worker, options, bought, monkey
     task = {"volume": 200, "outsourcing": "partial", "outsource_cost": 200, "outsource_periods": 1}
     problem = make_problem(3, {"ann": worker}, {"a": task}, curves={"cut": LEARNING}, **options)
     assert both_bounds(problem, monkeypatch) == pytest.approx((bought, bought), rel=1e-2)
+
+
+def test_a_task_that_fits_the_usual_hours_is_not_charged_overtime(monkeypatch):
+    worker = {"hourly_cost": 1, "overtime_hours": 20, "overtime_cost": 5}
+    problem = make_problem(1, {"ann": worker}, {"a": {"volume": 35}})
+    assert max(both_bounds(problem, monkeypatch)) == pytest.approx(40, rel=1e-2)
 
 
 def test_transfer_is_not_granted_for_an_idle_period():
