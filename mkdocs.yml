@@ -9,6 +9,7 @@ nav:
       - Input files: input-files.md
       - Exports from other programs: exports.md
       - Learning curves: curves.md
+      - Risk and confidence: risk.md
       - Report and workbook: report.md
       - Constraint costs: constraint-costs.md
       - Conflicts: conflicts.md

@@ -13,13 +13,14 @@ import polars as pl
 from benchmarks.workplace import NOTHING, Workplace
 from lpdc import replan
 from lpdc.domain import Plan, Problem
-from lpdc.ingest import Case, read_settings
+from lpdc.ingest import Case, read_case, read_settings, validate
 from lpdc.learning import Fit
 from lpdc.pipeline import safety
 from lpdc.pipeline.hooks import Hooks
-from lpdc.pipeline.loading import fit_curves, load
+from lpdc.pipeline.loading import fit_curves
 from lpdc.pipeline.planning import solve_situation
 from lpdc.pipeline.request import Options
+from lpdc.replan.state import read_state
 from lpdc.solve.result import SolveOptions
 
 
@@ -77,7 +78,10 @@ def run_plan(
     confidence: float = 0,
 ) -> Run:
     """The planning stages of `lpdc plan`. The state is kept in a folder inside the case's."""
-    case, previous = load(folder, as_of), folder / "previous"
+    previous = folder / "previous"
+    state = read_state(previous)
+    slots = state.slots if state.auto_slots else None
+    case = validate(read_case(folder), as_of, previous_slots=slots)
     run = _run(case, fit_curves(case), previous, options, afresh, confidence)
     if run.record is not None:
         previous.mkdir(exist_ok=True)

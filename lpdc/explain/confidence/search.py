@@ -39,6 +39,7 @@ _GAIN = 0.999  # a merit must fall below this share of the best to count as prog
 _LEAST_TRIM = 0.2
 _PATIENCE = 6  # rounds without a gain
 _FRUITLESS_DESCENTS = 3
+_FIRST_PADDING = 0.85  # of what a task would need if it could never start early
 
 
 @dataclass(frozen=True)
@@ -55,9 +56,9 @@ _LOOSEN = _Round(heat=0.3, hold=0.015, moves=2500, share=0.18, trim=1.0)
 _ECONOMISE = _Round(heat=0.3, hold=0.015, moves=2000, share=0.25, trim=0.7)
 _REPAIR = _Round(heat=0.25, hold=0.03, moves=1200, share=0.18)
 _TIDY = _Round(heat=0.0, hold=0.0, moves=600, share=0.15)  # fewer hand-overs and switches
-_FIRST_PADDING = 0.85  # of what a task would need if it could never start early
 _MENDING = _Round(heat=0.01, hold=2.0, moves=30, share=0.0)
-_HEAT_BY_MOVES = np.log([20, 200, 1500]), (0.1, 0.3, 0.6)  # more than a search can recover from
+# The most heat that a search recovers from, by its moves for each worker-step.
+_HEAT_BY_MOVES = np.log([20, 200, 1500]), (0.1, 0.3, 0.6)
 
 
 @dataclass(frozen=True, eq=False)

@@ -155,3 +155,17 @@ def test_replays_are_the_same_on_any_number_of_threads():
     alone, shared = (replay(problem, plan, variation, 300, [5], threads) for threads in (1, 3))
     assert np.array_equal(alone.finish, shared.finish)
     assert len(np.unique(alone.finish)) == 300
+
+
+def test_a_mentor_leaves_a_learner_the_planned_share_of_the_work():
+    problem = make_problem(
+        1,
+        {"Ana": {}, "Ben": {}},
+        {"Job": {"volume": 30, "max_workers": 2}},
+        curves={"cut": [(0, 0.5), (400, 1)]},
+        experience={("Ana", "cut"): 400},
+        goals=[("Ben", "cut", 0.52)],
+    )
+    plan = plan_of(problem, [(0, 1, 0, 10), (1, 1, 0, 20)], [1])
+    # With Ana at full speed, Ben would get 10 of the 30 hours and reach only 0.5125.
+    assert once(problem, plan, 1).reached[0, 0] == pytest.approx(0.525, abs=0.001)
