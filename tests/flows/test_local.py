@@ -54,7 +54,7 @@ def test_a_killed_run_leaves_no_server_and_ctrl_c_publishes_the_next(tmp_path):
     with closing(sqlite3.connect(home / "prefect.db")) as database:
         assert database.execute("SELECT state_type FROM flow_run").fetchall() == [("COMPLETED",)]
         assert (
-            database.execute("SELECT state_type FROM task_run").fetchall() == [("COMPLETED",)] * 8
+            database.execute("SELECT state_type FROM task_run").fetchall() == [("COMPLETED",)] * 9
         )
 
 
