@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lpdc.domain import Plan, Problem, check_plan
-from lpdc.explain.constraints import Constraint, Easing, ease
+from lpdc.domain import Plan, Problem
+from lpdc.domain.arrays import TOLERANCE
+from lpdc.explain.constraints import Constraint, Easing, ease, goal_levels, team_levels
 from lpdc.explain.costs.changes import Change
 from lpdc.explain.costs.neighbourhoods import draw_neighbourhood, focus
 from lpdc.solve import Result, SolveOptions, improve, solve
@@ -52,9 +53,7 @@ class SearchJob:
         before = self.start.cost(eased).objective
         if found is None or found.cost(eased).objective >= before * (1 - _GAIN):
             return JobResult()
-        if not self.easing or (
-            not found.cost(self.problem).lateness and not check_plan(self.problem, found)
-        ):
+        if not self.easing or not _needs_easing(self.problem, found):
             return JobResult((found,))
         if self.constraint is None and self.method.workers is not None:
             return JobResult((found,))  # it misses constraints outside its neighbourhood too
@@ -89,6 +88,18 @@ class SearchJob:
             stop=stop,
         )
         return local.merged(plan) if local and plan else plan
+
+
+def _needs_easing(problem: Problem, plan: Plan) -> bool:
+    """Much quicker than the rule checker, which sees the plan later."""
+    goals = zip(goal_levels(problem, plan), problem.goals, strict=True)
+    teams = zip(team_levels(problem, plan), problem.team_goals, strict=True)
+    return bool(
+        (plan.finish > problem.tasks.due).any()
+        or any(level < goal.efficiency - TOLERANCE for level, goal in goals)
+        or any(level < goal.workers for level, goal in teams)
+        or (plan.equipment_in_use(problem) > problem.equipment.count[:, None]).any()
+    )
 
 
 @dataclass(frozen=True)

@@ -68,7 +68,8 @@ class PlanPool:
     def add(self, plan: Plan) -> None:
         """A change that keeps every constraint and costs less is made to the base plan."""
         found = list(self._split(plan, next(self._origins)))
-        if not found or check_plan(self._unconstrained, plan):
+        # A change that needs nothing lifted is checked when it is adopted.
+        if any(saving.needs for saving in found) and check_plan(self._unconstrained, plan):
             return
         while found:
             free = self._compatible(sorted(found, key=lambda s: -self._gain(s, {})), {})
