@@ -4,19 +4,22 @@ The workers appear only as totals, which their schedules supply: how many are on
 step, how much they do there, who is busy, and what they are paid.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import cvxpy as cp
 import numpy as np
+from numpy.typing import NDArray
 
 from lpdc.domain import Problem
-from lpdc.domain.arrays import Floats, Ints
+from lpdc.domain.arrays import Bools, Ints
 from lpdc.solve.milp import rules, staffing, timing
 from lpdc.solve.milp.matrices import picks, totals, variable
 from lpdc.solve.milp.model import Model
 from lpdc.solve.milp.scope import Candidates, Scope
 from lpdc.solve.time_windows import Windows, best_efficiencies, most_hours, skills_with_work
 from lpdc.solve.time_windows import open_steps as open_task_steps
+
+Singles = NDArray[np.float32]
 
 
 class PooledModel(Model):
@@ -69,7 +72,7 @@ def tasks_share_their_skills_workers(model: PooledModel) -> Iterator[cp.Constrai
     yield by_skill @ model.work <= own @ model.output
 
 
-POOLED_RULES = (
+POOLED_RULES: tuple[Callable[..., Iterator[cp.Constraint]], ...] = (
     tasks_share_their_skills_workers,
     staffing.one_task_a_worker,
     staffing.one_crew_a_task,
@@ -84,7 +87,7 @@ POOLED_RULES = (
 )
 
 
-def _best_efficiency(problem: Problem, has_work: Floats) -> Floats:
+def _best_efficiency(problem: Problem, has_work: Bools) -> Singles:
     """0 where the worker may not do the skill, or it has no open task."""
     best = np.empty((*problem.experience.shape, problem.steps), dtype=np.float32)
     ceilings = best_efficiencies(problem, has_work, np.arange(len(problem.workers)))

@@ -108,11 +108,11 @@ def _identical_temps_in_order(model: Model, length: cp.Variable) -> Iterator[cp.
         problem.pace,
     )
     terms = (workers.hire_cost, workers.period_cost, workers.under_contract)
-    terms += (workers.hourly_cost, workers.overtime_hours, workers.overtime_cost)
+    pay = (workers.hourly_cost, workers.overtime_hours, workers.overtime_cost)
     last_of_kind: dict[bytes, int] = {}
     for temp, worker in enumerate(model.temps.tolist()):
         if worker not in named:
-            kind = b"".join(array[worker].tobytes() for array in (*traits, *terms))
+            kind = b"".join(array[worker].tobytes() for array in (*traits, *terms, *pay))
             if (earlier := last_of_kind.get(kind)) is not None:
                 yield length[temp] <= length[earlier]
                 yield model.hired[temp] <= model.hired[earlier]

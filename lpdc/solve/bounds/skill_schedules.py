@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from lpdc.domain.arrays import Floats, Ints
-from lpdc.solve.bounds.pooled_model import PooledModel
+from lpdc.solve.bounds.pooled_model import PooledModel, Singles
 from lpdc.solve.bounds.schedules import Cheapest
 from lpdc.solve.search.compiler import entry_point
 from lpdc.solve.time_windows import (
@@ -23,8 +23,6 @@ from lpdc.solve.time_windows import (
     staff_volume,
     transfer_shares,
 )
-
-Singles = NDArray[np.float32]
 
 _SUBPROBLEM = np.dtype(
     [
@@ -78,7 +76,8 @@ class SkillSchedules:
     def _solve(self, subproblems: NDArray[np.void], tables: list[Floats], work: Floats) -> Floats:
         price = np.empty(len(subproblems))
         value = np.empty((self._skill_steps[1] + 1, self._width))
-        _solve(subproblems, self._time, self._work, *tables, value, price, work)
+        by_step, by_work, by_worker = tables
+        _solve(subproblems, self._time, self._work, by_step, by_work, by_worker, value, price, work)
         return price
 
     def _totals(self, tables: list[Floats], chosen: Ints) -> sparse.csc_array:

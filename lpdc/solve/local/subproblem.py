@@ -226,7 +226,7 @@ class Subproblem:
 
         def by_worker_and_skill(values: np.ndarray, other: Any, stand_in: Any = None) -> np.ndarray:
             table = np.full((len(self._workers) + stand_ins, len(skills) + 1), other, values.dtype)
-            table[: len(self._workers), :-1] = values[np.ix_(self._workers, skills)]
+            table[: len(self._workers), :-1] = values[np.ix_(self._workers, np.array(skills, int))]
             table[len(self._workers) :, -1] = other if stand_in is None else stand_in
             return table
 
@@ -237,7 +237,7 @@ class Subproblem:
         inner = (x for x in whole.precedences if x.predecessor in piece and x.successor in piece)
         links = [x._replace(predecessor=piece[x[0]], successor=piece[x[1]]) for x in inner]
         tasks = [each.columns | {"skill": skill[each.columns["skill"]]} for each in self._pieces]
-        workers = [_record(whole.workers, worker) for worker in self._workers]
+        workers = [_record(whole.workers, worker) for worker in self._workers.tolist()]
         workers += [{"hours_per_period": whole.hours_per_period}] * stand_ins
         return replace(
             whole,

@@ -80,9 +80,8 @@ def _pieces(model: Model) -> tuple[Ints, Floats, Floats]:
     Returns the shift, the piece's level without practice, and its slope. Both include the pace.
     """
     cells, curves = model.cells, CurveTable(model.problem)
-    worker, skill, start = (
-        column[cells.shift_cell] for column in (cells.worker, cells.skill, cells.start)
-    )
+    cell = cells.shift_cell
+    worker, skill, start = cells.worker[cell], cells.skill[cell], cells.start[cell]
     pace = model.problem.pace[worker, skill, None]
     slope = pace * curves.slope[skill]
     level = pace * curves.intercept[skill] + slope * start[:, None]

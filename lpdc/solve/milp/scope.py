@@ -99,7 +99,7 @@ def _open_candidates(problem: Problem, windows: Windows) -> Candidates:
     return Candidates.joined(
         Candidates.of(problem, worker, task, step, best, np.zeros(len(task))),
         Candidates.of(
-            problem, *(column[longer] for column in (worker, task, step, best, overtime))
+            problem, worker[longer], task[longer], step[longer], best[longer], overtime[longer]
         ),
     )
 
