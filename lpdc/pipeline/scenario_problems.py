@@ -31,7 +31,7 @@ def scenario_problems(
     return explain.apply_scenarios(problem, case.settings.scenarios, calendar, resolve)
 
 
-def _tables(case: Case, changes: WorkingTimeChanges) -> dict[str, list[Row] | None]:
+def _tables(case: Case, changes: WorkingTimeChanges) -> dict[str, Any]:
     stated = stated_input(case, {})[0]
     workers = {row["worker"]: row for row in stated["workers"].to_dicts()}
     for name, like in changes.new_workers.items():

@@ -53,7 +53,8 @@ def _equipment_overloads(facts: Evidence) -> Iterator[Cause]:
         needs = [n for n in problem.needs if n.equipment == index and facts.in_house[n.task]]
         users = np.array([need.task for need in needs], dtype=np.int64)
         fastest = [crew_output(facts.best_output(j), tasks.max_workers[j]).max() for j in users]
-        held = _rounded_up(tasks.volume[users] / fastest) * [need.units for need in needs]
+        held = _rounded_up(tasks.volume[users] / fastest)
+        held *= np.array([need.units for need in needs], dtype=np.int64)
         there = problem.equipment.count[index]
         if found := _shortest_overload(facts, users, held, there * problem.hours.any(axis=0)):
             message = (

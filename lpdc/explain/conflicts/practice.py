@@ -17,7 +17,8 @@ def too_little_practice(facts: Evidence) -> Iterator[Cause]:
     work = np.bincount(tasks.skill, tasks.volume * ~tasks.must_outsource, len(problem.skills))
     most = problem.experience + work
     known = problem.experience + problem.effective_experience(most) - most  # with all transfer
-    for skill in sorted({goal.skill for goal in (*problem.goals, *problem.team_goals)}):
+    skills = {goal.skill for goal in problem.goals} | {goal.skill for goal in problem.team_goals}
+    for skill in sorted(skills):
         goals, needed = _practice_needed(problem, skill, known[:, skill])
         if np.isfinite(needed) and needed > work[skill] * (1 + TOLERANCE) + TOLERANCE:
             statements = listing(goal.statement(problem, facts.say) for goal in goals)

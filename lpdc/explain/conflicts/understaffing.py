@@ -48,7 +48,8 @@ def never_staffed(facts: Evidence) -> Iterator[Cause]:
 def understaffed(facts: Evidence) -> Iterator[Cause]:
     """Tasks that would fit into their windows but for one staffing rule."""
     problem, tasks = facts.problem, facts.problem.tasks
-    ruled = (tasks.min_workers > 1) | ~tasks.handover | problem.supervised.any(axis=0)[tasks.skill]
+    trainees = problem.supervised.sum(axis=0)[tasks.skill]
+    ruled = (tasks.min_workers > 1) | ~tasks.handover | (trainees > 0)
     in_time = facts.windows.earliest_finish <= problem.deadline
     for task in np.flatnonzero(ruled & in_time & facts.in_house).tolist():
         output = facts.best_output(task)

@@ -90,7 +90,9 @@ class PlanPool:
 
     def saving(self, easing: Easing) -> float:
         finish = self.base.plan.finish
-        dates = {c: finish[c.index] for c in easing if isinstance(c, DueDate)}
+        dates: dict[Constraint, float] = {
+            c: finish[c.index] for c in easing if isinstance(c, DueDate)
+        }
         waived = self._late_costs(dates, {}) - self._late_costs(dates, easing)
         return waived + sum(self._gain(saving, easing) for saving in self._choose(easing))
 
