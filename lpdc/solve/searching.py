@@ -14,7 +14,7 @@ from lpdc.solve.incumbent import Incumbent
 from lpdc.solve.result import Result
 from lpdc.solve.search.chain import Chain
 from lpdc.solve.search.steering import HASTY, HOT, QUENCH, TIDY, Schedule, reheated
-from lpdc.solve.tie_breaks import TOKEN_WORK
+from lpdc.solve.tie_breaks import TOKEN_WORK, usual_steps
 
 # Lengths of runs, in moves for each step of each worker.
 _FIRST_RUN = 100
@@ -56,8 +56,10 @@ def first_plan(chain: Chain, start: Plan | None, budget: Budget, incumbent: Incu
     run_once(chain, HASTY if start is None else reheated(0.2), part, incumbent)
 
 
-def _run_length(size: int, moves: float) -> float:
+def _run_length(problem: Problem, moves: float) -> float:
     """Small cases gain most from many runs, large ones from one slow one."""
+    # Finer steps make the grid larger, but add few decisions.
+    size = _size(problem) / max(1, usual_steps(problem).mean() / 4)
     least = size * max(400, 6 * size, size**2 / 35)
     return max(least, math.sqrt(least * min(moves, 1e4 * least)) / 4)
 
@@ -76,7 +78,7 @@ def keep_searching(chain: Chain, budget: Budget, incumbent: Incumbent) -> None:
         return min(budget.moves, budget.seconds * chain.speed)
 
     total = max(moves_left(), 1)
-    length = _run_length(_size(problem), total)
+    length = _run_length(problem, total)
     if min(length, total) > 100 * _FIRST_RUN * _size(problem):  # too long to wait for a fair plan
         chain.restart()
         run_once(chain, HOT, budget.part(0.1, 10 * _FIRST_RUN * _size(problem)), incumbent)

@@ -208,12 +208,22 @@ def rebuild(s: Search, task: int, worker: int) -> None:
 
 @kernel
 def dismiss(s: Search, worker: int) -> None:
-    """Place all of a temporary worker's tasks without them. No smaller move saves their hire."""
+    """Place a temporary worker's tasks without them: all, or those of their first or last period."""
     control, state = s.control[0], s.worker_states[worker]
     if not s.workers[worker].temporary or state.cost == 0:
         return
     _draw_preferences(s)
-    for step in range(s.cells.shape[1]):
+    first, last = 0, s.cells.shape[1] - 1
+    while s.cells[worker, first].task == IDLE:
+        first += 1
+    while s.cells[worker, last].task == IDLE:
+        last -= 1
+    draw = uniform(s)
+    if draw < 0.3:
+        first = last - last % control.slots
+    elif draw < 0.6:
+        last = first - first % control.slots + control.slots - 1
+    for step in range(first, last + 1):
         if s.cells[worker, step].task != IDLE:
             lift(s, s.cells[worker, step].task)
             if s.cells[worker, step].task != IDLE:  # pinned, or one too many to lift

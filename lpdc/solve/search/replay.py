@@ -48,17 +48,18 @@ def _work_through(s: Search, worker: int, start: int, end: int) -> None:
 
 
 @kernel
-def _contract_cost(s: Search, worker: int) -> float:
-    """The shortest contract that covers the work (rules 8 and 12)."""
+def _contract(s: Search, worker: int) -> tuple[float, int]:
+    """The cost of the shortest contract (rules 8 and 12), and its unused steps at both ends."""
     facts, row, slots = s.workers[worker], s.cells[worker], s.control[0].slots
     first, last = 0, len(row) - 1
     while last >= 0 and row[last].task == IDLE:
         last -= 1
     if last < 0:
-        return 0.0
+        return 0.0, 0
     while not facts.under_contract and row[first].task == IDLE:
         first += 1
-    return facts.hire_cost + facts.period_cost * (last // slots - first // slots + 1)
+    periods = last // slots - first // slots + 1
+    return facts.hire_cost + facts.period_cost * periods, periods * slots - (last - first + 1)
 
 
 @kernel
@@ -93,7 +94,10 @@ def replay_worker(s: Search, worker: int) -> None:
         clear_gains(s, worker, steps)
     behind_sooner, distance_sooner = _missed_goals(s, worker, False)
     behind, penalty = behind + behind_sooner, facts.goal_weight * (distance + distance_sooner)
-    cost = state.pay + (_contract_cost(s, worker) if facts.temporary else 0.0)
+    contract_cost, unused = _contract(s, worker) if facts.temporary else (0.0, 0)
+    cost = state.pay + contract_cost
+    # Without this, nothing shows that a contract is close to being a period shorter.
+    penalty -= control.contract_credit * facts.period_cost * unused / control.slots
 
     totals = s.totals[NOW]
     totals.cost += cost - state.cost

@@ -46,6 +46,7 @@ class Schedule:
     change_charge: float = 0.5
     handover_charge: float = 0.0
 
+    contract_credit: float = 0.8  # the share of a contract's unused slots that counts as saved
     joining_chance: float = 0.0  # of offering a task to someone who is on it already
     agility: float = 60  # a penalty can grow by e to this power in a run
     lenient_until: float = 0.78  # from here on no penalty falls, so that the run ends valid
@@ -58,6 +59,7 @@ QUENCH = Schedule(
     penalty=(0.5, 5),
     cell_charge=0.1,
     output_reward=0.08,
+    contract_credit=0,
     agility=12,
     lenient_until=0,
 )
@@ -72,6 +74,7 @@ TIDY = Schedule(
     span_charge=0.1,
     finish_charge=0.1,
     change_charge=24,
+    contract_credit=0,
     joining_chance=0.6,
     lenient_until=0,
 )
@@ -163,5 +166,6 @@ def steer(search: Search, schedule: Schedule, progress: float, length: float = 1
     growth = min(schedule.agility * every / length, 0.5)
     control["weight_growth"] = math.exp(growth)
     control["weight_decay"] = math.exp(-0.7 * growth) if lenient else 1.0
+    control["contract_credit"] = schedule.contract_credit * min(1, 2 - 2 * progress)
     control["joining_chance"] = schedule.joining_chance
     control["broken_chance"] = 0.3 if lenient else 0.6
