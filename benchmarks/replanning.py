@@ -105,9 +105,10 @@ def main(arguments: list[str] | None = None) -> None:
     args = parser.parse_args(arguments)
     print("| Case | Slots | Confidence | Cost | Late tasks | Firm dates missed | Changes |")
     print("|---|" + "--:|" * 6)
+    options = SolveOptions(iterations=args.iterations, threads=1, method="search")
     ways = product(args.slots, args.confidence, [False, True] if args.afresh else [False])
     for case, policy in product(args.cases, map(Policy._make, ways)):
-        limits = [SolveOptions(seed=s, iterations=args.iterations, threads=1) for s in args.seeds]
+        limits = [replace(options, seed=seed) for seed in args.seeds]
         mean = Outcome(*np.mean([live_through(case, args.weeks, policy, o) for o in limits], 0))
         print(
             f"| {case}{', afresh' if policy.afresh else ''} | {policy.slots} "

@@ -224,6 +224,10 @@ class Problem:
     def last_step(self, period: Time) -> Time:
         return period * self.slots
 
+    @property
+    def all_goals(self) -> tuple[Goal | TeamGoal, ...]:
+        return (*self.goals, *self.team_goals)
+
     def goal_period(self, goal: Goal | TeamGoal) -> int:
         """The period at whose end the goal is judged; 0 if that is before the plan."""
         return self.periods if goal.due is None else min(max(goal.due, 0), self.periods)

@@ -133,7 +133,7 @@ def _raised_margins(reserves: Reserves, slack: Slack, factor: Floats) -> Floats:
     problem, margin = slack.problem, reserves.margin.copy()
     rise = slack.efficiency_lacking * factor * (slack.aims.goals > 0)
     for number in np.flatnonzero(rise > 0).tolist():
-        goal = (*problem.goals, *problem.team_goals)[number]
+        goal = problem.all_goals[number]
         wanted = max(margin[number], slack.efficiency[number]) + max(rise[number], _LEAST_MARGIN)
         best = best_final_efficiency(problem, problem.goal_period(goal))[:, goal.skill]
         margin[number] = max(min(wanted, excess(problem, goal, best) - 1e-4), 0.0)

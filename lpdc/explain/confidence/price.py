@@ -109,7 +109,9 @@ def _measures(problem: Problem, old: Plan, new: Plan, say: Wording) -> Iterator[
         ("overtime", "overtime", Plan.overtime_pay, workers.overtime_cost),
         ("hourly_pay", "paid work", Plan.hourly_pay, workers.hourly_cost),
     ):
-        sums = (np.bincount(p.worker, pay(p, problem), len(workers)) for p in (old, new))
+        sums = (
+            np.bincount(p.worker, pay(p, problem), len(workers)).astype(float) for p in (old, new)
+        )
         for worker, extra in _differences(*sums):
             name, amount = workers.names[worker], hours(abs(extra) / rate[worker])
             text = f"Give {name} {amount} h {'more' if extra > 0 else 'less'} {noun}."

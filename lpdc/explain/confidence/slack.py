@@ -35,7 +35,9 @@ class Slack:
     @cached_property
     def _capacity(self) -> Floats:
         plan = self.replays.plan
-        return np.bincount(plan.task, row_capacities(self.problem, plan), len(plan.finish))
+        return np.bincount(plan.task, row_capacities(self.problem, plan), len(plan.finish)).astype(
+            float
+        )
 
     @cached_property
     def rate(self) -> Floats:
@@ -108,7 +110,7 @@ class Slack:
     def efficiency(self) -> Floats:
         """By goal: how far the plan exceeds it."""
         problem, plan = self.problem, self.replays.plan
-        goals = (*problem.goals, *problem.team_goals)
+        goals = problem.all_goals
         return np.array([excess(problem, g, goal_efficiencies(problem, plan, g)) for g in goals])
 
     @cached_property

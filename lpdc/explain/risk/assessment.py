@@ -149,7 +149,7 @@ def _goal_risk(replays: Replays, targets: Targets) -> pl.DataFrame:
             "falls_short": bool(short[len(problem.tasks) + number]),
             "safe_efficiency": safe[number] if targets.goals[number] else None,
         }
-        for number, goal in enumerate((*problem.goals, *problem.team_goals))
+        for number, goal in enumerate(problem.all_goals)
     )
     return frame(GoalRisk, rows)
 

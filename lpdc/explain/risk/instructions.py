@@ -161,7 +161,7 @@ def _efforts(problem: Problem, plan: Plan, parts: list[_Part], learning: set[Pai
         return [1.0 for part in parts for _ in part.crew]
     work, capacity = plan.work_grid(problem), np.zeros(problem.hours.shape)
     capacity[plan.worker, plan.step - 1] = row_capacities(problem, plan)
-    efforts = []
+    efforts: list[float] = []
     for part in parts:
         cells = np.s_[list(part.crew), part.first - 1 : part.last]
         used = work[cells].sum(axis=1) / capacity[cells].sum(axis=1)

@@ -47,7 +47,7 @@ class Replays:
     @cached_property
     def wanted(self) -> Floats:
         """By goal, then by team goal: the efficiency."""
-        return np.array([g.efficiency for g in (*self.problem.goals, *self.problem.team_goals)])
+        return np.array([g.efficiency for g in self.problem.all_goals])
 
     @cached_property
     def goal_chance(self) -> Floats:
