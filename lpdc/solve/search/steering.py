@@ -107,9 +107,10 @@ def deal_moves(search: Search) -> None:
     """The longer and the more rigid the tasks, the more moves shift them whole."""
     control, shares = search.control[0], dict[int, float](MOVE_SHARES)
     shares[moves.RESTORE] *= len(search.pins) > 0 or (search.cells["previous"] != UNPLANNED).any()
-    shares[moves.DISMISS] *= search.workers["temporary"].any() * _stretch_scale(search)
     shares[moves.OVERTIME] *= control["has_overtime"]
-    shares[moves.REBUILD] *= (0.07 + _rigid_share(search)) * _stretch_scale(search) ** 2
+    rigid, scale = _rigid_share(search), _stretch_scale(search)
+    shares[moves.REBUILD] *= (0.07 + rigid) * scale**2
+    shares[moves.DISMISS] *= search.workers["temporary"].any() * (0.7 + 6 * rigid) * scale
     limits = np.cumsum(list(shares.values())) / sum(shares.values())
     cards = (np.arange(len(search.move_deck)) + 0.5) / len(search.move_deck)
     search.move_deck[:] = np.array(list(shares))[np.searchsorted(limits, cards)]
