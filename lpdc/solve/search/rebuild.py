@@ -208,7 +208,7 @@ def rebuild(s: Search, task: int, worker: int) -> None:
 
 @kernel
 def dismiss(s: Search, worker: int) -> None:
-    """Place a temporary worker's tasks without them: all, or those of their first or last period."""
+    """Place a temporary worker's tasks without them: all, or those of an end period."""
     control, state = s.control[0], s.worker_states[worker]
     if not s.workers[worker].temporary or state.cost == 0:
         return
