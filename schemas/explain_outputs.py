@@ -27,7 +27,7 @@ _CONFLICT_KINDS = [
 class _Constraint(pa.DataFrameModel):
     kind: str = pa.Field(
         isin=_PRICED_KINDS,
-        description=f"Which constraint is lifted: {', '.join(_PRICED_KINDS)}.",
+        description=f"Which constraint is removed: {', '.join(_PRICED_KINDS)}.",
     )
     task: str = pa.Field(nullable=True, description="The task of a due date.")
     worker: str = pa.Field(nullable=True, description="The worker of a goal.")
@@ -40,7 +40,7 @@ class ConstraintCosts(_Constraint):
     cost: float = pa.Field(
         ge=0,
         nullable=True,
-        description="The plan's cost less that of the best plan found without the constraint, or "
+        description="The plan's cost minus that of the best plan found without the constraint, or "
         "with one more of the equipment. 0 means free only if the status is proven. Empty if this "
         "row was not reached; the explanation says why.",
     )
@@ -123,7 +123,7 @@ class Conflicts(pa.DataFrameModel):
     applied: bool = pa.Field(description="Whether the plan beside this table uses this relaxation.")
     proven: bool = pa.Field(description="Whether the clash is proven. False for a nearest plan.")
     minimal: bool = pa.Field(
-        description="Whether a plan was found for the set less each one of its members."
+        description="Whether a plan was found whenever one member was left out."
     )
     equipment: str = pa.Field(nullable=True, description="The equipment concerned.")
     relaxed_slot: int = pa.Field(nullable=True, description="The slot of a relaxed due date.")
@@ -137,7 +137,7 @@ class Scenarios(pa.DataFrameModel):
     status: str = pa.Field(isin=_STATUSES, description="optimal, feasible, infeasible or unknown.")
     cost: float = pa.Field(nullable=True, description="Of the best plan found, if there is one.")
     lower_bound: float = pa.Field(nullable=True, description="No plan costs less.")
-    difference: float = pa.Field(nullable=True, description="The cost less the base case's.")
+    difference: float = pa.Field(nullable=True, description="The cost minus the base case's.")
     difference_low: float = pa.Field(
         nullable=True, description="The true difference is proven to be at least this."
     )
@@ -148,7 +148,9 @@ class Scenarios(pa.DataFrameModel):
     hiring_cost: float = pa.Field(nullable=True, description="Paid to start contracts.")
     wage_cost: float = pa.Field(nullable=True, description="Paid for the contracts' periods.")
     late_cost: float = pa.Field(nullable=True, description="Paid for finishing late.")
-    outsourced_tasks: int = pa.Field(nullable=True, description="Tasks bought whole or in part.")
+    outsourced_tasks: int = pa.Field(
+        nullable=True, description="Tasks outsourced wholly or in part."
+    )
     contracts: int = pa.Field(nullable=True, description="Temporary workers hired.")
     explanation: str = pa.Field(
         description="How the plan differs from the base plan, or why there is none."

@@ -103,7 +103,7 @@ class Tasks(pa.DataFrameModel):
         required=True,
         may_be_empty=True,
     )
-    skill: str = column(Kind.SKILL, "The skill it takes. Default: a skill of its own.")
+    skill: str = column(Kind.SKILL, "The skill it needs. Default: a skill of its own.")
     ready: int = column(
         Kind.READY,
         "The period or date from which it can be worked on. Default: 1.",
@@ -160,7 +160,7 @@ class Tasks(pa.DataFrameModel):
     )
     equipment: str = column(
         Kind.TEXT,
-        "What it holds while staff work on it: `booth, 2 x crane`. Short for rows of `needs`.",
+        "What it uses while staff work on it: `booth, 2 x crane`. Short for rows of `needs`.",
         transient=True,
     )
     predecessors: str = column(
@@ -214,7 +214,7 @@ class Tasks(pa.DataFrameModel):
     )
     parent_task: str = column(
         Kind.TEXT,
-        "The task that it is part of. That task's links, dates and skill hold for it too.",
+        "The task that it is part of. That task's links, dates and skill apply to it too.",
         transient=True,
         rare=True,
     )
@@ -249,7 +249,7 @@ class History(pa.DataFrameModel):
     worker: str = column(
         Kind.WORKER, "Who did it. People who have left count too.", required=True, synonyms=PERSON
     )
-    skill: str = column(Kind.SKILL, "The skill it took. Default: the task's.")
+    skill: str = column(Kind.SKILL, "The skill used. Default: the task's.")
     task: str = column(Kind.TASK, "The task worked on.")
     date: date = column(Kind.DATE, "When it was done.", required=True, synonyms=("work date",))
     hours: float = column(Kind.HOURS, "The time it took by the clock.", NOT_NEGATIVE, required=True)
@@ -262,7 +262,7 @@ class History(pa.DataFrameModel):
 
 
 class Curves(pa.DataFrameModel):
-    """The points of each given learning curve. A given curve wins over a fitted one."""
+    """The points of each given learning curve. A given curve replaces a fitted one."""
 
     skill: str = column(Kind.SKILL, "The curve's skill.", required=True)
     experience: float = column(
@@ -302,7 +302,7 @@ class Experience(pa.DataFrameModel):
 
 
 class Transfer(pa.DataFrameModel):
-    """How experience in one skill counts in another. A given share wins over a fitted one."""
+    """How experience in one skill counts in another. A given share replaces a fitted one."""
 
     from_skill: str = column(Kind.SKILL, "The skill practised.", required=True, synonyms=("from",))
     to_skill: str = column(Kind.SKILL, "The skill that gains.", required=True, synonyms=("to",))
@@ -319,7 +319,7 @@ class Skills(pa.DataFrameModel):
     skill: str = column(Kind.SKILL, "The skill's name.", required=True, synonyms=("name",))
     transfer_cap: float = column(
         Kind.HOURS,
-        "The most experience that other skills can lend it. Default: no limit.",
+        "The most experience that can transfer from other skills. Default: no limit.",
         NOT_NEGATIVE,
     )
     half_life: float = column(
@@ -333,7 +333,7 @@ class Skills(pa.DataFrameModel):
 
 
 class Goals(pa.DataFrameModel):
-    """What workers must have learnt by the end of the horizon."""
+    """The efficiency that a worker must reach in a skill, and by when."""
 
     worker: str = column(Kind.WORKER, "The worker.", required=True, synonyms=PERSON)
     skill: str = column(Kind.SKILL, "The skill.", required=True)
@@ -376,7 +376,7 @@ class Absences(pa.DataFrameModel):
         NOT_NEGATIVE,
     )
     holiday: bool = column(
-        Kind.FLAG, "Everybody is off, so it is never proposed to move it.", default=False, rare=True
+        Kind.FLAG, "Everybody is off. lpdc never suggests moving it.", default=False, rare=True
     )
     first_slot: int = slot_in("first", "first")
     last_slot: int = slot_in("last", "last")
@@ -428,10 +428,10 @@ class Equipment(pa.DataFrameModel):
 
 
 class Needs(pa.DataFrameModel):
-    """The equipment that a task holds while staff work on it."""
+    """The equipment that a task uses while staff work on it."""
 
     task: str = column(Kind.TASK, "The task.", required=True)
-    equipment: str = column(Kind.EQUIPMENT, "What it holds.", required=True)
+    equipment: str = column(Kind.EQUIPMENT, "What it uses.", required=True)
     count: int = column(Kind.COUNT, "How many. Default: 1.", POSITIVE, default=1, synonyms=UNITS)
 
     _key = ("task", "equipment")

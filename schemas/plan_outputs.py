@@ -122,7 +122,9 @@ class TaskOutcomes(pa.DataFrameModel):
     task: str = pa.Field(unique=True, description="The task.")
     start_period: int = pa.Field(description="The first period of work, by staff or supplier.")
     finish_period: int = pa.Field(description="The period by whose end the task is finished.")
-    outsourced_share: float = pa.Field(ge=0, le=1, description="The share of the volume bought.")
+    outsourced_share: float = pa.Field(
+        ge=0, le=1, description="The share of the volume that is outsourced."
+    )
     cost: float = pa.Field(ge=0, description="`outsourcing_cost` plus `late_cost`.")
     outsourcing_cost: float = pa.Field(ge=0, description="Paid to the supplier.")
     late_cost: float = pa.Field(ge=0, description="Paid for all the periods late.")
@@ -245,7 +247,7 @@ class EquipmentUse(pa.DataFrameModel):
         ge=0, description="`count` times the hours in which anybody is at work."
     )
     used_share: float = pa.Field(
-        ge=0, nullable=True, description="`hours_used` over `hours_available`."
+        ge=0, nullable=True, description="`hours_used` divided by `hours_available`."
     )
     start_date: pl.Date = pa.Field(nullable=True, description="The period's first day.")
     end_date: pl.Date = pa.Field(nullable=True, description="The period's last working day.")

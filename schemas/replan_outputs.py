@@ -31,7 +31,7 @@ class Changes(pa.DataFrameModel):
 
 
 class Progress(pa.DataFrameModel):
-    """Where each task stands when a run picks up. Volumes are in standard hours."""
+    """The state of each task at the start of a replan. Volumes are in standard hours."""
 
     task: str = pa.Field(unique=True, description="The task.")
     state: str = pa.Field(
@@ -60,23 +60,25 @@ class Actuals(pa.DataFrameModel):
     worker: str = pa.Field(description="The worker.")
     task: str = pa.Field(nullable=True, description="The task; empty if the record names none.")
     skill: str = pa.Field(description="The skill.")
-    planned_work: float = pa.Field(ge=0, description="Standard hours in the plan then in force.")
+    planned_work: float = pa.Field(ge=0, description="Standard hours in the plan of that time.")
     actual_work: float = pa.Field(ge=0, description="Standard hours logged.")
     hours: float = pa.Field(ge=0, description="Clock hours logged.")
     planned_efficiency: float = pa.Field(
-        gt=0, nullable=True, description="What the curve promised; empty for unplanned work."
+        gt=0, nullable=True, description="What the curve predicted; empty for unplanned work."
     )
     actual_efficiency: float = pa.Field(
-        ge=0, nullable=True, description="`actual_work` over `hours`."
+        ge=0, nullable=True, description="`actual_work` divided by `hours`."
     )
 
 
 class Drift(pa.DataFrameModel):
-    """How well each skill's curve foretold the efficiencies of the last four periods worked."""
+    """How well each skill's curve predicted the efficiencies of the last four periods worked."""
 
     skill: str = pa.Field(unique=True, description="The skill.")
     records: int = pa.Field(ge=1, description="The rows of `actuals` compared.")
-    ratio: float = pa.Field(ge=0, description="Output logged over output expected in those hours.")
+    ratio: float = pa.Field(
+        ge=0, description="Output logged, divided by that expected in those hours."
+    )
     drifted: bool = pa.Field(description="Whether the ratio is too far from 1 to be chance.")
     message: str = pa.Field(description="The comparison in words.")
 
@@ -96,7 +98,7 @@ class Orders(pa.DataFrameModel):
     )
     share: float = pa.Field(
         nullable=True,
-        description="`hours` over `volume`. In `task_outcomes` the share is of the work left.",
+        description="`hours` / `volume`. In `task_outcomes` the share is of the work left.",
     )
     cost: float = pa.Field(ge=0, description="The price of the order.")
     time_span: str = pa.Field(description="From sending to delivery, in words.")

@@ -65,7 +65,7 @@ class RiskSummary(pa.DataFrameModel):
     price_of_caution: float = pa.Field(
         ge=0,
         nullable=True,
-        description="The plan's cost less that of the best plan found on the best-estimate "
+        description="The plan's cost minus that of the best plan found on the best-estimate "
         "curves. Empty unless the quantile is below 0.5.",
     )
     message: str = pa.Field(description="All this in words, with what was assumed.")
@@ -102,7 +102,7 @@ class PriceOfSafety(pa.DataFrameModel):
         ge=0, le=1, nullable=True, description="Of any firm due date or goal."
     )
     cost: float = pa.Field(description="The plan's cost if all goes as planned.")
-    extra_cost: float = pa.Field(description="`cost` less that of the cheapest plan.")
+    extra_cost: float = pa.Field(description="`cost` minus that of the cheapest plan.")
     expected_cost: float = pa.Field(description="As in `risk_summary`.")
     expected_late_tasks: float = pa.Field(ge=0, description="Due dates missed in a mean replay.")
     expected_missed_goals: float = pa.Field(ge=0, description="Goals missed in a mean replay.")

@@ -28,9 +28,14 @@ Tables = Mapping[str, pl.DataFrame]
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """`cost` prices the plan as it stands, even where it breaks rules.
+    """The result of `check`.
 
-    `tables` holds the chances of a valid plan: `task_risk`, `goal_risk` and `risk_summary`.
+    Attributes:
+        valid: Whether the plan keeps every rule.
+        cost: The plan's cost, even if it breaks rules.
+        breaches: A row for each time that a rule is broken.
+        text: The summary that `lpdc check` prints.
+        tables: The chances of a valid plan: `task_risk`, `goal_risk` and `risk_summary`.
     """
 
     cost: float
@@ -95,7 +100,7 @@ def _basis(situation: replan.Situation, problem: Problem) -> list[str]:
     assert as_of is not None
     lines = [f"It is checked as of {weekday(as_of)}, with the orders and contracts begun by then."]
     if slips := replan.given_way(situation, problem):
-        lines.append(f"What gave way in the published plan is allowed. {slips}")
+        lines.append(f"What the published plan relaxed is allowed. {slips}")
     return lines
 
 

@@ -60,7 +60,7 @@ def _as_of(parser: argparse.ArgumentParser) -> None:
         "--as-of",
         type=_date,
         metavar="DATE",
-        help="pick up on this day, such as 2027-03-01, from the output logged before it",
+        help="replan from this day, such as 2027-03-01; work logged before it counts as done",
     )
 
 
@@ -80,20 +80,20 @@ def _solving(parser: argparse.ArgumentParser) -> None:
         help="seconds for building and solving a plan (default: 60)",
     )
     group.add_argument(
-        "--seed", type=int, default=0, metavar="N", help="of the search (default: 0)"
+        "--seed", type=int, default=0, metavar="N", help="the search's random seed (default: 0)"
     )
     group.add_argument(
         "--iterations",
         type=int,
         metavar="N",
-        help="stop after this many search moves instead of by the clock, so that a run repeats",
+        help="stop after this many search moves, not by the clock, to get the same plan each time",
     )
     group.add_argument("--threads", type=int, metavar="N", help="cores to use (default: all)")
     group.add_argument(
         "--method",
         choices=("auto", "milp", "search"),
-        help="milp solves the MILP alone and search proves no bound; auto runs both, with the "
-        "bounds (default: auto, or as in lpdc.toml)",
+        help="auto runs the search, the bounds and the MILP together; milp and search run only "
+        "that part (default: auto, or as in lpdc.toml)",
     )
     group.add_argument(
         "--solver",
@@ -123,15 +123,17 @@ def _confidence(parser: argparse.ArgumentParser) -> None:
         "--confidence",
         type=float,
         metavar="P",
-        help="the least chance of each firm due date and goal, such as 0.9; 0 for the cheapest "
-        "plan (default: as in lpdc.toml)",
+        help="give each firm due date and goal at least this chance of being met, such as 0.9; "
+        "0 gives the cheapest plan (default: as in lpdc.toml)",
     )
 
 
 def _pricing(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("pricing due dates and goals")
     group.add_argument(
-        "--costs", choices=("none", "all"), help="which to price (default: all, or as in lpdc.toml)"
+        "--costs",
+        choices=("none", "all"),
+        help="whether to work out what they cost (default: all, or as in lpdc.toml)",
     )
     group.add_argument(
         "--costs-of",
@@ -144,10 +146,10 @@ def _pricing(parser: argparse.ArgumentParser) -> None:
         "--costs-time-limit",
         type=float,
         metavar="S",
-        help="seconds for all of them together (default: 120, or as in lpdc.toml)",
+        help="seconds for all the pricing together (default: 120, or as in lpdc.toml)",
     )
     group.add_argument(
-        "--dask", metavar="ADDRESS", help="re-solve on this Dask scheduler; needs lpdc[dask]"
+        "--dask", metavar="ADDRESS", help="run the pricing on this Dask scheduler; needs lpdc[dask]"
     )
 
 
@@ -174,7 +176,7 @@ def _edited_plan(parser: argparse.ArgumentParser) -> None:
 def _new_case(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=_path, metavar="FOLDER", help="a new or empty folder")
     parser.add_argument(
-        "--excel", action="store_true", help="as one workbook, with notes and drop-downs"
+        "--excel", action="store_true", help="write one workbook, with notes and drop-downs"
     )
 
 
@@ -191,7 +193,7 @@ def _date(text: str) -> date:
     try:
         return date.today() if text == "today" else date.fromisoformat(text)
     except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is no date like 2027-03-01") from None
+        raise argparse.ArgumentTypeError(f"{text!r} is not a date like 2027-03-01") from None
 
 
 _COMMANDS = {
@@ -199,14 +201,14 @@ _COMMANDS = {
         "decide who does what, what to outsource and whom to hire, and publish it",
         (_case, _out, _as_of, _no_prefect, _one_plan, _confidence, _solving, _pricing),
     ),
-    "validate": ("report every fault in the input at once", (_case, _as_of)),
+    "validate": ("report every error in the input at once", (_case, _as_of)),
     "fit": (
         "fit learning curves to the history, and publish them with diagnostics",
         (_case, _out, _as_of, _no_prefect),
     ),
     "check": ("check and price a plan that someone edited", (_case, _edited_plan, _as_of)),
     "compare": (
-        "plan each named scenario and set them side by side",
+        "plan each named scenario and show them side by side",
         (_case, _out, _as_of, _no_prefect, _solving),
     ),
     "init": ("write the example case", (_new_case,)),

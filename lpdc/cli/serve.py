@@ -18,14 +18,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--timezone",
         type=_timezone,
         metavar="ZONE",
-        help="of the schedule and of 'today', e.g. Europe/Madrid (default: this machine's)",
+        help="the time zone of --cron and of 'today', e.g. Europe/Madrid (default: this machine's)",
     )
-    group.add_argument("--name", help="of the deployment (default: the case's)")
+    group.add_argument("--name", help="the deployment's name (default: the case's)")
     group.add_argument(
         "--notify",
         type=_block,
         metavar="TYPE/NAME",
-        help="a Prefect notification block that hears of failed runs",
+        help="a Prefect notification block to notify when a run fails",
     )
     group.add_argument(
         "--host",
@@ -33,7 +33,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="where the server listens (default: %(default)s)",
     )
     group.add_argument(
-        "--port", type=_port, default=4200, help="0 picks a free one (default: %(default)s)"
+        "--port",
+        type=_port,
+        default=4200,
+        help="the server's port; 0 picks a free one (default: %(default)s)",
     )
     group.add_argument(
         "--no-password",
@@ -63,7 +66,9 @@ def _timezone(text: str) -> str:
     try:
         return ZoneInfo(text).key
     except (KeyError, ValueError, OSError):
-        raise argparse.ArgumentTypeError(f"{text!r} is no time zone like Europe/Madrid") from None
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a time zone like Europe/Madrid"
+        ) from None
 
 
 def _block(text: str) -> str:

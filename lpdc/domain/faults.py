@@ -1,4 +1,4 @@
-"""What is wrong with a user's input, said so that they can mend it."""
+"""What is wrong with a user's input, said so that they can correct it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

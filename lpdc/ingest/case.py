@@ -97,7 +97,7 @@ class Case:
 
     @property
     def as_of(self) -> date | None:
-        """The day from which the run picks up, if it does."""
+        """The day from which to replan, if there is one."""
         return self.calendar.as_of
 
     def with_tables(self, **tables: pl.DataFrame) -> "Case":

@@ -43,7 +43,7 @@ class FaultList:
             self.add(_filled(message, row), _filled(remedy, row), row["file"], row["row"], column)
         if rows.height > MOST_ALIKE:
             rest = (
-                f"The same holds for {count(rows.height - MOST_ALIKE, 'more row')}, from here on."
+                f"The same applies to {count(rows.height - MOST_ALIKE, 'more row')}, from here on."
             )
             self.add(rest, "", rows["file"][MOST_ALIKE], rows["row"][MOST_ALIKE], column)
 

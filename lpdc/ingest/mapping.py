@@ -163,7 +163,7 @@ def _split(cells: pl.DataFrame, pattern: str, origin: str, findings: Findings) -
     strays = cells.filter(~matched).with_columns(file=pl.lit(origin))
     message = "{cell} does not fit the layout's pattern."
     for (heading,), rows in strays.group_by("heading", maintain_order=True):
-        findings.errors.each(rows, str(heading), message, "Mend the cell, or the pattern.")
+        findings.errors.each(rows, str(heading), message, "Correct the cell or the pattern.")
     return cells.filter(matched).with_columns(
         pl.Series(group, [(m[group] or "").strip() or None for m in matches if m], pl.String)
         for group in expression.groupindex
@@ -232,7 +232,7 @@ def _report_columns(
             message = f"The column {quoted(wanted)} is missing."
             findings.errors.add(message, remedy, grid.origin, None, wanted)
         elif not layout.mapping.preset and (slip := closest(name, spare, _TYPO)):
-            remedy = f'Did you mean "{name}"? If not, give it a heading less like that.'
+            remedy = f'Did you mean "{name}"? If not, give it a clearly different heading.'
             findings.errors.add("There is no such column.", remedy, grid.origin, None, slip)
     unread = [heading for heading, has_values in spare.items() if has_values]
     if unread and not layout.mapping.columns:

@@ -257,7 +257,7 @@ class _Reader:
             self._map(grid, layouts, given)
 
     def _import_recognised(self, source: Source, preset: str) -> None:
-        remedy = "To amend that, write an [[imports]] for it in lpdc.toml."
+        remedy = "To change that, write an [[imports]] for it in lpdc.toml."
         self.findings.warnings.add(f'It is read with the preset "{preset}".', remedy, source.origin)
         self._import(source, ImportSettings(file=source.origin, preset=preset))
 

@@ -162,7 +162,7 @@ def _warnings(log: Log) -> Iterator[Fault]:
         named = listing((f"{skill} ({above[skill]:.0%})" for skill in often), most=6)
         yield Fault(
             f"Many records have an efficiency above 1, where curves are capped: {named}.",
-            "The standard times look loose; tighten them so that an experienced worker makes 1.",
+            "The standard times seem too long. An experienced worker's efficiency should be 1.",
             file="history",
         )
     for skill, records in log.records.items():
@@ -171,6 +171,6 @@ def _warnings(log: Log) -> Iterator[Fault]:
             yield Fault(
                 f"{log.workers[records.worker[worst]]} has an output of {records.output[worst]:g} "
                 f"in {records.hours[worst]:g} hours of {skill}.",
-                "Correct it if it is a slip, since all output counts as experience.",
+                "Correct it if it is a mistake, since all output counts as experience.",
                 file="history",
             )

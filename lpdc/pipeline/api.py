@@ -42,7 +42,7 @@ def load_case(
         tables: Input tables by name, as frames or lists of dicts, in place of files.
 
     Raises:
-        InputError: With every fault that the input has.
+        InputError: With every error in the input.
     """
     frames = {name: as_frame(name, table) for name, table in (tables or {}).items()}
     return validate(ingest(Path(path), Hooks(), frames), as_of=as_of)
@@ -75,7 +75,7 @@ def plan(
             same seed gives the same plan.
         threads: How many cores to use. By default, all.
         solver: The CVXPY solver for the MILP.
-        previous: The plan to pick up from and stay close to: a Solution, or a run's folder.
+        previous: The plan to start from and stay close to: a Solution, or a run's folder.
         progress: Whether to show progress on standard error. By default it is shown in a
             terminal or a notebook.
         confidence: The least chance that each firm due date and goal is to have, such as 0.9.
@@ -134,7 +134,7 @@ def _folder_of(previous: Solution | Place | None) -> Iterator[Path | None]:
     elif isinstance(previous, Solution):
         if previous._record is None:
             remedy = "Pass the last Solution that has a cost."
-            raise InputError([Fault("The previous Solution has no plan to pick up from.", remedy)])
+            raise InputError([Fault("The previous Solution has no plan to start from.", remedy)])
         with TemporaryDirectory() as folder:
             previous._record.save(Path(folder))
             yield Path(folder)
@@ -142,7 +142,7 @@ def _folder_of(previous: Solution | Place | None) -> Iterator[Path | None]:
         yield Path(previous)
     else:
         remedy = "Name the folder of a published plan, such as out/latest."
-        raise InputError([Fault("It holds no plan to pick up from.", remedy, str(previous))])
+        raise InputError([Fault("It holds no plan to start from.", remedy, str(previous))])
 
 
 def fit(case: Case | Place) -> dict[str, pl.DataFrame]:
@@ -191,7 +191,7 @@ def compare(
         time_limit: The seconds for each scenario.
         seed: Seeds the search.
         iterations: Ends each search after this many moves instead of by the clock.
-        previous: The plan to pick up from, where the case has an `as_of` day.
+        previous: The plan to start from, if the case has an `as_of` day.
     """
     options = Options(time_limit=time_limit, seed=seed, iterations=iterations)
     with _folder_of(previous) as folder:

@@ -19,7 +19,7 @@ _ACTIVITIES = {
     "ingest": "Reading the case",
     "validate": "Validating",
     "fit": "Fitting curves",
-    "replan": "Picking up",
+    "replan": "Counting the work done",
     "solve": "Solving",
     "confidence": "Making the dates and goals safe",
     "diagnose": "Finding out why there is no plan",

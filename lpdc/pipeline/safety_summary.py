@@ -70,7 +70,7 @@ def prices(tables: Tables, say: Wording) -> list[list[str]]:
     def name(row: Row) -> str:
         if row["confidence"] is None:
             return "Cheapest"
-        text = percent(row["confidence"]) if row["confidence"] else "As asked"
+        text = f"{percent(row['confidence'])} chance" if row["confidence"] else "As asked"
         return text if row["reached"] else f"{text}, not reached"
 
     return [
@@ -78,7 +78,7 @@ def prices(tables: Tables, say: Wording) -> list[list[str]]:
             name(row) + (" (this plan)" if row["published"] else ""),
             say.money(row["cost"]),
             "" if row["confidence"] is None else say.difference(row["extra_cost"]),
-            f"{row['expected_late_tasks']:.1f} late",
+            f"{row['expected_late_tasks']:.1f} tasks late",
             "" if row["confidence"] is None else row["message"],
         ]
         for row in levels.to_dicts()

@@ -55,7 +55,9 @@ def _details(planned: Planned, tables: Tables, settings: ReportSettings, say: Wo
         _section("Overtime", _overtime(tables["worker_load"], say)),
         _section("Hourly pay", _hourly_pay(tables["worker_load"], say)),
         _section("Late", late),
-        _section("Goals that give way", [[sentence] for sentence in planned.goal_slips]),
+        _section(
+            "Goals that are delayed or dropped", [[sentence] for sentence in planned.goal_slips]
+        ),
         _section("Train", _goals(tables["skill_growth"])),
         _section("Team goals", _team_goals(tables["team_goal_outcomes"], say)),
         _section("Skills that fade", _fading(tables["fading_skills"], say)),
@@ -63,7 +65,8 @@ def _details(planned: Planned, tables: Tables, settings: ReportSettings, say: Wo
         _section("What learning is worth", _worth(tables["learning_worth"], say)),
         _section("The price of safety", safety_summary.prices(tables, say)),
         _section(
-            "Short of the confidence", safety_summary.shortfalls(planned.problem, tables, say)
+            "Less likely than you asked for",
+            safety_summary.shortfalls(planned.problem, tables, say),
         ),
         _section("At risk", _risks(tables, [row[0] for row in late], settings.at_risk_below)),
         _caution(tables["risk_summary"], say),
@@ -218,7 +221,7 @@ def _by_worker(load: pl.DataFrame, pay: str) -> list[Row]:
 
 
 def _late_tasks(planned: Planned, say: Wording) -> list[list[str]]:
-    """Firm dates that had to give way come first, and then the dearest."""
+    """Firm dates that are missed come first, and then the most expensive."""
     problem, plan = planned.promised or planned.problem, planned.plan
     assert plan is not None
     tasks, costs = problem.tasks, plan.late_costs(planned.problem)
@@ -290,8 +293,8 @@ def _prices(costs: pl.DataFrame, say: Wording) -> list[list[str]]:
     if unpriced := costs["cost"].null_count():
         notes.append([f"{unpriced} of {len(costs)} were not priced; constraint_costs says why."])
     if unproven := (costs["status"] == "no_saving_found").sum():
-        notes.append([f"For {unproven} no saving was found, which does not prove them free."])
-    return [*notes, *rows] or [["Nothing: lifting them saves no money."]]
+        notes.append([f"For {unproven} no saving was found, but one may still exist."])
+    return [*notes, *rows] or [["Nothing: removing them would save no money."]]
 
 
 def _constraint_name(row: Row) -> str:

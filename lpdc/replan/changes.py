@@ -183,5 +183,5 @@ def freeze_warnings(
     if not (moved := [change for change in moves if change.before]):
         return []
     names = listing(dict.fromkeys(str(change.worker) for change in moved), most=8)
-    message = f"The freeze gave way for {names}: {moved[0].message}"
+    message = f"freeze_periods could not be kept for {names}: {moved[0].message}"
     return [Fault(message, "The changes table has the rest." if len(moved) > 1 else "")]

@@ -41,7 +41,7 @@ def with_running_contracts(
     if overruled := sorted(name for name in assumed if not corrections.get(name, True)):
         names = listing(overruled, most=8)
         message = f"Listed as not running, though planned or logged as hired: {names}."
-        remedy = "This table wins. Remove a row once it no longer holds."
+        remedy = "lpdc follows this table. Remove a row once it is no longer true."
         warnings.append(Fault(message, remedy, "contracts_begun"))
     workers = replace(
         workers,

@@ -81,7 +81,7 @@ def with_dated_goals(
         elif not set_goal.achieved:
             goals.append(due_in(goal, max(set_goal.due, 1), problem.periods))
     names = listing(waiting, most=8)
-    message = f"Goals left for a later run, being due beyond the horizon: {names}."
+    message = f"These goals are due after the horizon, and left for a later run: {names}."
     return with_goals(problem, goals), [Fault(message, file="goals")] if waiting else []
 
 

@@ -221,11 +221,11 @@ def account_for(case: Case, problem: Problem, state: State) -> Ledger:
     if accountant.overruled:
         names = listing(accountant.overruled, most=8)
         message = f"Less was sent than earlier plans ordered: {names}."
-        remedy = "This table wins. Update a row, or remove it, once it no longer holds."
+        remedy = "lpdc follows this table. Update or remove a row once it is no longer true."
         ledger.warnings.append(Fault(message, remedy, "work_sent"))
     if accountant.doubled:
         names = listing(accountant.doubled, most=8)
-        message = f"Staff logged work on tasks taken to be sent out: {names}."
+        message = f"Staff logged work on tasks that were planned for a supplier: {names}."
         remedy = "If one was not sent, list it in work_sent with a share of 0."
         ledger.warnings.append(Fault(message, remedy, "history"))
     return ledger

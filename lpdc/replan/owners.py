@@ -42,7 +42,7 @@ def with_owners(
                 owners.append(Owner(worker, task))
                 places -= worker not in pinned
     names = listing(released, most=8)
-    message = f"Open to others, as those who began them cannot go on in time: {names}."
+    message = f"Others may take these over, as their owners cannot finish in time: {names}."
     return replace(problem, owners=tuple(owners)), [Fault(message)] if released else []
 
 

@@ -38,8 +38,8 @@ def with_possible_pins(problem: Problem, now: int, say: Wording) -> tuple[Proble
         for reason, lost in clashes.items():
             if lost.any():
                 when = say.between(int(steps[lost][0]), int(steps[lost][-1]))
-                message = f"The pin of {worker} to {task} gives way for {when}: {reason}."
-                remedy = "" if (away | early).all() else "The rest of the pin holds."
+                message = f"The pin of {worker} to {task} is not kept for {when}: {reason}."
+                remedy = "" if (away | early).all() else "The rest of the pin is kept."
                 warnings.append(Fault(message, remedy, "pins"))
         # With slots, a pin passes over time off of itself.
         kept = ~early if problem.slots > 1 else ~early & ~away

@@ -122,10 +122,10 @@ def _in_present_terms(case: Case, state: State, afresh: bool) -> tuple[State, bo
     stops_picking_up = state.as_of is not None and case.as_of is None
     if stops_picking_up and not afresh:
         message = (
-            f"The last plan picked up from {state.as_of}, but this run does not pick up: it plans "
-            "every task in full, and the next run will follow on from that plan and not this one."
+            f"The last plan was made as of {state.as_of}, but this run has no as-of date. It plans "
+            "every task in full, and the next replan will continue from that plan, not this one."
         )
-        remedy = 'Give --as-of or set start = "today"; or give --afresh to begin anew.'
+        remedy = 'Give --as-of or set start = "today"; or give --afresh to start again.'
         return state, True, [Fault(message, remedy)]
     if stops_picking_up or (state.start is None) != (calendar.start is None):
         return State(), False, []
@@ -134,7 +134,7 @@ def _in_present_terms(case: Case, state: State, afresh: bool) -> tuple[State, bo
         orders = tuple(replace(order, placed=False) for order in state.orders)
         payments = tuple(replace(payment, made=False) for payment in state.payments)
         state = replace(state, orders=orders, payments=payments)
-        message = f"This run picks up from {case.as_of}, before the last one ({state.as_of})."
+        message = f"This run is as of {case.as_of}, before the last one ({state.as_of})."
         warnings.append(Fault(message, "Check the date."))
     if case.as_of is None:  # only work_sent says what has been sent
         state = replace(state, orders=tuple(o for o in state.orders if not o.placed))
@@ -155,11 +155,11 @@ def _beyond_horizon(case: Case, whole: Problem, waiting: Bools, periods: int) ->
     warnings = []
     if periods > case.calendar.periods:
         end = Wording(calendar=case.calendar).when(periods)
-        message = f"The plan runs past the horizon, to {end}, to hold work that begins within it."
-        warnings.append(Fault(message, "replan.look_ahead sets how far it may."))
+        message = f"The plan runs past the horizon, to {end}, to finish work that begins within it."
+        warnings.append(Fault(message, "replan.look_ahead limits how far."))
     if waiting.any():
         names = listing((whole.tasks.names[task] for task in np.flatnonzero(waiting)), most=8)
-        message = f"Left for a later run, being ready or due well beyond the horizon: {names}."
+        message = f"Left for a later run, as they are ready or due far after the horizon: {names}."
         warnings.append(Fault(message, "Raise horizon.periods to plan them now."))
     return warnings
 

@@ -89,7 +89,7 @@ class RunWriter:
                     _prune(connection, layout, older - {self.run_id, *layout.runs_in_use()})
         except database.Unavailable as cause:
             message = f"The database was not updated: {cause}."
-            remedy = "The run's folder is whole, and a later run adds it to the database."
+            remedy = "The run's folder is complete, and a later run adds it to the database."
             return [Fault(message, remedy, file=str(layout.database))]
         return warnings
 
@@ -182,7 +182,7 @@ def _catch_up(connection: database.Connection, layout: Layout) -> list[Fault]:
         if run.run_id in known or database.add_run(connection, layout, run):
             shutil.rmtree(layout.pending / run.run_id, ignore_errors=True)
         else:
-            message = "A table of this run is damaged, so the database goes without the run."
+            message = "A table of this run is damaged, so the run is not added to the database."
             remedy = "Restore the folder, or delete it."
             warnings.append(Fault(message, remedy, file=str(layout.runs / run.run_id)))
     latest = Manifest.read(layout.latest)

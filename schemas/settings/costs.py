@@ -8,20 +8,21 @@ from lpdc.schemas.settings.section import Section
 
 
 class CostSettings(Section):
-    """Pricing each due date, goal and equipment by solving again without it."""
+    """Pricing each due date, goal and kind of equipment by solving again without it."""
 
     price: Literal["all", "none"] = Field(
-        default="all", description="Whether to price the due dates and goals; `--costs` wins."
+        default="all",
+        description="Whether to price the due dates and goals; `--costs` overrides it.",
     )
     only: tuple[str, ...] = Field(
         default=(),
         description="Give all the time to these: tasks, equipment, or the workers or skills of "
-        "goals. `--costs NAME...` wins.",
+        "goals. `--costs NAME...` overrides it.",
     )
     time_limit: float = Field(
         default=120.0,
         ge=0,
-        description="Seconds for all constraint costs together; `--costs-time-limit` wins.",
+        description="Seconds for all constraint costs together; `--costs-time-limit` overrides it.",
     )
     curves: int = Field(
         default=5,

@@ -8,7 +8,7 @@ from lpdc.schemas.settings.section import Section
 
 
 class StatedCurve(Section):
-    """A curve as a planner states it, under [learning.curves.SKILL]. It wins over a fitted one."""
+    """A curve as a planner states it, under [learning.curves.SKILL]. It replaces a fitted one."""
 
     shape: Literal["wright", "exponential", "hyperbolic"] = Field(
         description="wright, exponential or hyperbolic. May be left out: it is then wright with "

@@ -17,10 +17,10 @@ class Spelling(Section):
 
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
         default=None,
-        description='Settles dates such as 03/04/2027: "dmy" reads 3 April, "mdy" 4 March.',
+        description='How to read dates such as 03/04/2027: "dmy" reads 3 April, "mdy" 4 March.',
     )
     decimal: Literal[".", ","] | None = Field(
-        default=None, description="The decimal mark. Settles numbers such as 1,250."
+        default=None, description="The decimal mark, for numbers such as 1,250."
     )
     encoding: str | None = Field(
         default=None,
@@ -69,7 +69,7 @@ class ImportSettings(Spelling):
     preset: str | None = Field(
         default=None,
         description="A known layout: jira, tempo, toggl, clockify, harvest, msproject, "
-        "skills_matrix or leave_calendar. The other settings amend it.",
+        "skills_matrix or leave_calendar. The other settings change it.",
     )
     table: str | None = Field(
         default=None,

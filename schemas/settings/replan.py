@@ -8,7 +8,7 @@ from lpdc.schemas.settings.section import Section
 
 
 class ReplanSettings(Section):
-    """How a run picks up from the previous plan and from what has happened since."""
+    """How a replan uses the previous plan and what has happened since."""
 
     freeze_periods: int = Field(
         default=0,
@@ -20,7 +20,7 @@ class ReplanSettings(Section):
         default=None,
         ge=0,
         description="What a change to one worker's period must save to be made. By default a "
-        "twentieth of the usual price of a period's work when the run picks up, and otherwise 0.",
+        "twentieth of the usual price of a period's work in a replan, and otherwise 0.",
     )
     overdue_cost: float | None = Field(
         default=None,

@@ -6,7 +6,7 @@ from lpdc.schemas.settings.section import Section
 
 
 class ReportSettings(Section):
-    """How the report words the plan. Nothing here changes the plan."""
+    """How the report presents the plan. Nothing here changes the plan."""
 
     title: str | None = Field(
         default=None, description="The report's heading. Default: the case's name."
@@ -20,7 +20,7 @@ class ReportSettings(Section):
         default=0.8,
         gt=0,
         le=1,
-        description="A worker covers a skill from this share of its curve's highest efficiency.",
+        description="A worker is proficient from this share of the curve's highest efficiency.",
     )
     at_risk_below: float = Field(
         default=0.8,

@@ -18,7 +18,7 @@ class RiskSettings(Section):
         ge=0,
         le=HIGHEST_CONFIDENCE,
         description="The least chance that each firm due date and goal is to have, such as 0.9; "
-        "`--confidence` wins. Without it, or with 0, the plan is the cheapest.",
+        "`--confidence` overrides it. Without it, or with 0, the plan is the cheapest.",
     )
     levels: list[Annotated[float, Field(gt=0, le=HIGHEST_CONFIDENCE)]] = Field(
         default=[0.5, 0.8, 0.9],

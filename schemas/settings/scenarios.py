@@ -34,7 +34,7 @@ class WorkerOverride(Section):
     overtime_cost: Amount | None = Field(default=None, description="For each hour of overtime.")
     leaves: When | None = Field(
         default=None,
-        description="The first period or day without this worker. Goals and later pins go too.",
+        description="The first period or day without this worker. Drops goals and later pins.",
     )
 
 
@@ -65,7 +65,7 @@ class _TaskColumns(Section):
     handover: bool | None = Field(default=None, description="Whether others may take it over.")
     equipment: tuple[str, ...] | None = Field(
         default=None,
-        description="All that it holds, in place of what it held. Repeat a name for two.",
+        description="All the equipment that it now needs. Repeat a name for two.",
     )
 
 
@@ -145,7 +145,7 @@ class SkillOverride(Section):
         default=None, description="The periods in which half is forgotten, or `none`."
     )
     transfer_cap: Amount | None = Field(
-        default=None, description="The most experience that other skills can lend it."
+        default=None, description="The most experience that can transfer from other skills."
     )
 
 
@@ -159,7 +159,7 @@ class NeedRow(Section):
     """A need that is added or replaced."""
 
     task: str = Field(description="The task.")
-    equipment: str = Field(description="What it holds.")
+    equipment: str = Field(description="What it uses.")
     count: Count = Field(default=1, description="How many; 0 drops the need.")
 
 
@@ -190,7 +190,7 @@ class AbsenceRow(Section):
 
 
 class Scenario(Section):
-    """A what-if. It keeps all that it does not override."""
+    """A named set of changes to the case. Everything else stays the same."""
 
     description: str = Field(default="", description="Shown beside the scenario's name.")
     workers: dict[str, WorkerOverride] = Field(default={}, description="Changes, by worker.")

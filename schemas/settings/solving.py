@@ -13,5 +13,6 @@ class SolvingSettings(Section):
     method: Literal["auto", "milp", "search"] = Field(
         default="auto",
         description="`auto` runs the search, the bounds and the MILP together. `milp` solves the "
-        "MILP alone, which suits about a dozen tasks. `search` proves no bound. `--method` wins.",
+        "MILP alone, which suits about a dozen tasks. `search` proves no bound. `--method` "
+        "overrides it.",
     )

@@ -17,7 +17,7 @@ class _Section(Section):
 
 
 class Secret(_Section):
-    """Where a secret is kept. The secret itself never stands in lpdc.toml."""
+    """Where a secret is kept. The secret itself is never written in lpdc.toml."""
 
     env: str | None = Field(
         default=None, description="The environment variable that holds the secret."
@@ -133,7 +133,10 @@ class Warehouse(_Section):
         default_factory=list, description="The places that get the tables of each successful run."
     )
     retries: int = Field(
-        default=3, ge=0, le=20, description="How often the flow tries again after a passing fault."
+        default=3,
+        ge=0,
+        le=20,
+        description="How often the flow tries again after a temporary failure.",
     )
     retry_seconds: float = Field(
         default=5,

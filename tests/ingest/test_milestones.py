@@ -53,6 +53,6 @@ def test_kinds_and_lags_pass_through_a_milestone(tmp_path, into, onward, kind, l
 
 def test_what_a_milestone_cannot_pass_on_is_named(tmp_path):
     rows = HEADINGS + "A,cut,40,,,,\nM,,0,,3,,A SS\n"
-    assert 'does not hold for the start of "A"' in warned(load(tmp_path, tasks=rows))
+    assert 'does not apply to the start of "A"' in warned(load(tmp_path, tasks=rows))
     fault = only_fault(tmp_path, tasks=rows + "B,cut,40,,,,M FF\n")
     assert (fault.row, "start-to-finish through a milestone" in fault.message) == (4, True)

@@ -70,7 +70,7 @@ def test_a_plan_picks_up_from_the_previous_solution(tmp_path, capsys):
     # Half of B went to the supplier in week 1, which only the previous plan knows.
     second = lpdc.plan(week_two, previous=first, threads=1)
     assert second.tables["task_outcomes"].select("task", "volume").rows() == [("B", 40)]
-    with pytest.raises(lpdc.InputError, match="no plan to pick up from"):
+    with pytest.raises(lpdc.InputError, match="no plan to start from"):
         lpdc.plan(week_two, previous=tmp_path)
 
 

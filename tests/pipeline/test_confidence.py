@@ -85,7 +85,7 @@ def test_the_price_of_safety_rises_and_names_the_hire():
         (0.9, False, True, 300),
     ]
     assert solution.tables["safety_measures"]["message"][0].startswith("Hire Tom for week 1")
-    assert any(line.startswith("90% 300 +300") for line in lines(solution))
+    assert any(line.startswith("90% chance 300 +300") for line in lines(solution))
 
 
 def test_without_a_confidence_urgent_work_still_goes_first():

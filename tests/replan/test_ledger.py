@@ -121,7 +121,7 @@ def test_work_logged_on_a_task_that_was_sent_is_queried(desk):
     desk.tasks(A=bought(400, 3))
     desk.plan(1)
     desk.log(1, "A", 40)
-    assert "Staff logged work on tasks taken to be sent out: A" in desk.plan(2).warnings
+    assert "Staff logged work on tasks that were planned for a supplier: A" in desk.plan(2).warnings
 
 
 def test_an_order_survives_its_task_missing_from_one_run(desk):

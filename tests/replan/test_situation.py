@@ -54,7 +54,7 @@ def test_a_run_that_forgets_to_pick_up_does_no_harm(desk):
     desk.plan(1)
     desk.plan(2)
     desk.tasks(A=BOUGHT | {"volume": 40})
-    assert "this run does not pick up" in desk.plan().warnings
+    assert "this run has no as-of date" in desk.plan().warnings
     desk.tasks(A=BOUGHT)
     assert desk.plan(3).finish == {"A": 2}
 

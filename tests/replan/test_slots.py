@@ -47,7 +47,7 @@ def test_a_task_stays_with_whoever_began_it_unless_they_leave(desk):
     desk.write(workers="worker\nAna", absences="worker,first,last\n")
     seen = desk.plan(2)
     assert seen.finish["A"] == 2
-    assert "cannot go on in time: A (Ben)" in seen.warnings
+    assert "cannot finish in time: A (Ben)" in seen.warnings
 
 
 def test_a_start_to_start_lag_counts_from_the_day_that_work_began(desk):
@@ -77,7 +77,7 @@ def test_a_pin_gives_way_to_illness(desk, slots):
     desk.write(absences="worker,first,last\nAna,2,2")
     seen = desk.plan(2)
     assert (seen.schedule["Ben", 1], seen.schedule["Ana", slots + 1]) == ("A", "A")
-    assert "The pin of Ana to A gives way" in seen.warnings
+    assert "The pin of Ana to A is not kept" in seen.warnings
 
 
 def test_whoever_began_a_task_that_ran_over_carries_on_and_their_next_task_waits(desk):

@@ -55,7 +55,10 @@ def test_a_freeze_gives_way_to_an_absence_for_the_absent_worker_only(crew):
     crew.write(absences="worker,first,last\nAna,2,2")
     seen = crew.plan(2)
     assert len(seen.problem.pins) == 3
-    assert "The freeze gave way for Ana: Ana is away in the week of 11 Jan 2027" in seen.warnings
+    assert (
+        "freeze_periods could not be kept for Ana: Ana is away in the week of 11 Jan 2027"
+        in seen.warnings
+    )
 
 
 def test_a_freeze_gives_way_to_a_firm_date_by_as_little_as_it_can(crew):
@@ -63,7 +66,7 @@ def test_a_freeze_gives_way_to_a_firm_date_by_as_little_as_it_can(crew):
     add_rush_order(crew)
     seen = crew.plan(2)
     assert (seen.finish["Rush"], len(seen.problem.pins)) == (1, 3)
-    assert "The freeze gave way" in seen.warnings
+    assert "freeze_periods could not be kept" in seen.warnings
 
 
 def test_a_freeze_does_not_hold_anyone_on_a_task_that_is_held_up(desk):

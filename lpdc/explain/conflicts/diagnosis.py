@@ -212,7 +212,7 @@ def _unproven(problem: Problem, plan: Plan | None, say: Wording) -> Diagnosis:
             f"  {miss['constraint'].removesuffix('.')}." for miss in misses[:_CONFLICTS_SHOWN]
         ]
     elif plan:
-        lines = ["No plan was found in the time allowed, but one that misses nothing just after."]
+        lines = ["No plan was found in the time allowed, but one was found just after."]
     lines.append("A longer --time-limit may find a plan or a proof.")
     return Diagnosis(Status.UNKNOWN, "\n".join(lines), conflicts, problem, plan)
 

@@ -171,7 +171,7 @@ def _explanation(found: list[Difference], say: Wording) -> str:
     return (
         "; ".join(clauses) + "."
         if clauses
-        else "The same is bought and hired, and all ends as before."
+        else "Outsourcing, hiring and finish dates are unchanged."
     )
 
 

@@ -59,7 +59,7 @@ class People:
             shared = pairs.filter(pl.col("worker").is_duplicated())["worker"].unique().sort()
             self._findings.warnings.add(
                 f"These have several accounts, yet count as one person: {quoted_names(shared)}.",
-                "If they are namesakes, rename one in the program that wrote the file.",
+                "If two people share a name, rename one in the program that wrote the file.",
                 grid.origin,
                 column=grid.heading(heading),
             )

@@ -89,6 +89,6 @@ def _records(data: bytes, separator: str, origin: str) -> Iterator[list[str]]:
             rows += 1
             yield record
     except csv.Error as error:
-        message = f"A quotation mark is left open or stands in the wrong place ({error})."
+        message = f"A quotation mark is not closed or is in the wrong place ({error})."
         remedy = 'Put the whole cell in quotes, and write each quote within it twice: "5"" pipe".'
         raise InputError([Fault(message, remedy, origin, rows + 1)]) from None

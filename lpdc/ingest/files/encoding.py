@@ -77,7 +77,7 @@ def _guess(data: bytes, origin: str, findings: Findings) -> str:
         findings.warnings.add(message, f"If that is wrong, {_REMEDY}", origin, row)
         return text
     else:
-        message = "The text is not Unicode, and its code page (encoding) cannot be told."
+        message = "The text is not Unicode, and its code page (encoding) is unknown."
     raise InputError([Fault(message, f"Please {_REMEDY}", origin, row)])
 
 

@@ -62,7 +62,7 @@ def with_headings(grid: Grid, vocabulary: Collection[str], findings: Findings) -
     if grid.headings is None:
         above = cells["row"].search_sorted(line)
         if above:
-            message = f"The headings are in row {line}; what stands above them is not read."
+            message = f"The headings are in row {line}; the rows above them are not read."
             findings.warnings.add(message, "", grid.origin, cells["row"][0])
         cells = _without_repeated_headings(cells.slice(above + 1), headings, grid.origin, findings)
         if units := _units_under(headings, cells):
@@ -143,5 +143,5 @@ def _without_footnotes(cells: pl.DataFrame, origin: str, findings: Findings) -> 
         if row > above[0] + 1 or filled[0] == "```":
             set_off = len(notes)
     for row, note in notes[:set_off]:
-        findings.warnings.add(f"{quoted(note)} is taken for a note and left out.", "", origin, row)
+        findings.warnings.add(f"{quoted(note)} is read as a note and left out.", "", origin, row)
     return cells.head(cells.height - set_off)

@@ -36,14 +36,14 @@ def with_skills(history: pl.DataFrame, tasks: pl.DataFrame, findings: Findings) 
 
 def before(history: pl.DataFrame, day: date, findings: Findings) -> pl.DataFrame:
     later = history["date"].ge(day).fill_null(False)
-    message = f"Left out, since the run picks up on {day}: {{rows}} of that day or later."
+    message = f"Left out, since the plan starts on {day}: {{rows}} of that day or later."
     findings.warnings.once(history.filter(later), "date", message)
     return history.filter(~later) if later.any() else history
 
 
 def warn_of_strangers(history: pl.DataFrame, staff: list[str], findings: Findings) -> None:
     strangers = _first_uses(history, "worker", staff)
-    message = "These are not in workers, so they only inform the curves: {names}."
+    message = "These are not in workers, so they only help to fit the curves: {names}."
     findings.warnings.once(strangers, "worker", message)
 
 

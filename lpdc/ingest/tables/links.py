@@ -164,7 +164,7 @@ def check_milestones(tables: Tables, findings: Findings) -> None:
     for task, milestone in start_by:
         link = links.filter(predecessor=task, kind="SS").row(0, named=True)
         message = (
-            f"The due date of the milestone {quoted(milestone)} does not hold for the start of "
+            f"The due date of the milestone {quoted(milestone)} does not apply to the start of "
             f"{quoted(task)}, because only a finish can be due."
         )
         remedy = f"Give {quoted(task)} a due date."

@@ -138,7 +138,7 @@ def _check_absences(
         clashes,
         "first",
         lambda row: f"{_pinned(row)} {row['when']}, but is absent then.",
-        "The pin passes over the absence." if gives_way else "Move the pin or the absence.",
+        "The pin skips the absence." if gives_way else "Move the pin or the absence.",
     )
 
 

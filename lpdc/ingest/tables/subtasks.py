@@ -130,7 +130,7 @@ def _with_inherited_links(
             ["predecessor", "successor"], maintain_order=True
         ),
         None,
-        "The link from {predecessor} to {successor} does not hold for their sub-tasks, which "
+        "The link from {predecessor} to {successor} does not apply to their sub-tasks, which "
         "would then wait for each other.",
         "Link the sub-tasks themselves.",
     )

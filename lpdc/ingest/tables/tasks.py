@@ -46,7 +46,7 @@ def _with_volumes(tasks: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     )
     message = "{task} has no estimate, so it is not planned."
     findings.warnings.each(tasks.filter(skipped), "volume", message, "Give it one.")
-    message = "These take no work. As milestones they only pass on links and dates: {names}."
+    message = "These have no volume. As milestones they only pass on links and dates: {names}."
     findings.warnings.once(tasks.filter(pl.col("volume") == 0), "task", message)
     return tasks.with_columns(
         pl.when(~skipped).then(pl.col("due", "due_date", "due_slot")),
@@ -111,7 +111,7 @@ def check_windows(tasks: pl.DataFrame, calendar: Calendar, findings: Findings) -
         backwards,
         "Correct the dates, or raise `slots` under [horizon]."
         if is_cut
-        else 'Leave it a whole period at least, or set slots = "auto" under [horizon]: ready dates '
+        else 'Give it at least a whole period, or set slots = "auto" under [horizon]: ready dates '
         "round up to a period, and due dates down.",
     )
     findings.errors.each(

@@ -84,7 +84,7 @@ def test_an_inherited_link_makes_no_cycle(tmp_path):
         "T-1,cut,3600,3600,S-1,",
     )
     assert links(case) == {("S-1", "S-2", "FS"), ("S-2", "T-1", "FS")}
-    assert 'from "S-1" to "S-2" does not hold for their sub-tasks' in warned(case)
+    assert 'from "S-1" to "S-2" does not apply to their sub-tasks' in warned(case)
 
 
 @pytest.mark.parametrize(

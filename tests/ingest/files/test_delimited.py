@@ -53,7 +53,7 @@ def test_identifiers_stay_text(tmp_path):
     ("content", "row", "words"),
     [
         (CLEAN + "Door,cut,7,5\n", 4, "more cells"),
-        (CLEAN + '"Door,cut,7\nLid,cut,8\n', 4, "left open"),
+        (CLEAN + '"Door,cut,7\nLid,cut,8\n', 4, "not closed"),
         ("", None, "empty"),
         (b"PK\x03\x04", None, "not a text file"),
     ],
