@@ -31,7 +31,7 @@ def test_the_summary_says_what_to_do_and_what_it_costs(tmp_path):
     assert (solution.status, solution.cost) == ("optimal", pytest.approx(TINY_COST))
     lines = [" ".join(line.split()) for line in solution.text.splitlines()]
     assert lines[0] == "The plan costs €500, which is proven to be the least possible."
-    assert lines[lines.index("Outsource") + 1].startswith("B 50% week 1 (4")
+    assert lines[lines.index("Outsource") + 1].startswith("B 40 of 80 h (50%) 4")
     assert "The due date of B €500 proven" in lines
 
 
