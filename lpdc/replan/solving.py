@@ -177,8 +177,8 @@ def _joined_up(
         return None
     loose = replace(problem, previous=without_scraps(problem, plan))
     found = solver.search_near(loose, plan, 1) or plan
-    is_dearer = found.cost(problem).total > plan.cost(problem).total + NOTHING
-    if is_dearer or found.stretches(problem).max(initial=0) >= plan.stretches(problem).max(
+    costs_more = found.cost(problem).total > plan.cost(problem).total + NOTHING
+    if costs_more or found.stretches(problem).max(initial=0) >= plan.stretches(problem).max(
         initial=0
     ):
         return None
