@@ -59,7 +59,7 @@ class PaperModel:
         m = np.where(tasks.outsourcing == Outsourcing.WHOLE, m.clip(max=tasks.outsource_periods), m)
         m = np.where(tasks.outsourcing == Outsourcing.PARTIAL, 1, m).clip(min=1).astype(int)
         r, rank = tasks.ready.copy(), {j: n for n, j in enumerate(problem.task_order)}
-        for a, b, lag in sorted(problem.precedences, key=lambda link: rank[link.successor]):
+        for a, b, lag, _ in sorted(problem.precedences, key=lambda link: rank[link.successor]):
             r[b] = max(r[b], r[a] + m[a] + lag)
         return r.tolist(), m.tolist()
 

@@ -12,7 +12,17 @@ EXPECTED = {
     path.parent: tomllib.loads(path.read_text())
     for path in sorted((Path(__file__).parents[1] / "cases").glob("*/expected.toml"))
 }
-VALID = [folder for folder, expected in EXPECTED.items() if expected["status"] != "invalid"]
+BEYOND_THE_PAPER = {  # these use rules 12 to 21, which the paper's model lacks
+    "a_skill_fades", "apprentice_needs_a_mentor", "crew_needs_everyone", "crew_of_at_most_two",
+    "finish_after_finish", "late_by_part_of_a_period", "no_handover", "one_booth",
+    "overtime_beats_the_supplier", "own_pace", "short_tasks_share_a_week", "start_after_start",
+    "successor_starts_next_slot", "team_goal_picks_the_trainee",
+}  # fmt: skip
+VALID = [
+    folder
+    for folder, expected in EXPECTED.items()
+    if expected["status"] != "invalid" and folder.name not in BEYOND_THE_PAPER
+]
 
 
 @pytest.mark.parametrize("folder", VALID, ids=lambda folder: folder.name)

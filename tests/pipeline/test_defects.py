@@ -51,7 +51,7 @@ def plan_as_a_user(tmp_path):
     [
         (PAGE, "report.html"),
         ("lpdc.report.workbook.write_workbook", "plan.xlsx"),
-        ("lpdc.report.calendars._event", "calendars"),
+        ("lpdc.report.calendars._calendar", "calendars"),
         ("lpdc.pipeline.summary._overview", "its summary"),
         ("lpdc.explain.price_constraints", "the costs of due dates"),
         ("lpdc.pipeline.planning.assess_risk", "the chances"),

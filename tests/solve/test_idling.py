@@ -34,7 +34,10 @@ def earlier_starts(problem, plan):
             step[rows] = steps[index : index + len(rows)]
             finish = earliest_timing(problem, plan.task, step, plan.outsourced_share).finish
             contracts = shortest_contracts(problem, plan.worker, step)
-            yield replace(plan, step=step, finish=finish, contracts=contracts)
+            moved = replace(plan, step=step, finish=finish, contracts=contracts)
+            # Splitting it around other work adds a switch, which only an earlier finish outranks.
+            if moved.stretches(problem).max() <= stretch.max() or (finish < plan.finish).any():
+                yield moved
 
 
 def free_earlier_starts(problem, plan):
