@@ -10,13 +10,18 @@ install = $(BIN)/uv pip install --quiet --python $(BIN)/python -c constraints.tx
 # uv leaves bytecode to the first import. Unless that may write it, each process compiles Prefect anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: plan test lint system-packages docs bench clean
+.PHONY: plan test compiled lint system-packages docs bench clean
 
 plan: $(VENV)/.has-lpdc
 	$(BIN)/lpdc plan data/workshop --out out --time-limit 20 --costs-time-limit 30
 
-test: lint system-packages
-	PATH="$(BIN):$$PATH" pytest -n 2 --dist loadfile
+# Three workers on two cores, because the tests of servers spend much of their time waiting.
+test: lint system-packages compiled
+	PATH="$(BIN):$$PATH" pytest -n 3 --dist loadfile
+
+# With --jobs this runs beside the linters, and not after them.
+compiled: $(VENV)/.has-dev
+	$(BIN)/python -m lpdc plan tests/cases/cost_of_a_goal --out $(VENV)/warm-up --no-prefect >/dev/null
 
 system-packages:
 	.ci/system-packages

@@ -23,6 +23,7 @@ from lpdc.wording import Wording, count, percent
 
 _CHEAPEST_SHARE = 0.25  # of the time limit, for the plan and the bound that ignore risk
 _PRICING_SHARE = 0.15  # of the time for costs
+_PRICING_SECONDS = 0.1  # for each worker-step, at most, since a tiny case has few plans to try
 
 
 def risk_settings(case: Case, options: Options) -> RiskSettings:
@@ -116,7 +117,8 @@ class Safety:
         if not (wanted and others and self._targets(others[0])):
             return costs
         whole = nominal_seconds(self._options.solve_options)
-        seconds = min(_PRICING_SHARE * costs.time_limit, whole / 2)
+        enough = max(_PRICING_SECONDS * self._solved.problem.hours.size, 1.0)
+        seconds = min(_PRICING_SHARE * costs.time_limit, whole / 2, enough)
         budget = Budget.of(
             seconds, _share_of(self._options, seconds / (whole or 1)).iterations, self._stop
         )

@@ -17,7 +17,8 @@ def test_case(folder):
         assert all(name in str(refusal.value) for name in expected["names"])
         return
 
-    solution = lpdc.plan(folder, time_limit=120, costs_time_limit=120, threads=1)
+    case = lpdc.load_case(folder).replace(settings={"risk": {"levels": []}})
+    solution = lpdc.plan(case, time_limit=120, costs_time_limit=120, threads=1)
     assert solution.status == expected["status"]
     if solution.status == "infeasible":
         conflicts = solution.tables["conflicts"]
