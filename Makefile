@@ -13,11 +13,11 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: plan test compiled lint system-packages docs bench clean
 
 plan: $(VENV)/.has-lpdc
-	$(BIN)/lpdc plan data/workshop --out out --time-limit 20 --costs-time-limit 30
+	$(BIN)/lpdc plan data/workshop --out out --time-limit 20 --costs-time-limit 20
 
 # Three workers on two cores, because the tests of servers spend much of their time waiting.
 test: lint system-packages compiled
-	PATH="$(BIN):$$PATH" pytest -n 3 --dist loadfile
+	PATH="$(BIN):$$PATH" OPENBLAS_NUM_THREADS=1 pytest -n 3 --dist loadfile
 
 # With --jobs this runs beside the linters, and not after them.
 compiled: $(VENV)/.has-dev

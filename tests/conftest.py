@@ -1,3 +1,4 @@
+import gc
 import os
 
 from lpdc.solve import compile_engine
@@ -9,3 +10,9 @@ def pytest_configure(config):
     # Once, before the workers start, so that they do not each compile it.
     if getattr(config.option, "numprocesses", None):
         compile_engine()
+
+
+def pytest_collection_finish():
+    # The libraries' objects live until the end, and scanning them again and again is slow.
+    gc.freeze()
+    gc.set_threshold(20_000)

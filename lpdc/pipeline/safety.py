@@ -117,8 +117,9 @@ class Safety:
         if not (wanted and others and self._targets(others[0])):
             return costs
         whole = nominal_seconds(self._options.solve_options)
-        enough = max(_PRICING_SECONDS * self._solved.problem.hours.size, 1.0)
-        seconds = min(_PRICING_SHARE * costs.time_limit, whole / 2, enough)
+        seconds = min(_PRICING_SHARE * costs.time_limit, whole / 2)
+        if self._options.iterations is None:
+            seconds = min(seconds, max(_PRICING_SECONDS * self._solved.problem.hours.size, 2.0))
         budget = Budget.of(
             seconds, _share_of(self._options, seconds / (whole or 1)).iterations, self._stop
         )
