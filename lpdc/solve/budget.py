@@ -7,6 +7,9 @@ from dataclasses import dataclass, field, replace
 
 from lpdc.solve.result import SolveOptions
 
+USUAL_SPEED = 300_000  # moves a second
+REPEATABLE_THREADS = 2  # not the number of cores, or a run would not repeat on another machine
+
 _STEP_SECONDS = 0.02  # short enough to stop promptly, long enough not to wait on the GIL
 _LEAST_STEPS = 50  # so that the temperature falls smoothly
 _MOST_MOVES = 20_000

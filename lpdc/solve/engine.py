@@ -8,7 +8,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from lpdc.domain import Plan, Problem
-from lpdc.solve.budget import Budget
+from lpdc.solve.budget import REPEATABLE_THREADS, Budget
 from lpdc.solve.incumbent import Incumbent
 from lpdc.solve.local.departments import search_by_department
 from lpdc.solve.result import Progress, Result, SolveOptions
@@ -17,7 +17,6 @@ from lpdc.solve.searching import compile_search, first_plan, keep_searching, tid
 from lpdc.solve.spare_cores import SpareCores
 
 _HEAD_START = 300_000  # moves
-_REPEATABLE_CHAINS = 2  # not the number of cores, or a run would not repeat on another machine
 
 
 def core_count() -> int:
@@ -123,7 +122,7 @@ def _solve_repeatably(
     """Nothing is shared until all chains have ended, so no result depends on which is quicker."""
     from lpdc.solve import exact_methods
 
-    problem, count = incumbent.problem, options.threads or _REPEATABLE_CHAINS
+    problem, count = incumbent.problem, options.threads or REPEATABLE_THREADS
     owns, ended = [incumbent, *(Incumbent(problem) for _ in range(1, count))], threading.Event()
 
     def work(number: int) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lpdc.domain import Plan, Problem, Skills, Tasks, Workers
-from lpdc.solve.budget import Budget
+from lpdc.solve.budget import USUAL_SPEED, Budget
 from lpdc.solve.incumbent import Incumbent
 from lpdc.solve.result import Result
 from lpdc.solve.search.chain import Chain
@@ -21,7 +21,6 @@ _FIRST_RUN = 100
 _TIDYING, _FAIR_TIDYING = 1_000, 400
 
 _LEAST_TIDYING_SHARE, _MOST_TIDYING_SHARE = 0.1, 0.2
-_USUAL_SPEED = 300_000  # moves a second
 
 _LINEAGES = 4
 _FOUNDING = 0.2  # the share of the runs that begin from nothing before any is reheated
@@ -105,7 +104,7 @@ def keep_searching(chain: Chain, budget: Budget, incumbent: Incumbent) -> None:
 
 def tidying_share(problem: Problem, budget: Budget) -> float:
     """Of a solve's budget. A hurried run on a large case leaves many hand-overs to undo."""
-    moves = min(budget.moves, _USUAL_SPEED * budget.seconds)
+    moves = min(budget.moves, USUAL_SPEED * budget.seconds)
     share = _FAIR_TIDYING * _size(problem) / max(moves, 1)
     return min(max(share, _LEAST_TIDYING_SHARE), _MOST_TIDYING_SHARE)
 

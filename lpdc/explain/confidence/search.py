@@ -21,7 +21,7 @@ from lpdc.explain.risk.replay import Replays, replay
 from lpdc.explain.risk.targets import Targets
 from lpdc.explain.risk.variation import Variation
 from lpdc.solve import Result, SolveOptions, core_count
-from lpdc.solve.budget import Budget
+from lpdc.solve.budget import REPEATABLE_THREADS, USUAL_SPEED, Budget
 from lpdc.solve.incumbent import Incumbent
 from lpdc.solve.search.chain import Chain
 from lpdc.solve.search.encoding import hour_value
@@ -29,8 +29,6 @@ from lpdc.solve.searching import search_near, tidy
 
 _MOST_REPLAYS, _FEWEST_REPLAYS, _TASK_REPLAYS = 1000, 200, 60_000
 _SEARCH_STREAM = 1  # of random numbers; the published replays use another
-_REPEATABLE_ATTEMPTS = 2  # in a round; not the number of cores, or a run would not repeat
-_USUAL_SPEED = 300_000  # moves a second
 _SMALL = 100  # worker-steps; a smaller case needs fewer moves for each of them
 _MISS = 0.05  # what falling short at all counts as, in chance
 _PRICE_OF_CHANCE = 4.0  # of a whole date, in the worth of a task
@@ -97,7 +95,7 @@ class SafetySearch:
         self._options, self._stop = options, stop
         self._threads = options.threads or core_count()
         repeatable = options.iterations is not None and options.threads is None
-        self._attempts = _REPEATABLE_ATTEMPTS if repeatable else self._threads
+        self._attempts = REPEATABLE_THREADS if repeatable else self._threads
         affordable = _TASK_REPLAYS // max(len(problem.tasks), 1)
         self._replays = min(max(affordable, _FEWEST_REPLAYS), _MOST_REPLAYS)
         self._rng = np.random.default_rng(options.seed)
@@ -201,8 +199,8 @@ class SafetySearch:
         """Small cases get no more than they can use."""
         most = self._most_moves(kind)
         if self._options.iterations is None:
-            least = min(most / 4 / _USUAL_SPEED, budget.seconds)
-            seconds = min(max(kind.share * budget.seconds, least), most / _USUAL_SPEED)
+            least = min(most / 4 / USUAL_SPEED, budget.seconds)
+            seconds = min(max(kind.share * budget.seconds, least), most / USUAL_SPEED)
             return replace(self._options, time_limit=seconds)
         wanted = min(max(kind.share * budget.moves, most / 4), most)
         return budget.take(min(wanted / budget.moves, 1), self._options)
@@ -234,7 +232,7 @@ class SafetySearch:
         if not check_plan(self._problem, plan):
             return plan
         most = max(self._most_moves(_MENDING), 500)
-        seconds = min(limit.time_limit / 2, most / _USUAL_SPEED)
+        seconds = min(limit.time_limit / 2, most / USUAL_SPEED)
         limit = replace(limit, time_limit=seconds, iterations=limit.iterations and most)
         return self._near(self._problem, plan, _MENDING, limit).plan
 
@@ -251,7 +249,7 @@ class SafetySearch:
         if price > problem.change_cost or (kind.hold >= _REPAIR.hold):
             price = max(price, problem.change_cost)
             problem = replace(problem, previous=start.task_grid(problem), change_cost=price)
-        moves = limit.iterations or limit.time_limit * _USUAL_SPEED
+        moves = limit.iterations or limit.time_limit * USUAL_SPEED
         effort = np.log(max(moves * kind.moves / self._most_moves(kind), 1))
         return search_near(
             problem,

@@ -11,14 +11,13 @@ from typing import NamedTuple
 from lpdc.explain.costs.jobs import JobResult, SearchJob, SolveJob
 from lpdc.explain.solving import PROVEN
 from lpdc.solve import SolveOptions, core_count
-from lpdc.solve.budget import Budget
+from lpdc.solve.budget import REPEATABLE_THREADS, Budget
 from lpdc.solve.result import WrongBound
 
 _log = logging.getLogger(__name__)
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 1.0  # for jobs that are due at the very end of the budget
 _FAILURES_IN_A_ROW = 20  # after so many the executor is taken to be gone
-_REPEATABLE_JOBS = 2  # not the number of cores, or a run would not repeat on another machine
 
 
 class Submission(NamedTuple):
@@ -112,7 +111,7 @@ def running(
 ) -> Iterator[Runner]:
     """A runner on the executor, or on threads of its own, which end with it."""
     if budget.repeatable:
-        parallel_jobs = budget.options.threads or _REPEATABLE_JOBS
+        parallel_jobs = budget.options.threads or REPEATABLE_THREADS
     else:
         parallel_jobs = parallel_jobs or budget.options.threads or core_count()
     if executor is not None:
