@@ -3,7 +3,8 @@
 `push_forward` and `pull_back` walk the links. A caller says only how long a task takes.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from graphlib import TopologicalSorter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,16 +48,29 @@ def limits(problem: Problem, task: int, start: Times, finish: Times) -> tuple[Ti
     return release, np.maximum(soonest, release)
 
 
-def push_forward(problem: Problem, place: Callable[[int, int, int], tuple[int, int]]) -> Timing:
-    """Place the tasks, predecessors first.
+def push_forward(
+    problem: Problem,
+    place: Callable[[int, int, int], tuple[int, int]],
+    only: Iterable[int] | None = None,
+) -> Timing:
+    """Place the tasks, predecessors first; or `only` some and what they wait for, the rest at 0.
 
     `place(task, release, earliest finish)` returns the task's start and finish.
     """
     release, start, finish = np.zeros((3, len(problem.tasks)), dtype=np.int64)
-    for task in problem.task_order:
+    for task in problem.task_order if only is None else _after_predecessors(problem, only):
         release[task], soonest = limits(problem, task, start, finish)
         start[task], finish[task] = place(task, int(release[task]), int(soonest))
     return Timing(release, start, finish)
+
+
+def _after_predecessors(problem: Problem, tasks: Iterable[int]) -> Iterable[int]:
+    graph, waiting = dict[int, list[int]](), list(tasks)
+    while waiting:
+        if (task := waiting.pop()) not in graph:
+            graph[task] = [link.predecessor for link in problem.links_to[task]]
+            waiting += graph[task]
+    return TopologicalSorter(graph).static_order()
 
 
 def pull_back(
@@ -80,7 +94,9 @@ def pull_back(
     return start, finish
 
 
-def earliest_timing(problem: Problem, task: Ints, step: Ints, share: Floats) -> Timing:
+def earliest_timing(
+    problem: Problem, task: Ints, step: Ints, share: Floats, only: Iterable[int] | None = None
+) -> Timing:
     """Each task ends as soon as these rows of a schedule and its supplier allow."""
     first, last = _work_spans(problem, task, step)
     delivery = supplier_time(problem, share) - 1
@@ -89,7 +105,7 @@ def earliest_timing(problem: Problem, task: Ints, step: Ints, share: Floats) -> 
         start = release if share[task] > 0 or not last[task] else first[task]
         return start, max(soonest, last[task], release + delivery[task], 1)
 
-    return push_forward(problem, place)
+    return push_forward(problem, place, only)
 
 
 def plan_timing(problem: Problem, plan: Plan) -> Timing:

@@ -8,22 +8,25 @@ from lpdc.domain.timing import allowed_by, earliest_timing, supplier_time
 
 
 class Boundaries:
-    """By task. Links between two `undivided` tasks are left out, since they stay links.
+    """For each `movable` task. Links between two `undivided` tasks stay links and are left out.
 
     Where both ends of a link are `movable`, the predecessor gets the slack between them.
     """
 
     def __init__(self, problem: Problem, plan: Plan, movable: Bools, undivided: Bools) -> None:
         self._problem, share = problem, plan.outsourced_share
-        release, start, self.finish = earliest_timing(problem, plan.task, plan.step, share)
+        tasks = np.flatnonzero(movable).tolist()
+        links = [x for task in tasks for x in (*problem.links_to[task], *problem.links_from[task])]
+        tasks += [link.successor for link in links]
+        release, start, self.finish = earliest_timing(problem, plan.task, plan.step, share, tasks)
         needed = self.finish - supplier_time(problem, share) + 1  # the latest release
         np.minimum.at(needed, plan.task, plan.step)
-        for link in problem.precedences:
-            if link.kind == LinkKind.SS and share[link.predecessor] > 0:
-                needed[link.predecessor] = release[link.predecessor]  # which is its start
+        for task in tasks:
+            if share[task] > 0 and any(x.kind == LinkKind.SS for x in problem.links_from[task]):
+                needed[task] = release[task]  # which is its start
         self.ready, self.soonest = problem.tasks.ready.copy(), problem.tasks.earliest_finish.copy()
         self.latest_start, self.latest_finish = np.full((2, len(problem.tasks)), problem.steps)
-        for link in problem.precedences:
+        for link in links:
             before, after, lag, kind = link
             if undivided[before] and undivided[after]:
                 continue

@@ -26,7 +26,7 @@ _HEAT = 0.4, 0.9
 def search_by_department(chain: Chain, budget: Budget, incumbent: Incumbent) -> None:
     """Spends the budget where that pays, and otherwise returns early."""
     problem, rng = chain.problem, chain.rng
-    size = _department_size(problem)
+    size = department_size(problem)
     departments = len(problem.workers) / size
     needed = _FEWEST_RUNS * departments * _run_length(size * problem.steps)
     if departments < _FEWEST_DEPARTMENTS or needed > min(
@@ -47,7 +47,7 @@ def search_by_department(chain: Chain, budget: Budget, incumbent: Incumbent) -> 
             incumbent.offer(local.merged(found.plan), "neighbourhood")
 
 
-def _department_size(problem: Problem) -> int:
+def department_size(problem: Problem) -> int:
     """How many workers may do the usual task. Two at least, so that they can trade work."""
     qualified = problem.qualified.sum(axis=0)[problem.tasks.skill]
     return max(math.ceil(np.median(qualified)), 2) if len(qualified) else 2

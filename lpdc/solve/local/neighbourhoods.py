@@ -114,5 +114,9 @@ class Draw:
         self.tasks[order[:most]] = True
         # A successor that only a supplier works on can make way, if it is planned too.
         unstaffed = np.bincount(plan.task, minlength=len(tasks)) == 0
-        for link in problem.precedences:
-            self.tasks[link.successor] |= self.tasks[link.predecessor] and unstaffed[link.successor]
+        waiting = np.flatnonzero(self.tasks).tolist()
+        while waiting:
+            for link in problem.links_from[waiting.pop()]:
+                if unstaffed[link.successor] and not self.tasks[link.successor]:
+                    self.tasks[link.successor] = True
+                    waiting.append(link.successor)

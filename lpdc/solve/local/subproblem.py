@@ -58,7 +58,7 @@ class Subproblem:
         self._room = problem.tasks.max_workers - np.bincount(
             held_owners, minlength=len(problem.tasks)
         )
-        worked_on = np.isin(np.arange(len(problem.tasks)), plan.task)
+        worked_on = np.bincount(plan.task, minlength=len(problem.tasks)) > 0
         open_to_staff = worked_on | (self._room >= problem.tasks.min_workers)
         free = free._replace(tasks=free.tasks & open_to_staff)
         self._whole, self._plan, self._free = problem, plan, free
@@ -94,16 +94,31 @@ class Subproblem:
         task, step = np.r_[held.task, self._original[new.task]], np.r_[held.step, new.step]
         contracts = [each for each in held.contracts if not self._free.workers[each.worker]]
         contracts += [c._replace(worker=int(self._workers[c.worker])) for c in plan.contracts]
+        finish, moved = self._plan.finish.copy(), self._tasks_that_may_move()
+        finish[moved] = earliest_timing(whole, task, step, share, moved).finish[moved]
         return Plan(
             np.r_[held.worker, self._workers[new.worker]],
             step,
             task,
             np.r_[held.work, new.work],
             share,
-            earliest_timing(whole, task, step, share).finish,
+            finish,
             tuple(sorted(contracts)),
             np.r_[held.overtime, new.overtime],
         )
+
+    def pieces_of(self, tasks: list[int]) -> list[int]:
+        """The subproblem's tasks that stand for these tasks of the whole."""
+        return np.flatnonzero(np.isin(self._original, tasks)).tolist()
+
+    def _tasks_that_may_move(self) -> list[int]:
+        """The neighbourhood's, and all that wait for them."""
+        tasks, waiting = set[int](), np.flatnonzero(self._free.tasks).tolist()
+        while waiting:
+            if (task := waiting.pop()) not in tasks:
+                tasks.add(task)
+                waiting += [link.successor for link in self._whole.links_from[task]]
+        return sorted(tasks)
 
     def _add(self, piece: _Piece) -> int:
         self._pieces.append(piece)
@@ -234,7 +249,7 @@ class Subproblem:
             own = (row for row in rows if free[row.worker] and row.task in piece)
             return tuple(r._replace(worker=place[r.worker], task=piece[r.task]) for r in own)
 
-        inner = (x for x in whole.precedences if x.predecessor in piece and x.successor in piece)
+        inner = (x for task in piece for x in whole.links_from[task] if x.successor in piece)
         links = [x._replace(predecessor=piece[x[0]], successor=piece[x[1]]) for x in inner]
         tasks = [each.columns | {"skill": skill[each.columns["skill"]]} for each in self._pieces]
         workers = [_record(whole.workers, worker) for worker in self._workers.tolist()]
