@@ -13,6 +13,7 @@ import argparse
 import pickle
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,9 +26,10 @@ from benchmarks.costs_reference import (
     GROUPS,
     METHODS,
     Lift,
-    full_solve_savings,
+    full_solve,
     second_look,
     small_case_costs,
+    traded_savings,
 )
 from lpdc import load_case
 from lpdc.domain import Plan, Problem
@@ -40,7 +42,7 @@ from lpdc.solve.result import OPTIMALITY_GAP
 KEY = list(Lift._fields)
 AGREEMENT = 0.01  # of the plan's cost
 EXPENSIVE, CLOSE = 100.0, 0.1
-TOP_ROWS = 10
+TOP_ROWS, SINGLES = 10, ("due_date", "goal")
 # The first eight mixed xs cases in which a constraint costs over 200.
 DEPARTMENTS = [2, 4, 5, 11, 14, 15, 16, 22]
 Row = dict[str, object]
@@ -89,13 +91,11 @@ def _reference(
     doubted = [lift for lift, error in errors.items() if abs(error) > CLOSE * EXPENSIVE]
     if doubted and args.reference == "search":
         base, costs = second_look(part, base, costs, [lift for lift in doubted if errors[lift] > 0])
-    if path:
-        args.keep.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(pickle.dumps((base, costs)))
+    _keep(path, (base, costs))
     return base, costs
 
 
-def exact(problem: Problem, args: argparse.Namespace) -> Row:
+def exact(name: str, problem: Problem, args: argparse.Namespace) -> Row:
     cost, table, seconds, _ = priced = _price(problem, args, args.solver_seed)
     costs = small_case_costs(problem, args.reference, args.reference_time_limit)[1]
     truth = np.array([costs[lift] for lift in priced.by_lift()])
@@ -138,26 +138,49 @@ def joined(cases: list[tuple[str, Problem]], args: argparse.Namespace) -> Row:
     }
 
 
-def full(problem: Problem, args: argparse.Namespace) -> Row:
+def _full_solves(
+    name: str, problem: Problem, lifts: list[Lift], args: argparse.Namespace
+) -> dict[Lift, Plan | None]:
+    """Each is run once, if they are kept. With a limit of 0, none is added to those."""
+    path = args.keep and args.keep / f"{name} full solves.pickle"
+    solved = pickle.loads(path.read_bytes()) if path and path.exists() else {}
+    for seed, lift in enumerate(lifts, args.solver_seed + 1):
+        if lift not in solved and args.reference_time_limit:
+            options = replace(_options(args, seed), time_limit=args.reference_time_limit)
+            solved[lift] = full_solve(problem, lift, options)
+            _keep(path, solved)
+    return {lift: solved.get(lift) for lift in lifts}
+
+
+def _keep(path: Path | None, references: object) -> None:
+    if path:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(pickle.dumps(references))
+
+
+def full(name: str, problem: Problem, args: argparse.Namespace) -> Row:
     priced = _price(problem, args, args.solver_seed)
     costs = priced.by_lift()
-    singles = [lift for lift in costs if lift.kind in ("due_date", "goal") and costs[lift] > 0]
+    unproven = priced.table.filter((pl.col("status") != "proven") | (pl.col("cost") > 0))
+    singles = map(Lift._make, unproven.filter(pl.col("kind").is_in(SINGLES)).select(KEY).rows())
     lifts = [*GROUPS, *sorted(singles, key=lambda lift: -costs[lift])[:TOP_ROWS]]
-    base, savings = full_solve_savings(
-        problem, priced.plan, lifts, _options(args, args.solver_seed)
+    solved = _full_solves(name, problem, lifts, args)
+    moves = args.iterations and round(args.iterations * args.trade_time_limit / args.time_limit)
+    base, savings = traded_savings(
+        problem, priced.plan, solved, seconds=args.trade_time_limit, iterations=moves
     )
-    pairs = [(costs[lift], saving) for lift, saving in zip(lifts, savings, strict=True)]
-    close = sum(cost >= (1 - CLOSE) * saving - 0.01 for cost, saving in pairs)
-    words = [f"{cost:,.0f} of {saving:,.0f}" for cost, saving in pairs]
+    close = sum(costs[lift] >= (1 - CLOSE) * savings[lift] - 0.01 for lift in lifts)
+    words = [f"{costs[lift]:,.0f} of {savings[lift]:,.0f}" for lift in lifts]
     return _counts(priced.cost, priced.table) | {
-        "Best plan of the full solves": f"{base:,.0f}",
+        "Full solves": sum(plan is not None for plan in solved.values()),
+        "Best plan after trading": f"{base:,.0f}",
         f"At least {1 - CLOSE:.0%} of a full solve's saving": f"{close} of {len(lifts)}",
         "All due dates; all goals": "; ".join(words[: len(GROUPS)]),
         "The top rows": "; ".join(words[len(GROUPS) :]),
     }
 
 
-def agreement(problem: Problem, args: argparse.Namespace) -> Row:
+def agreement(name: str, problem: Problem, args: argparse.Namespace) -> Row:
     first, second = (_price(problem, args, seed) for seed in (1, 2))
     cost = max(min(first.cost, second.cost), 1)
     apart = (first.table["cost"] - second.table["cost"]).abs().fill_null(np.inf).to_numpy() / cost
@@ -169,9 +192,14 @@ def agreement(problem: Problem, args: argparse.Namespace) -> Row:
     }
 
 
-def reach(problem: Problem, args: argparse.Namespace) -> Row:
-    cost, table, seconds, _ = _price(problem, args, args.solver_seed)
-    return _counts(cost, table) | {"Seconds": f"{seconds:.0f}"}
+def reach(name: str, problem: Problem, args: argparse.Namespace) -> Row:
+    cost, table, seconds, plan = _price(problem, args, args.solver_seed)
+    just_met = [problem.tasks.names[n] for n in np.flatnonzero(plan.finish >= problem.tasks.due)]
+    status = table.filter(pl.col("task").is_in(just_met), pl.col("status") != "proven")["status"]
+    return _counts(cost, table) | {
+        "Dates met with no slack: reached": f"{(status != 'not_reached').sum()} of {len(status)}",
+        "Seconds": f"{seconds:.0f}",
+    }
 
 
 def _counts(cost: float, table: pl.DataFrame) -> Row:
@@ -224,7 +252,11 @@ def _parser() -> argparse.ArgumentParser:
             command.add_argument(
                 "--shared-worker", action="store_true", help="so it cannot be split"
             )
+        if measure in (joined, full):
             command.add_argument("--keep", type=Path, metavar="FOLDER", help="for the references")
+        if measure is full:
+            command.add_argument("--reference-time-limit", type=float, default=60.0)
+            command.add_argument("--trade-time-limit", type=float, default=5.0)
         if measure in (exact, joined):
             command.add_argument("--reference", choices=METHODS)
             command.add_argument("--reference-time-limit", type=float, default=120.0)
@@ -237,7 +269,7 @@ def main(arguments: list[str] | None = None) -> None:
     if args.measure is joined:
         rows = iter([joined(list(_problems(args)), args)])
     else:
-        rows = ({"Case": name} | args.measure(problem, args) for name, problem in _problems(args))
+        rows = ({"Case": name} | args.measure(name, case, args) for name, case in _problems(args))
     for number, row in enumerate(rows):
         lines = [row, ["---"] * len(row)] if number == 0 else []
         for cells in (*lines, row.values()):

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ METHODS = ("search", "tightened", "paper")
 _RESTARTS, _MOVES = 12, 12_000  # enough for most cases of a dozen tasks
 _SECOND_LOOK = 8  # times the restarts
 _HEATS = (0.4, 0.8)
-_TRADING_SHARE = 0.25  # of a full solve
+_TRADING_HEAT = 0.06
 _ROUNDING = 1e-6
 
 
@@ -134,22 +134,24 @@ def _cheapest(problem: Problem, plans: list[Plan]) -> float:
     return best.cost(problem).total if best else math.inf
 
 
-def full_solve_savings(
-    problem: Problem, plan: Plan, lifts: list[Lift], options: SolveOptions
-) -> tuple[float, list[float]]:
-    """The best cost with all constraints, and what a solve without each of these saves on it.
+def full_solve(problem: Problem, lift: Lift, options: SolveOptions) -> Plan | None:
+    """From nothing, and with all of the time for the plan."""
+    return solve(without(problem, lift), replace(options, method="search")).plan
 
-    Each solve begins from nothing. It then trades plans with the solve that keeps the constraint,
-    since the luck of one search would otherwise count as the constraint's cost.
+
+def traded_savings(
+    problem: Problem, plan: Plan, solved: dict[Lift, Plan | None], **limits: Any
+) -> tuple[float, dict[Lift, float]]:
+    """The best cost with all constraints, and what the solve without each saves on it.
+
+    Each side searches on from the other's plan, since the luck of one search would otherwise
+    count as the constraint's cost. In the end every plan counts wherever it is valid.
     """
-    moves = options.iterations and round(_TRADING_SHARE * options.iterations)
-    limits = {"seconds": _TRADING_SHARE * options.time_limit, "iterations": moves}
-    variants, plans = [without(problem, lift) for lift in lifts], [plan]
-    for number, variant in enumerate(variants, 1):
-        seed = options.seed + number
-        own = solve(variant, replace(options, seed=seed)).plan
-        trades = [(variant, plan), (problem, own)] if own else []
-        traded = (improve(case, start, seed=seed, heat=0.1, **limits) for case, start in trades)
-        plans += filter(None, (own, *traded))
+    plans = [plan, *filter(None, solved.values())]
+    for seed, (lift, own) in enumerate(solved.items()):
+        taken = improve(without(problem, lift), plan, seed=seed, heat=_TRADING_HEAT, **limits)
+        for start in filter(None, (own, taken)):
+            given = improve(problem, start, seed=seed, heat=_TRADING_HEAT, **limits)
+            plans += filter(None, (start, given))
     base = _cheapest(problem, plans)
-    return base, [base - _cheapest(variant, plans) for variant in variants]
+    return base, {lift: base - _cheapest(without(problem, lift), plans) for lift in solved}
