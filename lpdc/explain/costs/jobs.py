@@ -25,11 +25,16 @@ class JobResult(NamedTuple):
     result: Result | None = None
     failure: str = ""  # the error with which the job ended
     effort: float = 1.0  # as a multiple of what it was granted
+    confirms: bool = False  # from another start, it reached just the best objective known
 
 
 class Method(NamedTuple):
     workers: int | None  # how many are planned again; None for all
     heat: float  # how far the search strays from its start
+
+    @property
+    def is_cold(self) -> bool:
+        return self.heat < 0.2
 
 
 @dataclass(frozen=True)
@@ -42,18 +47,23 @@ class SearchJob:
     start: Plan
     method: Method
     options: SolveOptions
-    to_put_back: tuple[Change, ...] = ()  # a saving in `start`; if given, it is only tested again
+    to_beat: float  # the objective of the best plan known under the easing
+    to_put_back: tuple[
+        Change, ...
+    ] = ()  # in `start`, and not allowed by the easing: only repair it
 
     def __call__(self, stop: threading.Event | None) -> JobResult:
-        if self.to_put_back:
-            repaired = self._search(self.problem, self.start, self.method, 1.0, stop)
-            return JobResult((repaired,) if repaired else ())
-        eased = ease(self.problem, self.easing)
+        eased = ease(self.problem, self.easing) if self.easing else self.problem
         found = self._search(eased, self.start, self.method, 1.0, stop)
-        before = self.start.cost(eased).objective
-        if found is None or found.cost(eased).objective >= before * (1 - _GAIN):
+        if found is None:
             return JobResult()
-        if not self.easing or not _needs_easing(self.problem, found):
+        objective = found.cost(eased).objective
+        rounding = _GAIN * objective
+        if not self.to_put_back and objective >= self.start.cost(eased).objective - rounding:
+            return JobResult()
+        if objective >= self.to_beat - rounding:
+            return JobResult((found,), confirms=objective <= self.to_beat + rounding)
+        if self.to_put_back or not self.easing or not _needs_easing(self.problem, found):
             return JobResult((found,))
         if self.constraint is None and self.method.workers is not None:
             return JobResult((found,))  # it misses constraints outside its neighbourhood too
@@ -74,7 +84,9 @@ class SearchJob:
             )
             free.tasks[start.task[free.workers[start.worker]]] = True
             local = Subproblem(problem, start, free)
-            problem, start, tasks, workers = local.problem, local.start, [], []
+            # A cold search changes little, so it had better begin at the constraint.
+            tasks, workers = local.pieces_of(tasks if how.is_cold else []), []
+            problem, start = local.problem, local.start
         moves = None if options.iterations is None else round(share * options.iterations)
         plan = improve(
             problem,

@@ -3,6 +3,7 @@
 Each constraint is priced against all of those changes, whichever search found them.
 """
 
+import logging
 import math
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator
@@ -28,7 +29,10 @@ from lpdc.explain.constraints import (
 )
 from lpdc.explain.costs.changes import Change, Splitter, with_changes
 
+_log = logging.getLogger(__name__)
 _ROUNDING = 1e-7  # of the plan's cost; a smaller difference is no difference
+_CONFIRMED = 3  # times; the saving is then tested no more
+_ROWS_A_PLAN = 500  # of the schedule: what the checker may go through for each plan that is added
 
 
 class Priced(NamedTuple):
@@ -43,6 +47,23 @@ class _Saving:
     was_late: dict[Constraint, float]  # the base plan's finishes, where they are late
     needs: dict[Constraint, float]  # the level that it reaches, for each constraint that it misses
     origin: int  # changes that came in one plan are known to go together
+    checked: bool = False
+    tests: int = 0  # searches that have begun from it
+    confirmations: int = 0  # of those: how many came back to the base plan's cost
+
+    @property
+    def key(self) -> Hashable:
+        return frozenset(self.needs.items())
+
+
+def _independent(savings: Iterable[_Saving]) -> list[_Saving]:
+    """The first, and each that does not clash with those chosen before it."""
+    chosen, taken = [], set[Hashable]()
+    for saving in savings:
+        if taken.isdisjoint(saving.change.footprint):
+            chosen.append(saving)
+            taken |= saving.change.footprint
+    return chosen
 
 
 def _is_allowed(constraint: Constraint, level: float, easing: Easing) -> bool:
@@ -55,7 +76,8 @@ def _is_allowed(constraint: Constraint, level: float, easing: Easing) -> bool:
 class PlanPool:
     def __init__(self, problem: Problem, base: Plan) -> None:
         self.problem = problem
-        self.base = Priced(base, base.cost(problem).objective)
+        self._set_base(base)
+        self._checked_base, self._unchecked = base, 0
         self.tolerance = _ROUNDING * max(self.base.objective, 1.0)
         equipment = map(EquipmentCount, range(len(problem.equipment)))
         plenty: Easing = {each: each.lifted(problem, problem.periods) for each in equipment}
@@ -68,15 +90,32 @@ class PlanPool:
     def add(self, plan: Plan) -> None:
         """A change that keeps every constraint and costs less is made to the base plan."""
         found = list(self._split(plan, next(self._origins)))
-        # A change that needs nothing lifted is checked when it is adopted.
-        if any(saving.needs for saving in found) and check_plan(self._unconstrained, plan):
-            return
+        self._unchecked += bool(found)
         while found:
             free = self._compatible(sorted(found, key=lambda s: -self._gain(s, {})), {})
             for saving in found:
                 if saving.needs and saving not in free:
                     self._keep(saving)
             found = self._adopt(free) if free else []
+        if self._unchecked * _ROWS_A_PLAN >= len(plan.work):
+            self.check()
+
+    def check(self) -> None:
+        """Forget whatever the rule checker refuses. Call it before publishing a figure.
+
+        The checker reads a whole plan, so on a large one it gets many changes at once.
+        """
+        if self.base.plan is not self._checked_base and check_plan(self.problem, self.base.plan):
+            _log.debug("A cheaper plan broke a rule and is left out.")
+            self._set_base(self._checked_base)
+            self._forget([saving for saving in self._savings.values() if not saving.checked])
+        self._checked_base, self._unchecked = self.base.plan, 0
+        while waiting := [saving for saving in self._savings.values() if not saving.checked]:
+            together = _independent(waiting)
+            if self._breaks_a_rule(together):
+                self._forget([saving for saving in together if self._breaks_a_rule([saving])])
+            for saving in together:
+                saving.checked = True
 
     def best(self, easing: Easing) -> Priced:
         """The cheapest plan that the easing allows: the base plan, unless another saves money."""
@@ -89,16 +128,48 @@ class PlanPool:
         return [saving.change for saving in self._choose(easing)]
 
     def saving(self, easing: Easing) -> float:
-        finish = self.base.plan.finish
-        dates: dict[Constraint, float] = {
-            c: finish[c.index] for c in easing if isinstance(c, DueDate)
-        }
-        waived = self._late_costs(dates, {}) - self._late_costs(dates, easing)
+        late = {date: self._late_now[date] for date in easing if date in self._late_now}
+        waived = self._late_costs(late, {}) - self._late_costs(late, easing) if late else 0.0
         return waived + sum(self._gain(saving, easing) for saving in self._choose(easing))
 
     def is_in_the_way(self, constraint: Constraint) -> bool:
         """Whether some cheaper plan misses it, be that with others."""
         return bool(self._needing.get(constraint))
+
+    def tasks_in_savings(self) -> set[int]:
+        """Those that some cheaper plan does differently."""
+        return {task for saving in self._savings.values() for task in saving.change.tasks.tolist()}
+
+    def next_to_test(self, easing: Easing) -> Change | None:
+        """Of the changes that make up the easing's saving, or with no easing of all."""
+        savings = self._choose(easing) if easing else self._savings.values()
+        return self._least_tested([s for s in savings if s.confirmations < _CONFIRMED])
+
+    def confirm(self, change: Change) -> None:
+        """A search from it, with all constraints in force, ended at the base plan's cost."""
+        for saving in self._savings.values():
+            saving.confirmations += saving.change is change
+
+    def next_to_share(self, constraint: Constraint) -> Change | None:
+        """Of the changes that miss this constraint and others too."""
+        savings = (self._savings[key] for key in self._needing.get(constraint, ()))
+        return self._least_tested([saving for saving in savings if len(saving.needs) > 1])
+
+    def _least_tested(self, savings: list[_Saving]) -> Change | None:
+        """For the money that it saves."""
+        if not savings:
+            return None
+        saving = max(savings, key=lambda s: self._gain(s, s.needs) / (1 + s.tests) ** 2)
+        saving.tests += 1
+        return saving.change
+
+    def _set_base(self, plan: Plan) -> None:
+        self.base = Priced(plan, plan.cost(self.problem).objective)
+        self._late_now = self._late(np.arange(len(self.problem.tasks)), plan)
+
+    def _breaks_a_rule(self, savings: list[_Saving]) -> bool:
+        plan = with_changes(self.base.plan, [saving.change for saving in savings])
+        return bool(check_plan(self._unconstrained, plan))
 
     def _split(self, plan: Plan, origin: int) -> Iterator[_Saving]:
         problem, base = self.problem, self.base.plan
@@ -135,33 +206,35 @@ class PlanPool:
         return {EquipmentCount(n): int(peak[n]) for n in over}
 
     def _keep(self, saving: _Saving) -> None:
-        key = frozenset(saving.needs.items())
+        key = saving.key
         known = self._savings.get(key)
-        if known is None or self._gain(saving, saving.needs) >= self._gain(known, known.needs):
+        to_beat = self._gain(known, known.needs) + self.tolerance if known else -math.inf
+        if self._gain(saving, saving.needs) > to_beat:
             self._savings[key] = saving
             for constraint in saving.needs:
                 self._needing[constraint][key] = None
 
+    def _forget(self, savings: list[_Saving]) -> None:
+        for saving in savings:
+            key = saving.key
+            del self._savings[key]
+            for constraint in saving.needs:
+                del self._needing[constraint][key]
+
     def _adopt(self, free: list[_Saving]) -> list[_Saving]:
         """Improve the base plan. Returns the savings that it touches, restated against it."""
         old = self.base.plan
-        plan = with_changes(old, [saving.change for saving in free])
-        if check_plan(self.problem, plan):
-            return []
-        self.base = Priced(plan, plan.cost(self.problem).objective)
+        self._set_base(with_changes(old, [saving.change for saving in free]))
         touched = frozenset().union(*(saving.change.footprint for saving in free))
-        restated: list[_Saving] = []
-        for key, saving in list(self._savings.items()):
-            if not touched.isdisjoint(saving.change.footprint):
-                del self._savings[key]
-                for constraint in saving.needs:
-                    del self._needing[constraint][key]
-                restated += self._split(with_changes(old, [saving.change]), saving.origin)
-        return restated
+        stale = [s for s in self._savings.values() if not touched.isdisjoint(s.change.footprint)]
+        self._forget(stale)
+        return [new for s in stale for new in self._split(with_changes(old, [s.change]), s.origin)]
 
     def _choose(self, easing: Easing) -> list[_Saving]:
         """The largest first, or the best plan's first, whichever saves more in all."""
         keys = {key: None for constraint in easing for key in self._needing.get(constraint, ())}
+        if not keys:
+            return []
         gains = {self._savings[key]: self._gain(self._savings[key], easing) for key in keys}
         gains = {saving: gain for saving, gain in gains.items() if gain > self.tolerance}
         of_origin = Counter[int]()
@@ -173,13 +246,7 @@ class PlanPool:
         return max(choices, key=lambda choice: sum(map(gains.__getitem__, choice)))
 
     def _compatible(self, savings: Iterable[_Saving], easing: Easing) -> list[_Saving]:
-        chosen, taken = [], set[Hashable]()
-        for saving in savings:
-            footprint = saving.change.footprint
-            if taken.isdisjoint(footprint) and self._gain(saving, easing) > self.tolerance:
-                chosen.append(saving)
-                taken |= footprint
-        return chosen
+        return _independent(s for s in savings if self._gain(s, easing) > self.tolerance)
 
     def _gain(self, saving: _Saving, easing: Easing) -> float:
         """Minus infinity if it breaks a constraint that is still in force."""

@@ -1,29 +1,33 @@
 """How the time for constraint costs is spent."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from heapq import heapify, heappop, heappush
+from itertools import chain, count
 
 from lpdc.domain import Problem
-from lpdc.explain.constraints import DueDate, TeamTarget, ease
-from lpdc.explain.costs.changes import Change, with_changes
+from lpdc.explain.constraints import TeamTarget, ease
+from lpdc.explain.costs.changes import with_changes
 from lpdc.explain.costs.curves import curve
 from lpdc.explain.costs.jobs import JobResult, SearchJob, SolveJob
 from lpdc.explain.costs.methods import MethodChoice
 from lpdc.explain.costs.pool import PlanPool
 from lpdc.explain.costs.questions import Question
 from lpdc.explain.costs.runner import Runner, Submission
+from lpdc.explain.costs.shares import by_promise, shares
 from lpdc.explain.solving import PROVEN
 from lpdc.solve import Result, Status
 from lpdc.solve.result import OPTIMALITY_GAP, relative_gap
 from lpdc.wording import Wording
 
-_FIRST_SECONDS_A_TASK = 0.006  # for each constraint in the first round
+_FIRST_SECONDS_A_TASK = 0.006  # of a search in the first round
 _ROUND_SHARE = 0.25  # of the remaining time, at most
 _LAST_ROUND_SHARE = 0.9  # new points of curves take the rest
 _LAST_ROUND_FROM = 0.3  # of the budget: with less left, one round takes it all
-_SHARE_BEFORE_PROOFS = 0.15
+_BEFORE_PROOFS = 0.15  # of the time
 _GROWTH = 2.0  # of the effort, from round to round
 _QUIET_ROUNDS = 3
 _SETTLED = 0.02  # of a figure: a round that moves none by more is a quiet one
@@ -31,12 +35,13 @@ _NEGLIGIBLE = 1e-4  # of the plan's cost
 _GROUP_SOLVE_SHARE = 0.05
 _GROUP_SECONDS_A_TASK = 0.15
 
-# The effort that a question gets, against that of a constraint with no sign of binding.
-_BINDING, _CURVE_POINT, _TOP_ROWS = 6.0, 2.0, 12
-# The plan itself, each group and the top rows get these parts of what all the others get.
-_PLAN_PART, _GROUP_PART, _TOP_PART = 0.2, 0.3, 0.8
-_REPAIR_EVERY = 3  # visits to a question that has a saving
-_WIDE_EVERY = 4  # visits, if there is time for as many searches of the whole plan
+_SEARCHES_A_QUESTION = 4  # in the first round
+_PARTS = 4  # of a round; the shares are set anew for each
+_FIRST_SEARCHES_SHARE = 0.6  # of the time, while some question has had no search
+_FAIR_GAIN = 0.05  # of the cost of an average task: a search that saves this has done well
+
+# A question's searches take turns. A turn that does not apply is a plain search.
+_TURNS, _TEST_TURNS, _SHARED_SAVING_TURN, _FRESH_TURNS = 8, (2, 6), 4, (3, 7)
 
 
 class Pricing:
@@ -55,7 +60,8 @@ class Pricing:
         self.curves: dict[Question, list[Question]] = {}
         self._result, self._curve_count, self._say, self._report = result, curves, say, report
         self._plan = Question({}, {}, own_bound=result.lower_bound)  # what needs nothing lifted
-        self._answers = 0
+        self._answers, self._reached = 0, -1
+        self._first_searches_lead = 0.0  # seconds that they have had beyond their share
         self._points: dict[frozenset, Question] = {}
 
     @property
@@ -96,72 +102,38 @@ class Pricing:
 
     def run(self, runner: Runner) -> None:
         self._methods = MethodChoice(self.problem, runner.budget.options.seed)
-        exact = self.base().status == Status.OPTIMAL
-        seconds = _FIRST_SECONDS_A_TASK * len(self.problem.tasks)
-        if exact:
-            self._round(runner, seconds, _SHARE_BEFORE_PROOFS)
+        if self.base().status == Status.OPTIMAL:
+            self._round(runner, _FIRST_SECONDS_A_TASK * len(self.problem.tasks), _BEFORE_PROOFS)
             self._prove(runner)
-            return
-        runner.run(self._group_solves(runner))
+        else:
+            runner.run(self._group_solves(runner))
+            self._search_until_settled(runner)
+        self.pool.check()
+
+    def _search_until_settled(self, runner: Runner) -> None:
+        seconds = _FIRST_SECONDS_A_TASK * len(self.problem.tasks)
         quiet, last = 0, False
-        while quiet < _QUIET_ROUNDS and not last and self._open():
+        while quiet < _QUIET_ROUNDS and not last and (questions := self._open()):
             last = runner.seconds_left <= _LAST_ROUND_FROM * runner.total_seconds
             moved = self._round(runner, seconds, _LAST_ROUND_SHARE if last else _ROUND_SHARE)
-            quiet, seconds = 0 if moved else quiet + 1, _GROWTH * seconds
+            unreached = any(not (q.visits or q.on_curve) for q in questions)
+            quiet, seconds = 0 if moved or unreached else quiet + 1, _GROWTH * seconds
         newest = [question for question in self._open() if not question.visits]
-        most = runner.seconds_left * runner.parallel_jobs / max(len(newest), 1)
-        runner.run(self._searches(runner, dict.fromkeys(newest, min(seconds, most)), 0.0))
+        most = min(runner.seconds_left * runner.parallel_jobs / max(len(newest), 1), seconds)
+        runner.run(self._search(runner, question, most) for question in newest)
 
     def _open(self) -> list[Question]:
-        """Those that bind come first: the most expensive, then the likeliest to cost money."""
+        """Those that bind come first."""
         questions = (*self.lifts, *(point for points in self.curves.values() for point in points))
-        unproven = (question for question in questions if not self._is_settled(question))
-        return sorted(unproven, key=lambda q: (-self.pool.saving(q.easing), -self._stake(q)))
-
-    def _stake(self, question: Question) -> float:
-        """A guess for want of a figure: the money that a task costs, over its slack."""
-        if not isinstance(date := question.constraint, DueDate):
-            return math.inf
-        tasks, plan, task = self.problem.tasks, self.pool.base.plan, date.index
-        slack = max(tasks.due[task] - plan.finish[task], 0) / self.problem.slots
-        share = plan.outsourced_share[task] * (not tasks.must_outsource[task])
-        # A task that the staff do in part is short of time; one bought whole may just be cheap.
-        weight = 1 + 2 * (0 < share < 1) + share + 4 * self.pool.is_in_the_way(date)
-        return float(tasks.volume[task] * weight / (1 + slack * (share == 0)))
-
-    def _efforts(self) -> dict[Question, float]:
-        """By open question, in the order in which to take them."""
-        efforts: dict[Question, float] = {}
-        for question in self._open():
-            constraint = question.constraint
-            binds = constraint and (
-                not isinstance(constraint, DueDate)
-                or self.pool.is_in_the_way(constraint)
-                or self.pool.saving(question.easing)
-            )
-            efforts[question] = _CURVE_POINT if question.on_curve else _BINDING if binds else 1.0
-        total = sum(efforts.values())
-        singles = (q for q in efforts if q.constraint and not q.on_curve)
-        top = [
-            q
-            for q in singles
-            if self.pool.saving(q.easing) or not isinstance(q.constraint, DueDate)
-        ][:_TOP_ROWS]
-        for question in top:
-            efforts[question] += min(_TOP_PART / len(top), _GROUP_PART / 2) * total
-        for question in efforts:
-            efforts[question] += _GROUP_PART * total * (question.constraint is None)
-        if not self.is_optimal(self._plan):
-            efforts = {self._plan: _PLAN_PART * total} | efforts
-        return efforts
+        return by_promise(self.pool, [q for q in questions if not self._is_settled(q)])
 
     def _round(self, runner: Runner, seconds: float, share: float) -> bool:
-        """`seconds` for each unit of effort, within a share of the time. Did a figure move?"""
-        before, efforts = self._figures(), self._efforts()
+        """About `seconds` for each question, within a share of the time. Did a figure move?"""
+        before, reserve = self._figures(), (1 - share) * runner.seconds_left
         affordable = share * runner.seconds_left * runner.parallel_jobs
-        seconds = min(seconds, affordable / max(sum(efforts.values()), runner.parallel_jobs))
-        allowances = {question: effort * seconds for question, effort in efforts.items()}
-        runner.run(self._searches(runner, allowances, (1 - share) * runner.seconds_left))
+        seconds = min(_SEARCHES_A_QUESTION * seconds * len(self._open()), affordable)
+        parts = (self._searches(runner, seconds / _PARTS, reserve) for _ in range(_PARTS))
+        runner.run(chain.from_iterable(parts))
         self._draw_curves()
         least = _NEGLIGIBLE * self.pool.base.objective
         pairs = zip(self._figures(), before, strict=True)
@@ -171,56 +143,79 @@ class Pricing:
         gain = (self._result.objective or 0.0) - self.pool.base.objective
         return [gain, *(self.pool.saving(question.easing) for question in self.lifts)]
 
-    def _searches(
-        self, runner: Runner, allowances: dict[Question, float], reserve: float
-    ) -> Iterator[Submission]:
-        """Each question is as far through its allowance as the others, until `reserve` is left."""
-        left = dict(allowances)
-        while left and runner.seconds_left > reserve:
-            question = max(left, key=lambda q: self._turn(q, left[q], allowances[q]))
+    def _searches(self, runner: Runner, seconds: float, reserve: float) -> Iterator[Submission]:
+        """Each goes to the question that is furthest behind its share, or to one that had none."""
+        if runner.seconds_left <= reserve:
+            return
+        plan = None if self.is_optimal(self._plan) else self._plan
+        share = shares(self.pool, self._open(), plan, self._methods.has_small_departments)
+        new = deque(q for q in share if q.constraint and not q.searches)
+        turns = [(q.seconds / share[q], n, q) for n, q in enumerate(share) if q.searches]
+        turns += [(0.0, -n, q) for n, q in enumerate(share, 1) if not (q.searches or q.constraint)]
+        heapify(turns)
+        order = count(len(share))
+        while seconds > 0 and runner.seconds_left > reserve and (new or turns):
+            first = bool(new) and (not turns or self._first_searches_lead <= 0)
+            question = new.popleft() if first else heappop(turns)[-1]
             if self._is_settled(question):
-                del left[question]
                 continue
-            job = self._next_job(runner, question, left[question], allowances[question])
-            left[question] -= job.options.time_limit
-            if left[question] <= 0:
-                del left[question]
-            yield Submission(job, partial(self._receive_search, question, job))
+            allowance = share[question] * runner.seconds_left * runner.parallel_jobs
+            submission = self._search(runner, question, 0.0 if first else allowance)
+            granted = submission.job.options.time_limit
+            seconds -= granted
+            if new:
+                self._first_searches_lead += granted * (first - _FIRST_SEARCHES_SHARE)
+            heappush(turns, (question.seconds / share[question], next(order), question))
+            yield submission
 
-    @staticmethod
-    def _turn(question: Question, left: float, allowance: float) -> tuple[float, bool]:
-        """The highest goes next."""
-        large = allowance > 1.0
-        return left / max(allowance, 1e-9) + large * 0.5, not question.visits
-
-    def _next_job(
-        self, runner: Runner, question: Question, left: float, allowance: float
-    ) -> SearchJob:
-        """A saving is tested again and again, since it may only be a plan that was luckier."""
-        changes, tested = self.pool.changes(question.easing), tuple[Change, ...]()
-        if changes and question.searches % _REPAIR_EVERY == 0:
-            change, method = self._methods.for_repair(changes)
-            changes = [change] if method.workers else changes
-            tested = tuple(changes)
-        else:
-            ample = allowance >= _WIDE_EVERY * self._methods.wide_seconds
-            wide = (ample or not question.constraint) and question.searches % _WIDE_EVERY == 1
-            method = self._methods.choose(left, wide)
+    def _search(self, runner: Runner, question: Question, allowance: float) -> Submission:
+        """`allowance` is the seconds that the question can expect from now on."""
+        job = self._put_back(runner, question, allowance) or self._lift(runner, question, allowance)
         question.searches += 1
-        usual = self._methods.usual_seconds(method)
-        # A few workers gain most from many short searches, and the whole staff from long ones.
-        seconds = min(allowance / 16, 3 * usual) if method.workers else allowance / 4
-        start = with_changes(self.pool.base.plan, changes)
-        options = runner.grant(max(seconds, usual))
-        return SearchJob(
-            self.problem, question.easing, question.constraint, start, method, options, tested
-        )
+        question.seconds += job.options.time_limit
+        return Submission(job, partial(self._receive_search, question, job))
+
+    def _put_back(self, runner: Runner, question: Question, allowance: float) -> SearchJob | None:
+        """In its turn, a search from a cheaper plan that misses constraints, with them in force.
+
+        With all in force it tests a saving, which may only be a plan that was luckier. With all
+        but the question's own, it finds that one's part in a saving that needs several lifted.
+        """
+        constraint, turn = question.constraint, question.searches % _TURNS
+        if turn in _TEST_TURNS or (question is self._plan and turn % 2):
+            change, goal = self.pool.next_to_test(question.easing), self._plan
+        elif turn == _SHARED_SAVING_TURN and constraint:
+            change, goal = self.pool.next_to_share(constraint), question
+        else:
+            return None
+        if change is None or not (method := self._methods.for_repair(change, allowance)):
+            return None
+        start = with_changes(self.pool.base.plan, [change])
+        options = runner.grant(self._methods.seconds(method, question.seconds, allowance))
+        easing, best = goal.easing, self.objective(goal)
+        return SearchJob(self.problem, easing, constraint, start, method, options, best, (change,))
+
+    def _lift(self, runner: Runner, question: Question, allowance: float) -> SearchJob:
+        """Mostly from the question's best plan, at times from the base, which may have moved on."""
+        afresh = question.searches % _TURNS in _FRESH_TURNS
+        start = self.pool.base.plan if afresh else self.pool.best(question.easing).plan
+        method = self._methods.choose(allowance)
+        options = runner.grant(self._methods.seconds(method, question.seconds, allowance))
+        easing, best = question.easing, self.objective(question)
+        return SearchJob(self.problem, easing, question.constraint, start, method, options, best)
 
     def _receive_search(self, question: Question, job: SearchJob, found: JobResult) -> None:
         before, base = self.objective(question), self.pool.base.objective
         self._receive(question, found)
+        question.seconds += (found.effort - 1) * job.options.time_limit
+        if self.objective(question) < before - self.pool.tolerance:
+            question.confirmations = 0
+        elif found.confirms and job.easing:
+            question.confirmations += 1
+        elif found.confirms and job.to_put_back:
+            self.pool.confirm(job.to_put_back[0])
         gain = max(before - self.objective(question), base - self.pool.base.objective)
-        worth = min(gain / max(10 * _NEGLIGIBLE * base, 1e-9), 1.0)
+        worth = min(gain / max(_FAIR_GAIN * base / len(self.problem.tasks), 1e-9), 1.0)
         if not job.to_put_back:
             self._methods.record(job.method, found.effort * job.options.time_limit, worth)
 
@@ -272,8 +267,9 @@ class Pricing:
         self.bound(question)
         question.visits += 1
         reached = sum(bool(lift.visits or lift.free_because) for lift in self.lifts)
-        going_on = "; refining" if reached == len(self.lifts) else ""
-        self._report(f"{reached} of {len(self.lifts)} constraints priced{going_on}")
+        if reached != self._reached:
+            self._reached, going_on = reached, "; refining" if reached == len(self.lifts) else ""
+            self._report(f"{reached} of {len(self.lifts)} constraints priced{going_on}")
 
     def _draw_curves(self) -> None:
         """Follow the most expensive constraints as the figures change, and every team goal."""

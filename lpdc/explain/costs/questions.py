@@ -38,6 +38,8 @@ class Question:
     own_bound: float = 0.0  # no plan costs less under this easing
     visits: int = 0  # jobs that have ended
     searches: int = 0  # that were begun
+    seconds: float = 0.0  # that those were granted
+    confirmations: int = 0  # searches that have found its present saving again
     exact_seconds: float = 0.0  # of its longest exact solve; infinite once one has had a proof
     failure: str = ""  # why its latest re-solve failed
 

@@ -47,6 +47,24 @@ def test_a_plan_that_breaks_a_rule_is_no_witness():
     assert pool.saving({DueDate(0): 3}) == 0
 
 
+def test_a_late_check_takes_back_a_base_plan_that_breaks_a_rule(monkeypatch):
+    monkeypatch.setattr("lpdc.explain.costs.pool._ROWS_A_PLAN", 0)
+    pool = PlanPool(PROBLEM, plan(1, 0))
+    pool.add(plan(0, 1, work=30.0))
+    assert pool.base.objective == 300
+    pool.check()
+    assert pool.base.objective == 700
+
+
+def test_a_saving_is_tested_until_searches_from_it_agree_with_the_base_plan():
+    pool, easing = PlanPool(PROBLEM, plan(0, 1)), {DueDate(0): 3}
+    pool.add(plan(2, 1))
+    for _ in range(3):
+        assert (change := pool.next_to_test(easing))
+        pool.confirm(change)
+    assert pool.next_to_test(easing) is None
+
+
 def test_a_late_cost_falls_with_each_period_allowed():
     task = {"volume": 40, "ready": 3, "due": 1, "late_cost": 50}
     pool = PlanPool(make_problem(3, {"W1": {}}, {"A": task}), plan(3))
