@@ -66,6 +66,7 @@ class Subproblem:
         self._place = np.cumsum(free.workers) - 1  # by worker of the whole problem
         self._mine = free.workers[plan.worker]  # by row
         self._shared = np.bincount(plan.task[~self._mine], minlength=len(problem.tasks)) > 0
+        self._free_rows = np.flatnonzero(free.tasks[plan.task])
         self._limits = Boundaries(problem, plan, free.tasks, free.tasks & ~self._shared)
         for pin in problem.pins:
             if not free.workers[pin.worker]:
@@ -120,6 +121,9 @@ class Subproblem:
                 waiting += [link.successor for link in self._whole.links_from[task]]
         return sorted(tasks)
 
+    def _rows_of(self, task: int) -> Ints:
+        return self._free_rows[self._plan.task[self._free_rows] == task]
+
     def _add(self, piece: _Piece) -> int:
         self._pieces.append(piece)
         return len(self._pieces) - 1
@@ -136,7 +140,7 @@ class Subproblem:
             markers.append((LinkKind.FS, 0, latest + 1))
         if (start := limits.latest_start[task]) < self._whole.steps:
             markers.append((LinkKind.SS, 1, start + 1))
-        rows, share = np.flatnonzero(plan.task == task), plan.outsourced_share[task]
+        rows, share = self._rows_of(task), plan.outsourced_share[task]
         piece = self._add(_Piece(task, columns, rows, share, limits.finish[task]))
         self._undivided[task] = piece
         for kind, lag, step in markers:
@@ -150,8 +154,8 @@ class Subproblem:
 
     def _add_shared(self, task: int) -> None:
         whole, plan, tasks = self._whole, self._plan, self._whole.tasks
-        rows = np.flatnonzero((plan.task == task) & self._mine)
-        taken = np.unique(plan.step[(plan.task == task) & ~self._mine])
+        rows = self._rows_of(task)
+        rows, taken = rows[self._mine[rows]], np.unique(plan.step[rows[~self._mine[rows]]])
         rigid = (
             not tasks.handover[task]
             or self._limits.latest_start[task] < whole.steps

@@ -60,7 +60,8 @@ def test_a_saving_is_tested_until_searches_from_it_agree_with_the_base_plan():
     pool, easing = PlanPool(PROBLEM, plan(0, 1)), {DueDate(0): 3}
     pool.add(plan(2, 1))
     for _ in range(3):
-        assert (change := pool.next_to_test(easing))
+        change = pool.next_to_test(easing)
+        assert change
         pool.confirm(change)
     assert pool.next_to_test(easing) is None
 
