@@ -110,7 +110,7 @@ class Budget:
         deadline = time.monotonic() + share * self.seconds
         return Budget(deadline, min(share * self.moves, most_moves), self.is_over, self)
 
-    def steps(self) -> Iterator[tuple[float, int]]:
+    def steps(self, most: float = float("inf")) -> Iterator[tuple[float, int]]:
         """Spend it all: yields how far along it is, from 0 to 1, and the moves to make now."""
         seconds, moves = self.seconds, self.moves
         timed, counted = seconds < float("inf"), moves < float("inf")
@@ -118,7 +118,7 @@ class Budget:
         while not self.spent:
             by_clock = 1 - self.seconds / seconds if timed else 0.0
             by_moves = 1 - self.moves / moves if counted else 0.0
-            step = int(max(1, min(size, moves / _LEAST_STEPS, self.moves)))
+            step = int(max(1, min(size, most, moves / _LEAST_STEPS, self.moves)))
             began = time.monotonic()
             yield max(by_clock, by_moves), step
             self._charge(step)

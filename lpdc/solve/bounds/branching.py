@@ -14,8 +14,10 @@ from lpdc.solve.bounds.column_generation import ColumnGeneration, Point
 from lpdc.solve.budget import Budget
 
 # A bound has converged when it moves by less than a relative tolerance in so many rounds.
-ROOT_TOLERANCE, ROOT_PATIENCE = 2e-3, 12
+ROOT_TOLERANCE, ROOT_PATIENCE = 2e-3, 16
 NODE_TOLERANCE, NODE_PATIENCE = 3e-3, 3
+LONG_SHARE = 0.55  # of the budget, at most, for the long strides
+SHORT_STRIDE, SHORTER_ROUNDS = 0.06, 3  # the last stride, and the rounds for each long one
 AVERAGED_ROUNDS = 8
 LEAD = 0.02  # a node this far above the lowest bound can wait
 FRACTIONAL = 0.02
@@ -32,17 +34,31 @@ class _Node:
 
 
 def solve_root(
-    generation: ColumnGeneration, point: Point, budget: Budget, best: BestBound
+    generation: ColumnGeneration, point: Point, budget: Budget, best: BestBound, stride: float = 0.7
 ) -> Point:
-    """Improve the prices until the bound converges, and report it on the way."""
-    convergence = _Convergence(generation, ROOT_TOLERANCE, ROOT_PATIENCE)
+    """Move the prices in long strides until they settle, and then in ever shorter ones.
+
+    Only short strides bring the bound close to the estimate. It is reported on the way.
+    """
     average, rounds = point.centre, 0
-    while not budget.spent and not convergence.is_reached(point):
-        point, rounds = _step(generation, point, budget), rounds + 1
+
+    def advance(length: float) -> None:
+        nonlocal point, average, rounds
+        point, rounds = generation.step(point, length), rounds + 1
         average = average + (point.centre - average) * min(1, AVERAGED_ROUNDS / rounds)
         if rounds % AVERAGED_ROUNDS == 0:  # the errors of single rounds cancel out
             point = generation.with_bound_at(average, point)
         best.raise_to(_proven(generation, point.bound))
+
+    convergence = _Convergence(generation, ROOT_TOLERANCE, ROOT_PATIENCE)
+    for _ in budget.part(LONG_SHARE).steps(most=1):
+        advance(stride)
+        if convergence.is_reached(point, with_bound=False):
+            break
+    for progress, _ in budget.part(1, SHORTER_ROUNDS * rounds).steps(most=1):
+        advance(stride * (SHORT_STRIDE / stride) ** progress)
+        if convergence.is_near(point):
+            break
     return point
 
 
@@ -83,15 +99,11 @@ def _solve_node(
     point, convergence = node.point, _Convergence(generation, NODE_TOLERANCE, NODE_PATIENCE)
     can_wait = best.value + LEAD * convergence.size(best.value)
     while not (converged := convergence.is_reached(point)) and not budget.spent:
-        point = _step(generation, point, budget)
+        point = generation.step(point)
+        budget.moves -= 1
         if point.bound > can_wait:
             break
     return _Node(max(node.bound, _proven(generation, point.bound)), point, converged, node.branch)
-
-
-def _step(generation: ColumnGeneration, point: Point, budget: Budget) -> Point:
-    budget.moves -= 1
-    return generation.step(point)
 
 
 def _proven(generation: ColumnGeneration, bound: float) -> float:
@@ -112,7 +124,10 @@ class _Convergence:
     def size(self, bound: float) -> float:
         return max(abs(bound), self._step_price)
 
-    def is_reached(self, point: Point) -> bool:
+    def is_near(self, point: Point) -> bool:
+        return point.estimate - point.bound < self._tolerance * self.size(point.estimate)
+
+    def is_reached(self, point: Point, with_bound: bool = True) -> bool:
         """The estimate stands still with the bound near it, or stays too near 0 to matter."""
         self._estimates.append(point.estimate)
         self._rounds_left -= 1
@@ -120,7 +135,7 @@ class _Convergence:
             return False
         little = self._tolerance * self.size(point.estimate)
         still = max(self._estimates) - min(self._estimates) < little
-        near = point.estimate - point.bound < little
+        near = not with_bound or self.is_near(point)
         nothing = max(map(abs, self._estimates)) < NEGLIGIBLE * self._step_price
         return (still and near) or nothing or self._rounds_left < 0
 
@@ -152,7 +167,7 @@ class _Gains:
         self._count[:, value] += 1
         low, high = point.low.copy(), point.high.copy()
         low[value], high[value] = np.ceil(values[value]), np.floor(values[value])
-        fresh = replace(point, bound=-math.inf, estimate=math.inf, stride=1.0)
+        fresh = replace(point, bound=-math.inf, estimate=math.inf)
         return [
             _Node(node.bound, child, branch=(side, value, steps[side, value]))
             for side, child in enumerate((replace(fresh, high=high), replace(fresh, low=low)))

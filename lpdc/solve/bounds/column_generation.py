@@ -17,17 +17,14 @@ from lpdc.solve.bounds.shortest_paths import Places
 from lpdc.solve.milp.matrices import picks
 from lpdc.solve.search.compiler import entry_point
 
-PENALTY = 0.6  # for a row broken by one step, as a share of a step's price
-CONVEXITY_WEIGHT = 4.0  # for the rows that make a subproblem's weights add up to one
-RESTING_WEIGHT = 0.3  # for those that let them add up to less
+PENALTY = 1.2  # for a row broken by one step, as a share of a step's price
+CONVEXITY_WEIGHT = 2.0  # for the rows that make a subproblem's weights add up to one
+RESTING_WEIGHT = 0.15  # for those that let them add up to less
 STEP = 0.5  # of the way from the prices at the centre to the suggested ones
-SWEEPS = 30
+SWEEPS = 17
 OVERSHOOT = 1.5  # of a coordinate step
 PATIENCE = 4  # rounds for which an unused path is kept
 NEW_PATHS = 3  # at most, in a round, for each worker and each task
-# A high penalty moves the prices quickly, and a low one brings the bound close to the estimate.
-# An adaptive one falls while their distance is above this multiple of a round's expected gain.
-BALANCE, LEAST_STRIDE, MOST_STRIDE = 20.0, 0.1, 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,14 +40,10 @@ class Point:
     unused: Floats  # by path: for how many rounds
     bound: float = -np.inf  # the best so far
     estimate: float = np.inf  # of the bound that more rounds would reach from this centre
-    stride: float = 1.0  # the penalty, as a multiple of the usual one
 
 
 class ColumnGeneration:
-    def __init__(
-        self, relaxation: Relaxation, schedules: Schedules, *, adaptive: bool = False
-    ) -> None:
-        self._adaptive = adaptive
+    def __init__(self, relaxation: Relaxation, schedules: Schedules) -> None:
         self.relaxation, self._schedules = relaxation, schedules
         model, subproblems = relaxation.model, len(schedules.worker)
         hired = np.full(len(model.problem.workers), -1)
@@ -67,7 +60,9 @@ class ColumnGeneration:
         self._floor = np.where(np.append(relaxation.equal, ~schedules.may_rest), -np.inf, 0.0)
         self._most_new = NEW_PATHS * (len(model.problem.workers) + len(model.problem.tasks))
         convexity = np.where(schedules.may_rest, RESTING_WEIGHT, CONVEXITY_WEIGHT)
-        weight = np.append(np.ones(len(relaxation.limit)), convexity)
+        # A long row weighs less, or it would hold back each of its many values in the mixing.
+        squares = np.maximum(relaxation.rows.power(2).sum(axis=1), 2)
+        weight = np.append(np.sqrt(2 / squares), convexity)
         self._penalty = weight * PENALTY * relaxation.step_price
         self._transposes = relaxation.rows.T, relaxation.by_supply.T, self._needs_hiring.T
 
@@ -82,14 +77,15 @@ class ColumnGeneration:
         centre[rows:] = -np.nan_to_num(self._price(centre[:rows], low, high)[1].price, posinf=0)
         return Point(low, high, centre, *no_paths, earlier.mixture[: len(low)], np.zeros(0))
 
-    def step(self, point: Point) -> Point:
+    def step(self, point: Point, stride: float = 1.0) -> Point:
+        """One round. `stride` is the penalty, as a multiple of the usual one."""
         relaxation, rows, values = self.relaxation, len(self.relaxation.limit), len(point.low)
         columns = sparse.hstack([self._rows, point.paths], format="csc")
         padding = np.zeros(point.paths.shape[1])
         cost = np.append(relaxation.cost, point.path_cost)
         low, high = np.append(point.low, padding), np.append(point.high, padding + 1)
         mixture = np.clip(point.mixture, low, high)
-        penalty = point.stride * self._penalty
+        penalty = stride * self._penalty
         prices = point.centre + penalty * (columns @ mixture - self._limit)
         entries = columns.indptr.astype(np.uint32), columns.indices.astype(np.uint32), columns.data
         room = np.empty((2, len(mixture)))
@@ -98,12 +94,10 @@ class ColumnGeneration:
         estimate = relaxation.offset + cost @ mixture + prices @ (columns @ mixture - self._limit)
 
         bound, paths = self._price(prices[:rows], point.low, point.high)
-        promising = _most_negative(paths.price + prices[rows:], self._most_new)
+        promising = _most_negative(
+            paths.price + prices[rows:], self._schedules.group, self._most_new
+        )
         new, new_cost = self._columns(paths, promising)
-        stride = point.stride
-        if self._adaptive:
-            gain = ((prices - point.centre) ** 2 / penalty).sum()
-            stride *= 0.96 if estimate - bound > BALANCE * gain else 1.08
         unused = np.where(mixture[values:] > 0, 0, point.unused + 1)
         kept, fresh = unused < PATIENCE, np.zeros(new.shape[1])
         return replace(
@@ -115,7 +109,6 @@ class ColumnGeneration:
             unused=np.append(unused[kept], fresh),
             bound=max(point.bound, bound),
             estimate=float(estimate),
-            stride=min(max(stride, LEAST_STRIDE), MOST_STRIDE),
         )
 
     def with_bound_at(self, centre: Floats, point: Point) -> Point:
@@ -141,10 +134,13 @@ class ColumnGeneration:
         return columns, relaxation.supply_cost @ supply
 
 
-def _most_negative(reduced_cost: Floats, most: int) -> Ints:
+def _most_negative(reduced_cost: Floats, group: Ints, most: int) -> Ints:
+    """The groups take turns, or all would go to the few tasks that pay best just now."""
     chosen = np.flatnonzero((reduced_cost < 0) & np.isfinite(reduced_cost))
     if len(chosen) > most:
-        chosen = np.sort(chosen[np.argpartition(reduced_cost[chosen], most)[:most]])
+        chosen = chosen[np.lexsort((reduced_cost[chosen], group[chosen]))]
+        rank = np.arange(len(chosen)) - np.searchsorted(group[chosen], group[chosen])
+        chosen = np.sort(chosen[np.lexsort((reduced_cost[chosen], rank))[:most]])
     return chosen
 
 

@@ -1,7 +1,7 @@
 """The model with one variable for a task and step, whoever does the work.
 
 The workers appear only as totals, which their schedules supply: how many are on each skill in each
-step, how much they do there, who is busy, and what they are paid.
+step, how much they do there, what that counts as in whole steps, who is busy, and their pay.
 """
 
 from collections.abc import Callable, Iterator
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from lpdc.domain import Problem
 from lpdc.domain.arrays import Bools, Ints
+from lpdc.solve.bounds.rounded_work import RoundedWork
 from lpdc.solve.milp import rules, staffing, timing
 from lpdc.solve.milp.matrices import picks, totals, variable
 from lpdc.solve.milp.model import Model
@@ -46,6 +47,9 @@ class PooledModel(Model):
         self.on_skill = variable("on_skill", np.zeros(self.has_work.size), len(workers) + 1)
         self.output = variable("output", np.zeros(self.has_work.size), tasks.volume.sum())
         self.busy = variable("busy", np.zeros(problem.hours.size), 2)
+        self.rounding = RoundedWork(problem, self.best_step())
+        most_counted = self.rounding.counted[:, :, -1] * problem.hours.size
+        self.counted = variable("counted", 0, most_counted)
         most_pay = workers.hourly_cost @ problem.hours + workers.overtime_cost @ problem.overtime
         self.paid = variable("paid", 0, most_pay.sum())
 
@@ -72,8 +76,18 @@ def tasks_share_their_skills_workers(model: PooledModel) -> Iterator[cp.Constrai
     yield by_skill @ model.work <= own @ model.output
 
 
+def rounded_work_covers_the_volume(model: PooledModel) -> Iterator[cp.Constraint]:
+    rounding, roundings = model.rounding, model.rounding.needed.shape[1]
+    own = model.problem.tasks.skill[rounding.task, None] * roundings + np.arange(roundings)
+    bought = np.where(model.partial[rounding.task, None], rounding.volume, rounding.needed)
+    counted = picks(own.ravel(), model.counted.size) @ model.counted
+    covered = counted + model.share_of(rounding.task.repeat(roundings), bought.ravel())
+    yield covered >= rounding.needed.ravel()
+
+
 POOLED_RULES: tuple[Callable[..., Iterator[cp.Constraint]], ...] = (
     tasks_share_their_skills_workers,
+    rounded_work_covers_the_volume,
     staffing.one_task_a_worker,
     staffing.one_crew_a_task,
     staffing.crews_have_their_size,
@@ -81,6 +95,7 @@ POOLED_RULES: tuple[Callable[..., Iterator[cp.Constraint]], ...] = (
     staffing.work_needs_an_assignment,
     staffing.volume_is_covered,
     staffing.tasks_take_whole_steps,
+    staffing.last_steps_are_worked_or_bought,
     staffing.work_within_contracts,
     staffing.contracts_are_unbroken,
     *(rule for rule in rules.RULES if rule.__module__ == timing.__name__),

@@ -47,7 +47,8 @@ class Relaxation:
             gains.append((_count("steps", candidates.task, model.assigned, constraints), 0.15))
             gains.append((_count("turns", pair, model.assigned, constraints), 0.1))
 
-        self._program = program = compile_program(model.cost(), constraints)
+        mentions = sum(0 * cp.sum(each) for each in supplied if each.size)  # even if no row does
+        self._program = program = compile_program(model.cost() + mentions, constraints)
         open_ = program.low < program.high
         fixed = np.where(open_, 0.0, program.low)
         every = np.arange(len(open_))

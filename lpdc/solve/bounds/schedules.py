@@ -17,6 +17,7 @@ class Schedules(Protocol):
     """Each subproblem picks one of a worker's schedules within some skills."""
 
     worker: Ints  # by subproblem
+    group: Ints  # by subproblem: those of one group compete for the same work
     may_rest: Bools  # by subproblem: the master may also leave it without a schedule
 
     def cheapest(self, prices: Floats, low: Floats) -> Cheapest:

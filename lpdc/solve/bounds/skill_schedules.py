@@ -13,8 +13,9 @@ from scipy import sparse
 
 from lpdc.domain.arrays import Floats, Ints
 from lpdc.solve.bounds.pooled_model import PooledModel, Singles
+from lpdc.solve.bounds.rounded_work import LEVELS
 from lpdc.solve.bounds.schedules import Cheapest
-from lpdc.solve.search.compiler import entry_point
+from lpdc.solve.search.compiler import entry_point, kernel
 from lpdc.solve.time_windows import (
     SLACK,
     CurveTable,
@@ -44,14 +45,23 @@ class _Time(NamedTuple):
     overtime_pay: Floats
 
 
+class _Prices(NamedTuple):
+    step: Floats  # skill x step
+    work: Floats  # skill x step
+    busy: Floats  # worker x step
+    level: Floats  # skill x level of a step's work
+    levels_an_hour: Floats  # by skill
+
+
 class SkillSchedules:
     """A subproblem for each worker and skill that they may do."""
 
     def __init__(self, model: PooledModel, most_states: float) -> None:
         problem, workers = model.problem, model.problem.workers
-        self._skill_steps = model.has_work.shape
+        self._skill_steps, self._rounding = model.has_work.shape, model.rounding
         self._subproblems = subproblems = _subproblems(model, most_states)
         self.worker: Ints = subproblems["worker"]
+        self.group: Ints = subproblems["skill"]
         self._time = _Time(
             problem.hours,
             most_hours(problem) / np.maximum(problem.hours, SLACK),
@@ -67,34 +77,43 @@ class SkillSchedules:
 
     def cheapest(self, prices: Floats, low: Floats) -> Cheapest:
         """`prices` are those of the model's totals, in the order in which it lists them."""
-        steps, cells = self._skill_steps[1], int(np.prod(self._skill_steps))
-        parts = np.split(prices[:-1], [cells, 2 * cells])
+        (skills, steps), rounding = self._skill_steps, self._rounding
+        *parts, counted = np.split(prices[:-1], self._ends())
+        by_level = (counted.reshape(skills, 1, -1) @ rounding.counted)[:, 0]
         tables = [np.ascontiguousarray(part.reshape(-1, steps)) for part in parts]
-        price = self._solve(self._subproblems, tables, np.zeros((0, steps)))
-        return Cheapest(price, partial(self._totals, tables))
+        priced = _Prices(tables[0], tables[1], tables[2], by_level, rounding.levels_an_hour)
+        price = self._solve(self._subproblems, priced, np.zeros((0, steps)))
+        return Cheapest(price, partial(self._totals, priced))
 
-    def _solve(self, subproblems: NDArray[np.void], tables: list[Floats], work: Floats) -> Floats:
+    def _ends(self) -> Ints:
+        """Of `on_skill`, `output` and `busy` among the totals."""
+        cells = np.prod(self._skill_steps)
+        return np.cumsum([cells, cells, self._time.hours.size])
+
+    def _solve(self, subproblems: NDArray[np.void], prices: _Prices, work: Floats) -> Floats:
         price = np.empty(len(subproblems))
         value = np.empty((self._skill_steps[1] + 1, self._width))
-        by_step, by_work, by_worker = tables
-        _solve(subproblems, self._time, self._work, by_step, by_work, by_worker, value, price, work)
+        _solve(subproblems, self._time, self._work, prices, value, price, work)
         return price
 
-    def _totals(self, tables: list[Floats], chosen: Ints) -> sparse.csc_array:
+    def _totals(self, prices: _Prices, chosen: Ints) -> sparse.csc_array:
         subproblems, (skills, steps) = self._subproblems[chosen], self._skill_steps
         work = np.zeros((len(chosen), steps))
-        self._solve(subproblems, tables, work)
+        self._solve(subproblems, prices, work)
         path, column = np.nonzero(work)
-        worker, work = subproblems["worker"][path], work[path, column]
-        pay = self._time.pay[worker, column] + self._time.overtime_pay[worker, column] * (work < 0)
-        cell, cells = subproblems["skill"][path] * steps + column, skills * steps
-        paid = 2 * cells + self._time.hours.size
-        one = np.ones(len(path))
-        places = [cell, cells + cell, 2 * cells + worker * steps + column, np.full(len(path), paid)]
-        entries = np.concatenate([one, abs(work), one, pay])
-        return sparse.csc_array(
-            (entries, (np.concatenate(places), np.tile(path, 4))), (paid + 1, len(chosen))
-        )
+        worker, skill = subproblems["worker"][path], subproblems["skill"][path]
+        longer, work = work[path, column] < 0, abs(work[path, column])
+        pay = self._time.pay[worker, column] + self._time.overtime_pay[worker, column] * longer
+        level = np.minimum(work * prices.levels_an_hour[skill] + 1, LEVELS).astype(int)
+        counted = self._rounding.counted[skill, :, level].T  # rounding x step of a schedule
+
+        (output, busy, first_counted), cell = self._ends(), skill * steps + column
+        paid, one = first_counted + skills * len(counted), np.ones(len(path))
+        places = [cell, output + cell, busy + worker * steps + column, np.full(len(path), paid)]
+        places += [first_counted + skill * len(counted) + n for n in range(len(counted))]
+        entries = np.concatenate([one, work, one, pay, *counted])
+        where = np.concatenate(places), np.tile(path, len(places))
+        return sparse.csc_array((entries, where), (paid + 1, len(chosen)))
 
 
 def _subproblems(model: PooledModel, most_states: float) -> NDArray[np.void]:
@@ -166,7 +185,7 @@ def compile_skill_schedules() -> None:
     none, line, table = np.zeros(0, _SUBPROBLEM), np.zeros(0), np.zeros((0, 0))
     time, cube, work = _Time(*[table] * 4), np.zeros((0, 0, 0), np.float32), np.zeros(0, np.float32)
     _tabulate(none, time, cube, cube, table, table, line, 1, work, *[line] * 4)
-    _solve(none, time, work, table, table, table, table, line, table)
+    _solve(none, time, work, _Prices(table, table, table, table, line), table, line, table)
 
 
 @entry_point
@@ -229,14 +248,18 @@ def _tabulate(
                     moved[count] *= row["moved_retention"]
 
 
+@kernel
+def _price_of(work: float, rate: float, by_level: Floats, levels_an_hour: float) -> float:
+    level = np.uint32(min(work * levels_an_hour + 1, len(by_level) - 1.0))  # rounded up
+    return float(rate * work + by_level[level])
+
+
 @entry_point
 def _solve(
     subproblems: NDArray[np.void],
     time: _Time,
     work: Singles,
-    step_price: Floats,
-    work_price: Floats,
-    busy_price: Floats,
+    prices: _Prices,
     value: Floats,
     price: Floats,
     chosen_work: Floats,
@@ -245,6 +268,7 @@ def _solve(
     for number in range(len(subproblems)):
         row = subproblems[number]
         worker, skill, first, counts = row["worker"], row["skill"], row["first"], row["counts"]
+        levels = prices.level[skill], prices.levels_an_hour[skill]
         value[row["end"], : counts + 1] = 0.0
         for column in range(row["end"] - 1, first - 1, -1):
             now, later = value[column], value[column + 1]
@@ -252,15 +276,14 @@ def _solve(
                 later[: row["fewest"]] = np.inf
             later[counts] = later[counts - 1]
             table = work[row["table"] + (column - first) * counts :]
-            usual = (
-                step_price[skill, column] + busy_price[worker, column] + time.pay[worker, column]
-            )
-            usual = usual if table[0] > 0 else np.inf
+            usual = prices.step[skill, column] + prices.busy[worker, column]
+            usual = usual + time.pay[worker, column] if table[0] > 0 else np.inf
             longer = usual + time.overtime_pay[worker, column]
-            rate = work_price[skill, column]
-            longer_rate = rate * time.stretch[worker, column]
+            rate, stretch = prices.work[skill, column], time.stretch[worker, column]
             for count in range(min(counts, column - first + 1)):
-                step = min(usual + rate * table[count], longer + longer_rate * table[count])
+                step = usual + _price_of(table[count], rate, *levels)
+                if stretch > 1:
+                    step = min(step, longer + _price_of(table[count] * stretch, rate, *levels))
                 now[count] = min(later[count], step + later[count + 1])
         price[number] = value[first, 0]
 
@@ -268,7 +291,8 @@ def _solve(
         for column in range(first, row["end"] if len(chosen_work) else first):
             if value[column, count] < value[column + 1, count]:
                 done = work[row["table"] + (column - first) * counts + count]
-                extra = done * (time.stretch[worker, column] - 1)
-                pays = time.overtime_pay[worker, column] + work_price[skill, column] * extra < 0
-                chosen_work[number, column] = -(done + extra) if pays else done
+                rate, more = prices.work[skill, column], done * time.stretch[worker, column]
+                saving = _price_of(done, rate, *levels) - _price_of(more, rate, *levels)
+                pays = saving > time.overtime_pay[worker, column]
+                chosen_work[number, column] = -more if pays else done
                 count = min(count + 1, counts - 1)

@@ -44,6 +44,7 @@ class NetworkSchedules:
 
     def __init__(self, network: Network, relaxation: Relaxation) -> None:
         self._network, self._relaxation, self.worker = network, relaxation, network.worker
+        self.group = np.zeros_like(network.worker)
         self.may_rest = np.zeros(len(network.worker), dtype=bool)
 
     def cheapest(self, prices: Floats, low: Floats) -> Cheapest:

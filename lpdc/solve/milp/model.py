@@ -137,6 +137,12 @@ class Model:
         keys = self.key(self.candidates.task, self.candidates.step)
         return totals_between(keys, self.key(task, 0), self.key(task, step)) @ amounts
 
+    def best_step(self) -> Floats:
+        """By task: the most work that one worker can do in a step."""
+        best = np.zeros(len(self.problem.tasks))
+        np.maximum.at(best, self.candidates.task, self.most_work)
+        return best
+
     def key(self, owner: Ints, step: ArrayLike) -> Ints:
         """One integer for a task's or worker's step, sorted by owner first. Step 0 has no work."""
         return np.asarray(owner * (self.problem.steps + 1) + np.maximum(step, 0))

@@ -24,6 +24,7 @@ RULES: tuple[Rule, ...] = (
     staffing.volume_is_covered,
     staffing.no_work_beyond_the_volume,
     staffing.tasks_take_whole_steps,
+    staffing.last_steps_are_worked_or_bought,
     timing.finished_tasks_stay_finished,
     timing.no_work_after_the_finish,
     timing.no_finish_before_the_work,

@@ -8,6 +8,7 @@ import numpy as np
 from lpdc.domain import Outsourcing
 from lpdc.solve.milp.matrices import matrix, picks, spans, totals
 from lpdc.solve.milp.model import Model
+from lpdc.solve.time_windows import SLACK
 
 
 def one_task_a_worker(model: Model) -> Iterator[cp.Constraint]:
@@ -89,6 +90,21 @@ def tasks_take_whole_steps(model: Model) -> Iterator[cp.Constraint]:
     needed = model.windows.assignments[task]
     assignments = model.total_until(model.assigned, task, model.problem.steps)
     yield assignments + model.share_of(task, needed) >= needed
+
+
+def last_steps_are_worked_or_bought(model: Model) -> Iterator[cp.Constraint]:
+    """The same where a part may be bought: each step fewer leaves at least the last step's work.
+
+    It is the mixed-integer rounding of rule 5.
+    """
+    volume, best = model.problem.tasks.volume, model.best_step()
+    task = np.flatnonzero(model.partial & (best > 0))
+    needed = np.ceil(volume[task] * (1 - SLACK) / best[task])
+    last = volume[task] - (needed - 1) * best[task]
+    assignments = model.total_until(model.assigned, task, model.problem.steps)
+    bought = model.share_of(task, volume[task])
+    unit = np.maximum(last, best[task] / 4)  # keeps the entries near 1
+    yield (cp.multiply(last, assignments - needed) + bought) / unit >= 0
 
 
 def work_within_contracts(model: Model) -> Iterator[cp.Constraint]:

@@ -11,7 +11,7 @@ from lpdc.solve.bounds import bounding, lower_bound
 from lpdc.solve.milp import solve_model
 from lpdc.solve.result import contradicts
 from lpdc.solve.time_windows import time_windows
-from tests.problems import LEARNING, make_problem
+from tests.problems import FLAT, LEARNING, make_problem
 from tests.random_problems import random_problem, rules_for
 from tests.solve.test_searching import search
 
@@ -35,11 +35,19 @@ def two_tasks():
     return make_problem(3, ANN, {"a": whole, "b": whole}, curves={"cut": LEARNING})
 
 
+def large_bound(problem, monkeypatch, *, networks=False, branching=True, **options):
+    with monkeypatch.context() as patch:
+        patch.setattr(bounding, "FEW_CANDIDATES", -1)
+        if not networks:
+            patch.setattr(bounding, "MOST_CANDIDATES_FOR_NETWORKS", -1)
+        if not branching:
+            patch.setattr(bounding, "MOST_TASK_STEPS_TO_BRANCH", -1)
+        return bound_of(problem, **options)
+
+
 def both_bounds(problem, monkeypatch, **options):
     """As a small problem gets it, and as a large one does."""
-    with monkeypatch.context() as patch:
-        patch.setattr(bounding, "MOST_CANDIDATES_FOR_NETWORKS", -1)
-        pooled = bound_of(problem, **options)
+    pooled = large_bound(problem, monkeypatch, **options)
     return bound_of(problem, **options), pooled
 
 
@@ -93,11 +101,31 @@ def test_a_large_problem_gets_the_bound_without_time(two_tasks, monkeypatch):
 
 def test_half_a_worker_does_not_learn_like_a_whole_one(monkeypatch):
     # One skill for three periods gives 90 hours; sharing them between two gives 70 at best.
-    monkeypatch.setattr(bounding, "MOST_CANDIDATES_FOR_NETWORKS", 0)
     partial = {"volume": 100, "outsourcing": "partial", "outsource_cost": 100}
     tasks = {skill: partial | {"skill": skill} for skill in ("cut", "weld")}
     problem = make_problem(3, ANN, tasks, curves=dict.fromkeys(tasks, LEARNING))
-    assert bound_of(problem) == pytest.approx(110, rel=5e-3)
+    assert large_bound(problem, monkeypatch) == pytest.approx(110, rel=5e-3)
+
+
+@pytest.mark.parametrize("networks", [False, True])
+def test_the_rest_of_a_last_step_is_not_given_to_another_task(networks, monkeypatch):
+    # ann's 120 hours would cover both tasks, but each needs two of her three steps.
+    partial = {"volume": 50, "outsourcing": "partial", "outsource_cost": 500}
+    problem = make_problem(3, ANN, {"a": partial, "b": partial})
+    bound = large_bound(problem, monkeypatch, networks=networks, branching=False)
+    assert bound == pytest.approx(least_cost(problem), rel=1e-2)
+    assert least_cost(problem) == pytest.approx(100)
+
+
+def test_a_slower_worker_needs_whole_steps_too(monkeypatch):
+    # The 160 hours would cover all four tasks, but bob and cy need two steps for each.
+    whole = {"volume": 39, "outsourcing": "whole", "outsource_cost": 500}
+    tasks = {skill: whole | {"skill": skill} for skill in "abcd"}
+    pace = {(worker, skill): 0.75 for worker in ("bob", "cy") for skill in tasks}
+    options = {"curves": dict.fromkeys(tasks, FLAT), "pace": pace, "absences": [("ann", 2, 2)]}
+    problem = make_problem(2, {"ann": {}, "bob": {}, "cy": {}}, tasks, **options)
+    assert least_cost(problem) == 500
+    assert 400 < large_bound(problem, monkeypatch, branching=False) <= 500
 
 
 @pytest.mark.parametrize(
