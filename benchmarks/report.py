@@ -93,7 +93,7 @@ def _prices_and_chances(
         finish_p90_slot=problem.slot_of(plan.finish),
         expected_late_cost=0.0,
         falls_short=False,
-        **dict.fromkeys(["confidence", "safe_finish", "safe_finish_slot"]),
+        **dict.fromkeys(["confidence", "safe_finish", "safe_finish_slot", "best_chance"]),
     )
     return {"constraint_costs": prices, "task_risk": chances}
 

@@ -30,6 +30,13 @@ class TaskRisk(pa.DataFrameModel):
         "none was asked, or if that is after the horizon.",
     )
     safe_finish_slot: int = pa.Field(ge=1, nullable=True, description="The slot of `safe_finish`.")
+    best_chance: float = pa.Field(
+        ge=0,
+        le=1,
+        nullable=True,
+        description="If it falls short: the chance if it and its predecessors had the best people "
+        "and all equipment to themselves. No plan gives it more.",
+    )
 
 
 class GoalRisk(pa.DataFrameModel):

@@ -19,11 +19,12 @@ from lpdc.schemas.settings.costs import CostSettings
 from lpdc.schemas.settings.risk import RiskSettings
 from lpdc.solve import Result, SolveOptions, Status
 from lpdc.solve.budget import Budget, nominal_seconds
-from lpdc.wording import Wording, count, percent
+from lpdc.wording import Wording, count, listing, percent
 
 _CHEAPEST_SHARE = 0.25  # of the time limit, for the plan and the bound that ignore risk
 _PRICING_SHARE = 0.15  # of the time for costs
 _PRICING_SECONDS = 0.1  # for each worker-step, at most, since a tiny case has few plans to try
+_MOST_NAMES = 3
 
 
 def risk_settings(case: Case, options: Options) -> RiskSettings:
@@ -169,8 +170,16 @@ def shortfall_warnings(tables: Mapping[str, pl.DataFrame]) -> list[Fault]:
         return []
     level = f" of {percent(risk['confidence'][0])}" if risk["confidence"][0] else ""
     what = "1 due date or goal" if short == 1 else f"{count(short, 'due date')} and goals"
-    remedy = (
-        "task_risk and goal_risk say what can be promised instead. Ease those, allow more hiring "
-        "or outsourcing, or raise --time-limit."
-    )
-    return [Fault(f"The best plan found misses the confidence{level} for {what}.", remedy)]
+    message = f"The best plan found misses the confidence{level} for {what}."
+    remedy = "task_risk and goal_risk say what can be promised instead. Ease those, "
+    too_tight = tables["task_risk"].filter(pl.col("best_chance") < pl.col("confidence"))["task"]
+    if len(too_tight):
+        message += (
+            f" No plan can reach it for {listing(too_tight, _MOST_NAMES)}: the time is too short "
+            "even for the best people."
+        )
+    if len(too_tight) == short:
+        remedy += "or allow those tasks an earlier start, more workers, overtime or a supplier."
+    else:
+        remedy += "allow more hiring or outsourcing, or raise --time-limit."
+    return [Fault(message, remedy)]

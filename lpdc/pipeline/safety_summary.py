@@ -45,7 +45,10 @@ def shortfalls(problem: Problem, tables: Tables, say: Wording) -> list[list[str]
         if row["safe_finish"] is not None:
             step = problem.first_step(row["safe_finish"]) + row["safe_finish_slot"] - 1
             instead = f"{say.by(step)} has"
-        return [f"The due date of {row['task']}", *chances(row, instead)]
+        chance, promised = chances(row, instead)
+        if (row.get("best_chance") or 1) < row["confidence"]:
+            chance += f" (no plan beats {percent(round(row['best_chance'], 2))})"
+        return [f"The due date of {row['task']}", chance, promised]
 
     def goal(row: Row) -> list[str]:
         whose = f"{row['worker']}'s goal" if row["worker"] else "The team goal"

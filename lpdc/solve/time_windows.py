@@ -137,7 +137,7 @@ def best_final_efficiency(problem: Problem, period: int | None = None) -> Floats
 
 def time_windows(problem: Problem) -> Windows:
     """Push ready and due dates through the links, with every task at its quickest."""
-    quickest, horizon = _Quickest(problem), problem.steps
+    quickest, horizon = Quickest(problem), problem.steps
 
     def place(task: int, release: int, soonest: int) -> tuple[int, int]:
         head_start = max(1 - release, 0)  # a supplier may have begun before step 1
@@ -160,7 +160,7 @@ def time_windows(problem: Problem) -> Windows:
     return Windows(release, earliest, latest, shortest, staff_span, assignments)
 
 
-class _Quickest:
+class Quickest:
     """How soon a task can end if it always gets the best crew that there can be."""
 
     def __init__(self, problem: Problem) -> None:
@@ -174,6 +174,10 @@ class _Quickest:
         self._done = np.pad(np.cumsum(self._output, axis=1), ((0, 0), (1, 0)))  # by end of step
         self._volume = tasks.volume * (1 - SLACK)
         self._delivery = np.maximum(whole_steps(problem.supplier_steps), 1)
+
+    def work_by_step(self, task: int) -> Floats:
+        """The most that its staff can have done by the end of each step, from step 0."""
+        return np.asarray(self._done[self._crew[task]])
 
     def staff_finishes(self, task: int, releases: Ints) -> Ints:
         """For each of these releases within the horizon. One step past it says "too late"."""

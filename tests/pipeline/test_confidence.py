@@ -55,6 +55,15 @@ def test_a_date_that_cannot_be_made_safe_is_named_with_one_that_is():
     assert "short of a chance of 90%" in lines(solution)[0]
     assert any(line.endswith("week 3 (22 Jan) has 90%") for line in lines(solution))
     assert "misses the confidence of 90%" in solution.warnings[0].message
+    assert risk["best_chance"] == pytest.approx(risk["chance"], abs=0.04)
+    assert "No plan can reach it for Job" in solution.warnings[0].message
+    assert "--time-limit" not in str(solution.warnings[0])
+
+
+def test_a_date_that_cannot_be_made_safe_does_not_spoil_another():
+    later = BUYABLE | {"task": "Later", "ready": 4, "due": 5}
+    risk = lpdc.plan(case_of(JOB, later, periods=5), confidence=0.9, **QUICK).tables["task_risk"]
+    assert risk["falls_short"].to_list() == [True, False]
 
 
 @pytest.mark.parametrize(("late_cost", "bought"), [(10, False), (5000, True)])

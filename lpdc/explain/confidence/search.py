@@ -1,10 +1,10 @@
-"""Rounds of solve, replay and adjust, in search of the cheapest plan that is safe enough.
+"""The search for the cheapest plan that is safe enough.
 
-Adding a reserve to a finished plan is expensive, and removing one is cheap. So a *descent* begins
-with a free search in which every task is padded, and then removes what the replays show to be
-needless. A plan that is reshuffled has new risks, so those later rounds hold the plan in place.
+The annealing prices risk by a quick forecast. A *descent* is a series of ever cooler runs of it.
+After each, the plan is replayed, and the demands are corrected where the forecast was wrong.
 """
 
+import math
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -14,59 +14,47 @@ import numpy as np
 
 from lpdc.domain import Plan, Problem, check_plan
 from lpdc.domain.arrays import Floats
-from lpdc.explain.confidence import adjusting
-from lpdc.explain.confidence.reserves import Reserves, without_padding
-from lpdc.explain.confidence.slack import Slack
+from lpdc.explain.confidence.demands import Demands
+from lpdc.explain.confidence.luck import typical_overruns
+from lpdc.explain.risk.best_chances import best_chances
 from lpdc.explain.risk.replay import Replays, replay
 from lpdc.explain.risk.targets import Targets
 from lpdc.explain.risk.variation import Variation
-from lpdc.solve import Result, SolveOptions, core_count
+from lpdc.solve import SolveOptions, core_count
 from lpdc.solve.budget import REPEATABLE_THREADS, USUAL_SPEED, Budget
 from lpdc.solve.incumbent import Incumbent
+from lpdc.solve.search.caution import Caution
 from lpdc.solve.search.chain import Chain
 from lpdc.solve.search.encoding import hour_value
-from lpdc.solve.searching import search_near, tidy
+from lpdc.solve.search.steering import CAUTIOUS, TIDY, reheated
+from lpdc.solve.searching import run_once, search_near
 
-_MOST_REPLAYS, _FEWEST_REPLAYS, _TASK_REPLAYS = 1000, 200, 60_000
+_MOST_REPLAYS, _FEWEST_REPLAYS, _TASK_REPLAYS = 2000, 250, 120_000
 _SEARCH_STREAM = 1  # of random numbers; the published replays use another
-_SMALL = 100  # worker-steps; a smaller case needs fewer moves for each of them
-_MISS = 0.05  # what falling short at all counts as, in chance
-_PRICE_OF_CHANCE = 4.0  # of a whole date, in the worth of a task
-_SWITCH_HOURS = 0.1  # what a switch of task counts as, beyond those of the first plan
+_AIM = 0.7  # standard errors above the confidence
+_RISK_PRICE = 25.0  # of a whole date, in the worth of a task
+_SWITCH_HOURS = 0.5  # what a stretch or a hand-over counts as
+_MISS = 0.01  # what falling short at all counts as, in chance
 _GAIN = 0.999  # a merit must fall below this share of the best to count as progress
-_LEAST_TRIM = 0.2
-_PATIENCE = 6  # rounds without a gain
-_FRUITLESS_DESCENTS = 3
-_FIRST_PADDING = 0.85  # of what a task would need if it could never start early
+_DESCENTS = 3
+_RUNS, _PATIENCE, _DETOUR = 11, 6, 3  # in a descent; without a gain; before going back
 
-
-@dataclass(frozen=True)
-class _Round:
-    heat: float
-    hold: float  # the price of changing an assignment, as a share of its worth
-    moves: int  # for each worker-step, at most
-    share: float  # of the budget that is left, at most
-    trim: float = 0.0  # the share of the reserves that give up some of what they do not need
-
-
-_REBUILD = _Round(heat=0.6, hold=0.0, moves=5000, share=0.2)
-_LOOSEN = _Round(heat=0.3, hold=0.015, moves=2500, share=0.18, trim=1.0)
-_ECONOMISE = _Round(heat=0.3, hold=0.015, moves=2000, share=0.25, trim=0.7)
-_REPAIR = _Round(heat=0.25, hold=0.03, moves=1200, share=0.18)
-_TIDY = _Round(heat=0.0, hold=0.0, moves=600, share=0.15)  # fewer hand-overs and switches
-_MENDING = _Round(heat=0.01, hold=2.0, moves=30, share=0.0)
-# The most heat that a search recovers from, by its moves for each worker-step.
-_HEAT_BY_MOVES = np.log([20, 200, 1500]), (0.1, 0.3, 0.6)
+# Moves are for each worker-step.
+_FIRST_MOVES, _LATER_MOVES, _MENDING_MOVES = 15_000, 1_500, 30
+_FIRST_SHARE = 0.45
+_HEAT_BY_MOVES = np.log([20, 150, 500, 1000]), (0.1, 0.3, 0.6, 1.0)
+_MOST_ANCHORED_HEAT = 0.5
+_LATER_HEAT = 0.25, 0.6
+_HOLD, _MENDING_HOLD = 0.02, 2.0
+_SMALL = 100  # worker-steps; a smaller case needs fewer moves for each of them
+_FORECAST_SIZE = 130  # worker-steps at which forecasting halves the search's speed
 
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A valid plan, and how it came about."""
+    """A valid plan."""
 
     replays: Replays
-    padded: Plan  # as the solver gave it, and so the start for the next round
-    reserves: Reserves | None = None
-    has_reserves: bool = True  # all that the solver was asked for
 
     @property
     def plan(self) -> Plan:
@@ -77,8 +65,12 @@ class Candidate:
         return self.replays.expected_cost + self.plan.cost(self.replays.problem).changes
 
     @cached_property
-    def stretches(self) -> int:
-        return int(self.plan.stretches(self.replays.problem).max(initial=0))
+    def switches(self) -> int:
+        problem, plan = self.replays.problem, self.plan
+        return int(plan.stretches(problem).max(initial=0) + plan.handovers(problem).sum())
+
+    def lacking(self, targets: Targets) -> Floats:
+        return targets.shortfalls(self.replays.task_chance, self.replays.goal_chance)
 
 
 class SafetySearch:
@@ -93,25 +85,23 @@ class SafetySearch:
     ) -> None:
         self._problem, self.variation = problem, variation
         self._options, self._stop = options, stop
-        self._threads = options.threads or core_count()
         repeatable = options.iterations is not None and options.threads is None
-        self._attempts = REPEATABLE_THREADS if repeatable else self._threads
+        self._threads = REPEATABLE_THREADS if repeatable else options.threads or core_count()
         affordable = _TASK_REPLAYS // max(len(problem.tasks), 1)
         self._replays = min(max(affordable, _FEWEST_REPLAYS), _MOST_REPLAYS)
-        self._rng = np.random.default_rng(options.seed)
-        self._hour_value = hour_value(problem)
-        task_worth = self._hour_value * problem.tasks.volume.sum() / max(len(problem.tasks), 1)
-        self._price = _PRICE_OF_CHANCE * float(task_worth)
-        self._spread = adjusting.spread_of(problem, variation)
-        self._worthwhile = adjusting.worthwhile_chances(problem, self._spread, self._hour_value / 2)
+        self._rng = np.random.default_rng(abs(options.seed))
+        hour = hour_value(problem)
+        task_worth = hour * problem.tasks.volume.sum() / max(len(problem.tasks), 1)
+        self._risk_price, self._switch_cost = _RISK_PRICE * float(task_worth), _SWITCH_HOURS * hour
+        self._size = max(problem.hours.size * min(problem.hours.size / _SMALL, 1), 1)
         self._candidates: list[Candidate] = []
 
     def add(self, plan: Plan | None) -> None:
         """A plan to start from. One that breaks a rule is mended, or else ignored."""
         if plan is None or any(plan is each.plan for each in self._candidates):
             return
-        if (valid := self._mended(plan, self._options)) is not None:
-            self._candidates.append(Candidate(self._replay(valid), valid))
+        if (valid := self._mended(plan)) is not None:
+            self._candidates.append(self._replayed(valid))
 
     def cheapest(self) -> Plan:
         plans = (candidate.plan for candidate in self._candidates)
@@ -119,162 +109,121 @@ class SafetySearch:
 
     def best(self, targets: Targets) -> Candidate:
         """The cheapest that meets the targets, or else the one that comes nearest for its cost."""
-        strict = targets.shifted(0.5, self._replays)
+        possible = self._possible(targets)
         return min(
-            self._candidates, key=lambda c: (_lacking(c, strict).any(), self._merit(c, strict))
+            self._candidates, key=lambda c: (c.lacking(possible).any(), self._merit(c, targets))
         )
 
     def search(self, targets: Targets, budget: Budget) -> None:
-        merit = partial(self._merit, targets=targets.shifted(0.5, self._replays))
-        boldness = np.ones(len(targets.tasks) + len(targets.goals))
-        least, fruitless = self.cheapest().cost(self._problem).objective, 0
-        best = min(self._candidates, key=merit)
-        while not budget.spent and fruitless < _FRUITLESS_DESCENTS and _GAIN * merit(best) > least:
-            known = len({round(merit(each), 4) for each in self._candidates})
-            current = min(self._candidates, key=lambda c: (c.reserves is None, merit(c)))
-            for kind in (_REBUILD, _LOOSEN):
-                current = self._round(current, kind, targets, boldness, budget)
-            current = self._repaired(current, targets, boldness, budget.part(0.7))
-            current = self._round(current, _TIDY, targets, boldness, budget)
-            current = self._repaired(current, targets, boldness, budget)
-            fruitless = 0 if merit(current) < _GAIN * merit(best) else fruitless + 1
-            best = min(self._candidates, key=merit)
-            if len({round(merit(each), 4) for each in self._candidates}) <= known + 3:
-                return  # there are hardly any other plans
-
-    def _repaired(
-        self, best: Candidate, targets: Targets, boldness: Floats, budget: Budget
-    ) -> Candidate:
-        """Raise what falls short, then trim what is more than enough, while either gains."""
-        strict = targets.shifted(0.5, self._replays)
-        current, stale, trim = best, 0, _ECONOMISE.trim
-        while not budget.spent and stale < _PATIENCE:
-            kind = _REPAIR if _lacking(current, strict).any() else replace(_ECONOMISE, trim=trim)
-            current, stale = self._round(current, kind, targets, boldness, budget), stale + 1
-            merit, to_beat = self._merit(current, strict), self._merit(best, strict)
-            if merit < to_beat:
-                best, stale = current, 0 if merit < _GAIN * to_beat else stale
-            elif stale % 2 == 0:
-                current, trim = best, max(0.6 * trim, _LEAST_TRIM)
-        return best
-
-    def _round(
-        self, start: Candidate, kind: _Round, targets: Targets, boldness: Floats, budget: Budget
-    ) -> Candidate:
-        """The best of a few attempts side by side, even if it is worse than the start."""
-        if budget.spent:
-            return start
-        rng, aims = self._rng, targets.shifted(1, self._replays)
-        aims = replace(aims, tasks=np.where(aims.tasks > 0, aims.tasks, self._worthwhile))
-        slack = Slack(start.replays, aims)
-        wanted = [self._reserves(start, kind, slack, boldness) for _ in range(self._attempts)]
-        limit = self._limit(kind, budget)
-        limits = [replace(limit, seed=int(rng.integers(2**31))) for _ in wanted]
+        """Descents side by side. Only a small case has time for several in a row."""
+        merit = partial(self._merit, targets=targets)
+        least = self.cheapest().cost(self._problem).objective
+        descents = int(np.clip(self._effort(budget) * _FIRST_SHARE / _FIRST_MOVES, 1, _DESCENTS))
         with ThreadPoolExecutor(self._threads, "lpdc-confidence") as pool:
-            found = list(pool.map(partial(self._attempt, start, kind, targets), wanted, limits))
-        outcomes = []
-        for asked, each in zip(wanted, found, strict=True):
-            kept = asked
-            if not (each and each.has_reserves):
-                kept = adjusting.kept(asked, Slack(each.replays, aims) if each else slack)
-                boldness *= (0.6 if each else 0.8) ** asked.exceeds(kept)
-            if each:
-                outcomes.append(replace(each, reserves=kept))
-        boldness[:] = np.minimum(1.05 * boldness, 1)
-        self._candidates += outcomes
-        strict = targets.shifted(0.5, self._replays)
-        return min(outcomes, key=partial(self._merit, targets=strict), default=start)
+            for done in range(descents):
+                start, part = min(self._candidates, key=merit), budget.part(1 / (descents - done))
+                if _GAIN * start.objective <= least and not start.lacking(targets).any():
+                    return  # safety is free
+                parts = [part, *(replace(part, parent=None) for _ in range(1, self._threads))]
+                descend = partial(self._descend, start, targets)
+                for found in list(pool.map(descend, parts, self._rng.spawn(self._threads))):
+                    self._candidates += found
 
-    def _reserves(self, start: Candidate, kind: _Round, slack: Slack, boldness: Floats) -> Reserves:
-        if start.reserves is None and kind is _REBUILD:
-            return adjusting.first_reserves(slack, self._spread, _FIRST_PADDING)
-        known = start.reserves or adjusting.held(slack, self._spread)
-        if kind is _TIDY:
-            return known
-        return adjusting.raised(
-            adjusting.trimmed(known, slack, kind.trim, self._rng), slack, boldness, self._rng
-        )
+    @cached_property
+    def _best_chances(self) -> Floats:
+        return best_chances(self._problem, self.variation)
 
-    def _limit(self, kind: _Round, budget: Budget) -> SolveOptions:
-        """Small cases get no more than they can use."""
-        most = self._most_moves(kind)
-        if self._options.iterations is None:
-            least = min(most / 4 / USUAL_SPEED, budget.seconds)
-            seconds = min(max(kind.share * budget.seconds, least), most / USUAL_SPEED)
-            return replace(self._options, time_limit=seconds)
-        wanted = min(max(kind.share * budget.moves, most / 4), most)
-        return budget.take(min(wanted / budget.moves, 1), self._options)
+    def _possible(self, targets: Targets) -> Targets:
+        """Without the dates that no plan can make as safe as is asked."""
+        return replace(targets, tasks=targets.tasks * (self._best_chances >= targets.tasks))
 
-    def _most_moves(self, kind: _Round) -> int:
-        size = self._problem.hours.size
-        return round(kind.moves * max(size * min(size / _SMALL, 1), 1))
+    def _descend(
+        self, start: Candidate, targets: Targets, budget: Budget, rng: np.random.Generator
+    ) -> list[Candidate]:
+        """One long run, and then short ones that hold on to its plan."""
+        problem, merit = self._problem, partial(self._merit, targets=targets)
+        overruns = typical_overruns(problem, start.plan, self.variation, rng)
+        demands = Demands.of(targets.shifted(_AIM, self._replays), start.replays)
+        found: list[Candidate] = []
+        plan, stale = start.plan, 0
+        for number in range(_RUNS):
+            if budget.spent or stale == _PATIENCE:
+                break
+            caution = Caution(
+                overruns, demands.allowed, demands.earlier, self._risk_price, self._switch_cost
+            )
+            asked, seed = demands.with_margins(problem), [int(rng.integers(2**31))]
+            if number == 0:
+                part = budget.part(_FIRST_SHARE, _FIRST_MOVES * self._size)
+                chain, heat = Chain(asked, seed, caution=caution), self._most_heat(part)
+            else:
+                part = budget.part(1 / (_RUNS - number), _LATER_MOVES * self._size)
+                chain = Chain(_held(asked, plan, _HOLD), seed, caution=caution)
+                heat = min(rng.uniform(*_LATER_HEAT), self._most_heat(part))
+            new, stale = _run(chain, plan, heat, part), stale + 1
+            if math.isinf(chain.best_objective):
+                demands = demands.with_less_margin()
+            if check_plan(problem, new):
+                continue
+            candidate = self._replayed(new)
+            if math.isfinite(chain.best_objective):
+                demands = demands.corrected(chain.forecast, candidate.replays)
+            if merit(candidate) < _GAIN * min(map(merit, found), default=math.inf):
+                stale = 0
+            found.append(candidate)
+            plan = new if stale % _DETOUR else min(found, key=merit).plan
+        return found
 
-    def _attempt(
-        self,
-        start: Candidate,
-        kind: _Round,
-        targets: Targets,
-        reserves: Reserves,
-        limit: SolveOptions,
-    ) -> Candidate | None:
-        """A plan that misses some of its reserves may still be valid, and safer than the start."""
-        tight = reserves.tighten(self._problem)
-        promised = np.maximum(tight.tasks.late_cost, self._price * (targets.tasks > 0))
-        tight = replace(tight, tasks=replace(tight.tasks, late_cost=promised))
-        result = self._near(tight, start.padded, kind, limit)
-        padded = result.plan or result.nearest
-        plan = padded and self._mended(without_padding(self._problem, padded), limit)
-        if padded is None or plan is None:
-            return None
-        return Candidate(self._replay(plan), padded, has_reserves=result.plan is not None)
+    def _effort(self, budget: Budget) -> float:
+        """About how many moves it holds for each worker-step."""
+        speed = USUAL_SPEED / (1 + self._problem.hours.size / _FORECAST_SIZE)
+        return max(min(budget.moves, speed * budget.seconds) / self._size, 1)
 
-    def _mended(self, plan: Plan, limit: SolveOptions) -> Plan | None:
+    def _most_heat(self, budget: Budget) -> float:
+        """That a run of this length recovers from. Replanning stays near the plan that stands."""
+        problem = self._problem
+        heat = float(np.interp(math.log(self._effort(budget)), *_HEAT_BY_MOVES))
+        anchored = problem.previous is not None and problem.change_cost > 0
+        return min(heat, _MOST_ANCHORED_HEAT) if anchored else heat
+
+    def _mended(self, plan: Plan) -> Plan | None:
         if not check_plan(self._problem, plan):
             return plan
-        most = max(self._most_moves(_MENDING), 500)
-        seconds = min(limit.time_limit / 2, most / USUAL_SPEED)
-        limit = replace(limit, time_limit=seconds, iterations=limit.iterations and most)
-        return self._near(self._problem, plan, _MENDING, limit).plan
-
-    def _near(self, problem: Problem, start: Plan, kind: _Round, limit: SolveOptions) -> Result:
-        if kind is _TIDY:
-            incumbent, budget = (
-                Incumbent(problem),
-                Budget.of(limit.time_limit, limit.iterations, self._stop),
-            )
-            incumbent.offer(start, "start")
-            tidy(Chain(problem, [limit.seed]), budget, incumbent)
-            return incumbent.result()
-        price = kind.hold * self._hour_value * problem.slot_hours
-        if price > problem.change_cost or (kind.hold >= _REPAIR.hold):
-            price = max(price, problem.change_cost)
-            problem = replace(problem, previous=start.task_grid(problem), change_cost=price)
-        moves = limit.iterations or limit.time_limit * USUAL_SPEED
-        effort = np.log(max(moves * kind.moves / self._most_moves(kind), 1))
+        moves, options = max(round(_MENDING_MOVES * self._size), 500), self._options
         return search_near(
-            problem,
-            start,
-            seconds=limit.time_limit,
-            iterations=limit.iterations,
-            seed=limit.seed,
-            heat=min(kind.heat, float(np.interp(effort, *_HEAT_BY_MOVES))),
+            _held(self._problem, plan, _MENDING_HOLD),
+            plan,
+            seconds=min(options.time_limit / 10, moves / USUAL_SPEED),
+            iterations=options.iterations and moves,
+            seed=options.seed,
+            heat=0.01,
             stop=self._stop,
-        )
+        ).plan
 
-    def _replay(self, plan: Plan) -> Replays:
+    def _replayed(self, plan: Plan) -> Candidate:
         seed = [self._options.seed, _SEARCH_STREAM]
-        return replay(self._problem, plan, self.variation, self._replays, seed)
+        return Candidate(replay(self._problem, plan, self.variation, self._replays, seed))
 
     def _merit(self, candidate: Candidate, targets: Targets) -> float:
         """Lower is better: the expected cost, with a price on each chance that is lacking."""
-        lacking = _lacking(candidate, targets)
-        switches = max(candidate.stretches - self._candidates[0].stretches, 0)
+        lacking = candidate.lacking(targets)
         return (
             candidate.objective
-            + _SWITCH_HOURS * self._hour_value * switches
-            + self._price * float((lacking + _MISS * (lacking > 0)).sum())
+            + self._switch_cost * candidate.switches
+            + self._risk_price * float((lacking + _MISS * (lacking > 0)).sum())
         )
 
 
-def _lacking(candidate: Candidate, targets: Targets) -> Floats:
-    return targets.shortfalls(candidate.replays.task_chance, candidate.replays.goal_chance)
+def _held(problem: Problem, plan: Plan, hold: float) -> Problem:
+    """A very different plan has new risks. `hold` prices a change, as a share of a step's worth."""
+    price = max(hold * hour_value(problem) * problem.slot_hours, problem.change_cost)
+    return replace(problem, previous=plan.task_grid(problem), change_cost=price)
+
+
+def _run(chain: Chain, start: Plan, heat: float, budget: Budget) -> Plan:
+    """Anneal and tidy. At a heat of 1 the start is forgotten."""
+    chain.restart(start if heat < 1 else None)
+    schedule = reheated(heat) if heat < 1 else CAUTIOUS
+    run_once(chain, schedule, budget.part(0.94), Incumbent(chain.problem))
+    chain.anneal(TIDY, budget)
+    return chain.polish(chain.plan())

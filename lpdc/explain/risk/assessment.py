@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from lpdc.domain import Goal, Plan, Problem
+from lpdc.explain.risk.best_chances import best_chances
 from lpdc.explain.risk.estimates import Measured
 from lpdc.explain.risk.replay import Replays, replay
 from lpdc.explain.risk.targets import Targets
@@ -46,7 +47,7 @@ def assess_risk(
     replays = published_replays(promised or problem, plan, variation, settings, options)
     if targets is None:
         targets = Targets.of(problem, settings.confidence or 0.0)
-    tasks, goals = _task_risk(replays, targets), _goal_risk(replays, targets)
+    tasks, goals = _task_risk(replays, targets, variation), _goal_risk(replays, targets)
     late, missed = (float((1 - table["chance"]).sum()) for table in (tasks, goals))
     message = (
         f"In {settings.replays:,} replays, on average {late:.1f} of {len(tasks)} tasks are late"
@@ -106,10 +107,12 @@ def _assumptions(problem: Problem, plan: Plan, variation: Variation, settings: R
     return text
 
 
-def _task_risk(replays: Replays, targets: Targets) -> pl.DataFrame:
+def _task_risk(replays: Replays, targets: Targets, variation: Variation) -> pl.DataFrame:
     problem, due = replays.problem, replays.due.astype(int)
     nearly_sure, safe = replays.finish_with(0.9), replays.finish_with(targets.tasks)
-    short = targets.missed_by(replays)
+    short, best = targets.missed_by(replays), replays.task_chance
+    if short[: len(best)].any():
+        best = np.maximum(best, best_chances(problem, variation))
 
     def moment(column: str, step: int, known: bool = True) -> dict[str, int | None]:
         if not known or step > problem.steps:
@@ -128,6 +131,7 @@ def _task_risk(replays: Replays, targets: Targets) -> pl.DataFrame:
             "confidence": targets.tasks[task] or None,
             "falls_short": bool(short[task]),
             **moment("safe_finish", safe[task], known=targets.tasks[task] > 0),
+            "best_chance": best[task] if short[task] else None,
         }
         for task, name in enumerate(problem.tasks.names)
     )

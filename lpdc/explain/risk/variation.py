@@ -31,6 +31,14 @@ class Variation:
     fitted: Mapping[int, Uncertainty]  # the skills that have a history
     estimates: EstimateError
 
+    def overruns(self, problem: Problem, draws: int, rng: np.random.Generator) -> Floats:
+        """Draw x task: the time that it takes over the planned time, if the curves are right."""
+        volume, skill = problem.tasks.volume, problem.tasks.skill
+        drawn = self.estimates.draw(volume, draws, rng)
+        days = np.maximum(volume / DAY_HOURS, 1)
+        spread = np.sqrt(self.daily_noise[skill] ** 2 / days + self.form[skill] ** 2)
+        return np.asarray(drawn * rng.lognormal(spread**2 / 2, spread, drawn.shape))
+
     def draw(self, problem: Problem, told: Instructions, replays: int, seed: list[int]) -> Luck:
         """Tasks, curves and days get the same luck whatever the plan, so that plans compare."""
         rng = np.random.default_rng(seed)

@@ -6,6 +6,7 @@ from lpdc.domain import IDLE
 from lpdc.solve.search.chance import between, uniform
 from lpdc.solve.search.change_log import keep, touch_task, touch_worker, undo
 from lpdc.solve.search.compiler import by_reference, entry_point, kernel
+from lpdc.solve.search.delays import delays_allow
 from lpdc.solve.search.edits import assign, set_output, set_overtime
 from lpdc.solve.search.layout import BEST, NOW, Records, Search
 from lpdc.solve.search.moves import make_move, obey_pins
@@ -17,6 +18,7 @@ from lpdc.solve.search.team_goals import assign_goals
 
 ANNEAL, LOAD, CONSTRUCT, FRONT_LOAD, URGENT_FIRST, START_SOONER = range(6)
 _REPAIR_CHANCE = 0.8
+_RELIEF_CHANCE = 0.5  # of forecasting a move that only less risk could justify
 
 
 @kernel
@@ -25,11 +27,14 @@ def _remember_if_best(s: Search) -> None:
     if totals.broken:
         return
     cost, noise = totals.cost + control.change_cost * totals.changes, control.cost_noise
+    cost += control.delay_cost + control.switch_cost * (totals.stretches + totals.handovers)
     if cost > control.best_cost + noise:
         return
     if cost >= control.best_cost - noise and compare_ties(s, BEST) >= 0:
         return
     control.best_cost, s.totals[BEST] = min(cost, control.best_cost), totals
+    for task in range(len(s.dates)):
+        s.dates[task].best_order = s.task_states[task].ordered
     for worker in range(len(s.workers)):
         if s.workers[worker].unsaved:
             s.workers[worker].unsaved = 0
@@ -46,6 +51,17 @@ def _reweighed(s: Search, weight: float, floor: float, broken: int) -> float:
 
 
 @kernel
+def _reweigh_date(s: Search, task: int) -> bool:
+    """Returns whether its risk is too high, and may yet fall."""
+    control, date = s.control[0], s.dates[task]
+    risky = date.risk > date.allowed
+    date.weight = min(
+        _reweighed(s, date.weight, control.risk_floor, int(risky)), control.risk_price
+    )
+    return bool(risky and date.weight < control.risk_price)
+
+
+@kernel
 def _reweigh(s: Search) -> None:
     """Raise the penalty of each rule that stays broken, lower the others, and price anew."""
     control, totals = s.control[0], s.totals[NOW]
@@ -56,9 +72,12 @@ def _reweigh(s: Search) -> None:
         facts, state = s.tasks[task], s.task_states[task]
         facts.volume_weight = _reweighed(s, facts.volume_weight, control.volume_floor, state.short)
         facts.time_weight = _reweighed(s, facts.time_weight, control.time_floor, state.mistimed)
-        if state.mistimed or state.short or state.cost > 0:
+        broken = state.mistimed or state.short
+        if control.forecasting and _reweigh_date(s, task):
+            broken = 1
+        if broken or state.cost > 0:
             s.needy[control.needy_count] = task
-            if state.mistimed or state.short:
+            if broken:
                 s.needy[control.needy_count] = s.needy[control.broken_count]
                 s.needy[control.broken_count] = task
                 control.broken_count += 1
@@ -79,6 +98,7 @@ def _reweigh(s: Search) -> None:
     settle(s)
     keep(s)
     control.since_weighing = 0
+    delays_allow(s, math.inf)
 
 
 @kernel
@@ -104,6 +124,28 @@ def _construct(s: Search) -> None:
 
 
 @kernel
+def _has_changed_work(s: Search) -> bool:
+    for index in range(s.control[0].logged_cells):
+        entry = s.cell_log[index]
+        cell = s.cells[entry.worker, entry.step]
+        if cell.task != entry.task or cell.capacity != entry.capacity or cell.work != entry.work:
+            return True
+    return False
+
+
+@kernel
+def _is_accepted(s: Search, allowance: float) -> bool:
+    """A forecast takes longer than a move, so it is made only where it could matter."""
+    control = s.control[0]
+    if not (control.forecasting and _has_changed_work(s)):
+        return energy_gain(s) <= allowance
+    room = allowance - energy_gain(s)
+    if room < min(-control.delay_charge, 0.0) or (room < 0 and uniform(s) > _RELIEF_CHANCE):
+        return False
+    return delays_allow(s, room)
+
+
+@kernel
 def _anneal(s: Search, moves: int) -> None:
     control = s.control[0]
     for _ in range(moves):
@@ -118,7 +160,7 @@ def _anneal(s: Search, moves: int) -> None:
         if energy_gain(s) > allowance and uniform(s) < _REPAIR_CHANCE:
             repair(s)
             settle(s)
-        if energy_gain(s) <= allowance:
+        if _is_accepted(s, allowance):
             keep(s)
             _remember_if_best(s)
         else:

@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from lpdc.domain import IDLE, Plan, Problem
+from lpdc.domain.arrays import TOLERANCE, Floats
+from lpdc.domain.experience import row_capacities
 from lpdc.domain.plan import shortest_contracts
 from lpdc.solve.budget import Budget
 from lpdc.solve.search.annealing import (
@@ -17,6 +19,8 @@ from lpdc.solve.search.annealing import (
     URGENT_FIRST,
     run,
 )
+from lpdc.solve.search.caution import Caution, Forecast
+from lpdc.solve.search.delays import forecast_finishes
 from lpdc.solve.search.encoding import encode
 from lpdc.solve.search.layout import SAVED_CELL
 from lpdc.solve.search.objective import COVERED
@@ -27,13 +31,27 @@ _REORDERING_PASSES, _SHIFTING_PASSES = 12, 100
 _CANDIDATE_SPREAD = 0.3  # so that runs differ in whom they train
 
 
+def _ordered(problem: Problem, plan: Plan) -> Floats:
+    """By task: the hours that are bought, if its staff have time for some of them."""
+    volume = problem.tasks.volume
+    capacity = np.bincount(plan.task, row_capacities(problem, plan), len(volume))
+    bought = plan.outsourced_share * volume
+    return np.where((bought < volume) & (capacity + bought > (1 + TOLERANCE) * volume), bought, 0.0)
+
+
 class Chain:
     """Holds a current plan, which may break rules, and the best valid one that it has seen."""
 
-    def __init__(self, problem: Problem, seed: Sequence[int], focus: Sequence[int] = ()) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        seed: Sequence[int],
+        focus: Sequence[int] = (),
+        caution: Caution | None = None,
+    ) -> None:
         self.problem = problem
         self.rng = np.random.default_rng([abs(part) for part in seed])
-        self._search = search = encode(problem, self.rng)
+        self._search = search = encode(problem, self.rng, caution)
         self._control = search.control[0]
         self._moves, self._seconds = 1, 1e-5
         search.focus[: len(focus)] = focus
@@ -52,11 +70,16 @@ class Chain:
         """Moves a second so far."""
         return self._moves / self._seconds
 
+    @property
+    def forecast(self) -> Forecast:
+        """With `caution`, of the plan that was last returned."""
+        return Forecast(self._search.dates["risk"].copy(), forecast_finishes(self._search))
+
     def restart(self, plan: Plan | None = None) -> None:
         """Forget the best plan and the penalties, and go on from this plan or a greedy one."""
         search = self._search
         search.tasks["volume_weight"] = search.tasks["time_weight"] = 0.0
-        search.workers["goal_weight"] = 0.0
+        search.workers["goal_weight"] = search.dates["weight"] = 0.0
         self._control["best_cost"] = np.inf
         if plan is None:
             bias = self.rng.lognormal(0, _CANDIDATE_SPREAD, len(search.candidates))
@@ -68,6 +91,8 @@ class Chain:
 
     def return_to_best(self) -> None:
         if np.isfinite(self.best_objective):
+            if self._control["forecasting"]:
+                self._search.task_states["ordered"] = self._search.dates["best_order"]
             run(self._search, LOAD, 0, self._search.best.copy())
 
     def anneal(
@@ -123,6 +148,8 @@ class Chain:
         if plan is not None:
             grid["task"], grid["work"] = plan.task_grid(problem), plan.work_grid(problem)
             grid["overtime"] = plan.overtime_grid(problem) > 0
+        if self._control["forecasting"]:
+            self._search.task_states["ordered"] = 0.0 if plan is None else _ordered(problem, plan)
         run(self._search, LOAD, 0, grid)
 
     def _decode(self) -> Plan:
@@ -130,7 +157,7 @@ class Chain:
         volume, states = problem.tasks.volume, search.task_states
         grid, work = search.cells["task"].copy(), search.cells["work"].copy()
         finish = states["finish"].astype(np.int64) + 1
-        share = np.clip(1 - states["capacity"] / volume, 0.0, 1.0)
+        share = np.maximum(1 - states["capacity"] / volume, states["ordered"] / volume).clip(0, 1)
         share[(share <= COVERED) | (states["short"] != 0)] = 0.0
         share[(states["cells"] == 0) & (states["short"] == 0)] = 1.0
         if len(volume):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from numba import njit, types
+from numba import config, njit, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
@@ -93,3 +93,22 @@ def _by_reference(typing_context: Any, named_tuple: Any) -> Any:
 
 
 by_reference = cast(Callable[[Any], Any], intrinsic(_by_reference))
+
+
+def _later(typing_context: Any, first: Any, second: Any) -> Any:
+    """In compiled code: the greater of two float32 that are not NaN.
+
+    In a loop, `x[i] = max(x[i], y)` compiles to a masked store, which is ten times as slow.
+    """
+
+    def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        number = arguments[0].type
+        kind = cgutils.ir.FunctionType(number, [number, number])
+        maximum = builder.module.declare_intrinsic("llvm.maxnum", [number], kind)
+        return builder.call(maximum, arguments, fastmath=("nnan", "nsz"))
+
+    return types.float32(types.float32, types.float32), call
+
+
+_INTERPRETED = vars(config)["DISABLE_JIT"]
+later = cast(Callable[[Any, Any], Any], max if _INTERPRETED else intrinsic(_later))

@@ -11,10 +11,12 @@ from lpdc.domain import IDLE, UNPLANNED, LinkKind, Outsourcing, Problem
 from lpdc.domain.arrays import Ints
 from lpdc.domain.timing import pull_back, push_forward
 from lpdc.solve.search import layout
-from lpdc.solve.search.layout import MOST_LIFTED, NOBODY, SPARE_MEMBERS, Records, Search
+from lpdc.solve.search.caution import Caution
+from lpdc.solve.search.layout import MOST_LIFTED, NOBODY, SAMPLES, SPARE_MEMBERS, Records, Search
 from lpdc.solve.tie_breaks import finish_weights, needed_by, usual_steps
 
 _OUT_OF_REACH = 1e12  # hours of experience
+_MOST_UNITS = 8  # of an equipment; with more, a forecast of delays takes one to be free
 _FAR = 2**24  # steps; sums of a few still fit the records
 
 
@@ -195,7 +197,9 @@ def _encode_skills(problem: Problem) -> dict[str, Records]:
     }
 
 
-def _encode_control(problem: Problem, tasks: Records, learning: bool) -> Records:
+def _encode_control(
+    problem: Problem, tasks: Records, learning: bool, caution: Caution | None
+) -> Records:
     control = np.zeros(1, layout.CONTROL)
     control["slots"], control["learning"] = problem.slots, learning
     control["fading"] = learning and np.isfinite(problem.skills.half_life).any()
@@ -204,11 +208,38 @@ def _encode_control(problem: Problem, tasks: Records, learning: bool) -> Records
     control["cell_hours"], control["hour_value"] = cell_hours(problem), hour_value(problem)
     control["stretch_steps"] = usual_steps(problem).mean() if len(tasks) else 1
     control["change_cost"], control["best_cost"] = problem.change_cost, np.inf
+    if caution is not None:
+        control["forecasting"] = True
+        control["risk_price"], control["switch_cost"] = caution.risk_price, caution.switch_cost
     return control
 
 
-def encode(problem: Problem, rng: np.random.Generator) -> Search:
-    """A search that holds the empty plan."""
+def _encode_forecast(problem: Problem, caution: Caution | None) -> dict[str, Records]:
+    workers, tasks, counts = problem.hours, len(problem.tasks), problem.equipment.count
+    if caution is None:
+        workers, tasks, counts = workers[:0], 0, counts[:0]
+    dates, overruns = np.zeros(tasks, layout.DATE), np.zeros((tasks, SAMPLES), np.float32)
+    if caution is not None:
+        dates["allowed"], dates["earlier"] = caution.allowed, caution.earlier
+        overruns[:] = caution.overruns
+    rosters, pools = np.zeros(len(workers), layout.ROSTER), np.zeros(len(counts), layout.POOL)
+    edges = [np.flatnonzero(np.diff(hours == 0, prepend=False, append=False)) for hours in workers]
+    breaks = _flatten(rosters, "breaks", [list(map(tuple, e.reshape(-1, 2))) for e in edges])
+    units = _flatten(pools, "units", [range(n if n <= _MOST_UNITS else 0) for n in counts])
+    return {
+        "dates": dates,
+        "overruns": overruns,
+        "rosters": rosters,
+        "breaks": np.array(breaks, layout.BREAK),
+        "pools": pools,
+        "units": np.zeros(len(units), layout.UNIT),
+        "times": np.zeros((1 + 2 * len(workers) + 3 * tasks + len(units), SAMPLES), np.float32),
+        "first_to_finish": np.zeros(problem.steps, np.int32),
+    }
+
+
+def encode(problem: Problem, rng: np.random.Generator, caution: Caution | None = None) -> Search:
+    """A search that holds the empty plan. With `caution` it forecasts delays."""
     facts = _encode_tasks(problem) | _encode_skills(problem) | _encode_goals(problem)
     tasks, workers, steps = len(problem.tasks), len(problem.workers), problem.steps
     cells = np.zeros((workers, steps), layout.CELL)
@@ -223,6 +254,7 @@ def encode(problem: Problem, rng: np.random.Generator) -> Search:
     team_size = min(problem.tasks.max_workers.max(initial=1), workers) + SPARE_MEMBERS
     return Search(
         **facts,
+        **_encode_forecast(problem, caution),
         workers=_encode_workers(problem),
         cells=cells,
         holder=np.full((tasks, steps), NOBODY, np.int16),
@@ -237,7 +269,7 @@ def encode(problem: Problem, rng: np.random.Generator) -> Search:
         worker_log=np.zeros(workers, layout.WORKER_STATE),
         logged_workers=np.zeros(workers, np.int32),
         best=np.zeros(cells.shape, layout.SAVED_CELL),
-        control=_encode_control(problem, facts["tasks"], len(facts["pieces"]) > 0),
+        control=_encode_control(problem, facts["tasks"], len(facts["pieces"]) > 0, caution),
         random_state=rng.integers(2**63, size=1, dtype=np.uint64),
         move_deck=np.zeros(1024, np.int32),
         needy=np.zeros(tasks, np.int32),

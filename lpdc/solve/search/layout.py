@@ -14,6 +14,7 @@ Records = NDArray[Any]
 NOBODY = -1
 LEAST_PENALTY = 0.15  # in cells: what even the slightest breach counts as
 MOST_LIFTED = 48  # tasks in one move
+SAMPLES = 128  # draws of luck in a forecast of delays
 SPARE_MEMBERS = 3  # of a team, beyond those who can be on the task at once
 
 
@@ -28,8 +29,9 @@ TASK = _record(
     "min_workers max_workers handover needs_company leads_starts "
     "before_from before_to after_from after_to pins_from pins_to needs_from needs_to",
 )
+# The hours `ordered` are bought even if the staff could do them, which leaves time to spare.
 TASK_STATE = _record(
-    "capacity done cost energy",
+    "capacity done ordered cost energy",
     "cells people first last release start finish short mistimed logged queued",
 )
 WORKER = _record(
@@ -60,16 +62,27 @@ MEMBER = _record("score experience", "worker period")
 PLACEMENT = _record("capacity extra", "worker step member")  # `extra` is what overtime would add
 ON_PLAN, LIFTED_NOW, PLACED = range(3)  # a task's `lift_status`
 
+# A task in the forecast of delays. The `risk` of being late is charged where it exceeds `allowed`.
+DATE = _record(
+    "allowed earlier weight risk forecast urgency left length bought best_order",
+    "stage next_step next_to_finish latest_start latest_finish has_left_over trains",
+)
+ROSTER = _record("urgency", "breaks_from breaks_to last_step")  # `urgency` is the last task's
+BREAK = _record("begin end")  # a worker's time off
+POOL = _record("", "units_from units_to")  # of one equipment
+UNIT = _record("", "busy_until task")
+
 TOTALS = _record("cost energy finishes", "broken cells stretches changes handovers")
 NOW, BEFORE, BEST = range(3)
 CONTROL = _record(
     "temperature cell_charge output_reward stretch_charge span_charge finish_charge change_charge "
     "handover_charge volume_floor time_floor goal_floor weight_growth weight_decay broken_chance "
     "joining_chance change_cost cell_hours hour_value cost_noise best_cost "
-    "stretch_steps contract_credit time_value haste overtime_share extra",
+    "stretch_steps contract_credit time_value haste overtime_share extra "
+    "delay_charge delay_cost risk_floor risk_price switch_cost",
     "slots learning fading has_crews has_overtime logged_cells logged_tasks logged_workers "
     "queue_start queue_length lifted placements needy_count broken_count focus_count "
-    "weigh_every since_weighing improvements",
+    "weigh_every since_weighing improvements forecasting",
 )
 
 
@@ -115,6 +128,15 @@ class Search(NamedTuple):
     move_deck: Records  # move numbers, each as often as it should be drawn
     needy: Records  # tasks that break a rule, then those that cost money
     focus: Records  # tasks that the caller wants the search to work around
+    # The forecast of delays; empty unless the search is to take risk into account
+    dates: Records  # by task
+    overruns: Records  # task x sample: the time that it takes over the time that is planned
+    rosters: Records  # by worker
+    breaks: Records
+    pools: Records  # by equipment
+    units: Records
+    times: Records  # row x sample
+    first_to_finish: Records  # by step: a task, whose `next_to_finish` leads to the others
     # Scratch
     queue: Records  # a ring of the tasks to price
     gained: Records  # by skill

@@ -2,7 +2,7 @@
 
 from lpdc.domain import IDLE, UNPLANNED
 from lpdc.solve.search.chance import between, uniform
-from lpdc.solve.search.change_log import touch_worker
+from lpdc.solve.search.change_log import touch_task, touch_worker
 from lpdc.solve.search.compiler import kernel
 from lpdc.solve.search.edits import (
     assign,
@@ -18,7 +18,7 @@ from lpdc.solve.search.edits import (
 )
 from lpdc.solve.search.experience import efficiency_at, experience_before
 from lpdc.solve.search.layout import NOBODY, Search
-from lpdc.solve.search.objective import NO, shortfall
+from lpdc.solve.search.objective import NO, PARTIAL, shortfall
 from lpdc.solve.search.picks import (
     pick_free_step,
     pick_held_step,
@@ -31,7 +31,8 @@ from lpdc.solve.search.picks import (
 from lpdc.solve.search.rebuild import dismiss, rebuild
 
 GROW, SQUEEZE_IN, RELOCATE, REPLACE, RESTORE, REBUILD, DISMISS = range(7)  # these can begin a task
-HAND_OVER, ROTATE, TRADE, REORDER, SHRINK, GIVE_WAY, OVERTIME = range(7, 14)
+HAND_OVER, ROTATE, TRADE, REORDER, SHRINK, GIVE_WAY, OVERTIME, ORDER = range(7, 15)
+_LEAST_ORDER = 0.01  # of a task
 
 
 @kernel
@@ -312,6 +313,26 @@ def toggle_overtime(s: Search, task: int) -> None:
 
 
 @kernel
+def change_order(s: Search, task: int) -> None:
+    """Buy more or less of a task than its staff leave."""
+    facts, state = s.tasks[task], s.task_states[task]
+    if facts.outsourcing != PARTIAL:
+        return
+    change = (2 * uniform(s) - 1) ** 3 * 0.25 * facts.volume
+    hours = state.ordered + max(shortfall(s, task), 0.0) + change
+    if hours >= facts.volume:
+        return
+    touch_task(s, task)
+    needless = hours <= max(facts.volume - state.capacity, _LEAST_ORDER * facts.volume)
+    state.ordered = 0.0 if needless or uniform(s) < 0.2 else hours
+    for step in range(state.first, state.last + 1):
+        member = s.holder[task, step]
+        while member != NOBODY:
+            touch_worker(s, member, step)
+            member = s.cells[member, step].mate
+
+
+@kernel
 def _add_work(s: Search, move: int) -> None:
     task, worker = pick_pair(s, 0.3 if move == REBUILD else 0.6)
     if move == GROW:
@@ -350,5 +371,7 @@ def make_move(s: Search, move: int) -> None:
         shrink(s, task)
     elif move == OVERTIME:
         toggle_overtime(s, task)
+    elif move == ORDER:
+        change_order(s, task)
     else:
         give_way(s, task, pick_holder(s, task))

@@ -22,7 +22,7 @@ COVERED = 1e-8  # a smaller share of a task is rounding
 def shortfall(s: Search, task: int) -> float:
     """Hours that the staff cannot do; negative where they could do more."""
     volume = s.tasks[task].volume
-    missing = volume - s.task_states[task].capacity
+    missing = volume - s.task_states[task].ordered - s.task_states[task].capacity
     return 0.0 if 0 < missing <= COVERED * volume else missing
 
 
@@ -95,9 +95,10 @@ def _price_task(s: Search, task: int) -> None:
     cost, lead, short = 0.0, 0, 0
     steering = control.output_reward * max(missing, -control.cell_hours)
     buyable = facts.outsourcing == PARTIAL or (facts.outsourcing == WHOLE and state.cells == 0)
-    if missing > 0 and buyable:
-        cost = facts.hour_value * missing
-        lead = max(1, math.ceil(facts.lead * missing / facts.volume - COVERED))
+    bought = max(missing, 0.0) + (state.ordered if state.cells else 0.0)
+    if bought > 0 and buyable:
+        cost = facts.hour_value * bought
+        lead = max(1, math.ceil(facts.lead * bought / facts.volume - COVERED))
     elif missing > 0:
         short = 1
         distance = missing if facts.outsourcing == NO else min(missing, state.capacity)

@@ -160,7 +160,7 @@ def _commit(s: Search, task: int, missing: float) -> None:
         if missing > COVERED * facts.volume and placement.extra > 0:
             set_overtime(s, worker, step, 1)
             capacity, missing = capacity + placement.extra, missing - placement.extra
-        left = max(0.0, facts.volume - s.task_states[task].done)
+        left = max(0.0, facts.volume - s.task_states[task].ordered - s.task_states[task].done)
         set_output(s, worker, step, capacity, min(capacity, left))
 
 

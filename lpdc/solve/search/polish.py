@@ -6,6 +6,7 @@ Urgent work goes first, nobody waits without a reason, and all work at full spee
 from lpdc.domain import IDLE
 from lpdc.solve.search.change_log import keep, undo
 from lpdc.solve.search.compiler import kernel
+from lpdc.solve.search.delays import delays_allow
 from lpdc.solve.search.edits import (
     assign,
     can_do,
@@ -35,6 +36,7 @@ def _costs_nothing(s: Search) -> bool:
 
 @kernel
 def _keep_if(s: Search, better: bool) -> bool:
+    better = better and delays_allow(s, s.control[0].cost_noise)
     if better:
         keep(s)
         s.control[0].improvements += 1
@@ -139,7 +141,8 @@ def polish(s: Search, reorders: bool) -> None:
 @kernel
 def _keep_unless_worse(s: Search, allowance: float) -> None:
     settle(s)
-    if energy_gain(s) <= allowance:
+    room = allowance - energy_gain(s)
+    if room >= 0 and delays_allow(s, room):
         keep(s)
     else:
         undo(s)

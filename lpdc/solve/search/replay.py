@@ -37,7 +37,8 @@ def _work_through(s: Search, worker: int, start: int, end: int) -> None:
             experience = experience_now(s, worker, skill, step)
         hours = cell.hours + cell.overtime * overtime
         capacity = hours * efficiency_at(s, worker, skill, experience)
-        left = s.tasks[task].volume - s.task_states[task].done + s.withdrawn[task]
+        state = s.task_states[task]
+        left = s.tasks[task].volume - state.ordered - state.done + s.withdrawn[task]
         work = max(0.0, min(capacity, left))
         s.withdrawn[task] -= cell.work
         if abs(capacity - cell.capacity) + abs(work - cell.work) > _NOISE:

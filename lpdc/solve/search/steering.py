@@ -11,6 +11,7 @@ import numpy as np
 from lpdc.domain import UNPLANNED
 from lpdc.solve.search import moves
 from lpdc.solve.search.layout import Search
+from lpdc.solve.search.objective import PARTIAL
 
 _WEIGHINGS = 4000  # in a run, at most
 MOVE_SHARES = {
@@ -26,6 +27,7 @@ MOVE_SHARES = {
     moves.ROTATE: 8,
     moves.RESTORE: 8,
     moves.OVERTIME: 4,
+    moves.ORDER: 8,
     moves.REBUILD: 6,
     moves.DISMISS: 0.5,
 }
@@ -53,6 +55,8 @@ class Schedule:
 
 
 HOT = Schedule(temperature=(0.17, 0.008), penalty=(0.05, 0.12))
+# Risk couples many tasks, so a search with `Caution` must stay nearer to valid plans.
+CAUTIOUS = Schedule(temperature=(0.33, 0.03), penalty=(0.2, 1.5))
 HASTY = Schedule(temperature=(0.2, 0.02), penalty=(0.3, 3), lenient_until=0.3)
 QUENCH = Schedule(
     temperature=(0.01, 0.0003),
@@ -108,6 +112,7 @@ def deal_moves(search: Search) -> None:
     control, shares = search.control[0], dict[int, float](MOVE_SHARES)
     shares[moves.RESTORE] *= len(search.pins) > 0 or (search.cells["previous"] != UNPLANNED).any()
     shares[moves.OVERTIME] *= control["has_overtime"]
+    shares[moves.ORDER] *= control["forecasting"] * (search.tasks["outsourcing"] == PARTIAL).any()
     rigid, scale = _rigid_share(search), _stretch_scale(search)
     shares[moves.REBUILD] *= (0.07 + rigid) * scale**2
     shares[moves.DISMISS] *= search.workers["temporary"].any() * (0.7 + 6 * rigid) * scale
@@ -143,6 +148,8 @@ def steer(search: Search, schedule: Schedule, progress: float, length: float = 1
     charge = schedule.temperature[0] * cell_value if schedule is TIDY else heat
     for name in ("stretch_charge", "span_charge", "handover_charge"):
         control[name] = getattr(schedule, name) * charge
+    control["stretch_charge"] += control["switch_cost"]
+    control["handover_charge"] += control["switch_cost"]
     weight = search.tasks["finish_weight"].mean() if len(search.tasks) else 1
     control["finish_charge"] = schedule.finish_charge * charge / weight
     # Together these price wasted hours, which pays before enough are saved to free a step.
@@ -161,6 +168,7 @@ def steer(search: Search, schedule: Schedule, progress: float, length: float = 1
     wage = search.workers["hourly_cost"].mean() if len(search.workers) else 0.0
     saving = 2 * queueing + 3 * wage
     control["volume_floor"] = max(penalty * hour_value, saving)
+    control["risk_floor"] = 3 * max(0.3, penalty) * cell_value
     control["goal_floor"] = max(0.5, penalty) * hour_value
     control["time_floor"] = max(max(0.6, penalty) * cell_value, 1.5 * saving * hours)
     every = control["weigh_every"] = max(20, search.cells.size // 4, int(length / _WEIGHINGS))
