@@ -28,6 +28,7 @@ from lpdc.solve.search.steering import HOT, TIDY, Schedule, deal_moves, steer
 from lpdc.solve.tie_breaks import TOKEN_WORK
 
 _REORDERING_PASSES, _SHIFTING_PASSES = 12, 100
+_RISK_WEIGHT = 0.2  # of the full price, at first: a known plan must not lose its safety at once
 _CANDIDATE_SPREAD = 0.3  # so that runs differ in whom they train
 
 
@@ -79,7 +80,8 @@ class Chain:
         """Forget the best plan and the penalties, and go on from this plan or a greedy one."""
         search = self._search
         search.tasks["volume_weight"] = search.tasks["time_weight"] = 0.0
-        search.workers["goal_weight"] = search.dates["weight"] = 0.0
+        search.workers["goal_weight"] = 0.0
+        search.dates["weight"] = (plan is not None) * _RISK_WEIGHT * self._control["risk_price"]
         self._control["best_cost"] = np.inf
         if plan is None:
             bias = self.rng.lognormal(0, _CANDIDATE_SPREAD, len(search.candidates))
@@ -111,6 +113,8 @@ class Chain:
             self._moves += moves
             self._seconds += time.monotonic() - began
             on_step()
+        if schedule.hopeful:  # its costs cannot be compared with later ones
+            self._control["best_cost"] = np.inf
 
     def plan(self) -> Plan:
         """The best valid plan, or without one the current plan. The chain goes on from there."""

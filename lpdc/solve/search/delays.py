@@ -136,6 +136,7 @@ def _release(s: Search, task: int) -> None:
     elif facts.outsourcing == PARTIAL:
         bought = state.ordered + max(shortfall(s, task), 0.0)
     date.stage, date.length, date.has_left_over = BEGUN, 0.0, 0
+    date.capacity = state.capacity
     date.left, date.bought = facts.volume - bought, bought / facts.volume
     _fill(s, row, max(facts.ready, 0))
     _follow_links(s, task, False)
@@ -158,22 +159,27 @@ def _has_same_crew(s: Search, task: int, step: int, other_step: int) -> bool:
 def _measure_part(s: Search, task: int, first: int) -> tuple[float, float]:
     """The time and the work of the unbroken part that the crew of this step does.
 
-    All work at full pace, unless the task trains someone: then others may leave work to them.
+    All work at full pace, unless the task trains someone: then others may leave work to them. A
+    crew stops at its planned share, but a `hopeful` forecast lets it do all that it has time for.
     """
     date, step, length = s.dates[task], first, 0.0
-    before = date.left
+    work, planned, whole = 0.0, 0.0, 0.0
     while step == first or (step < s.cells.shape[1] and _has_same_crew(s, task, first, step)):
         capacity, done, busiest, member = COVERED, 0.0, 0.0, s.holder[task, step]
         while member != NOBODY:
             cell = s.cells[member, step]
             capacity, done, member = capacity + cell.capacity, done + cell.work, cell.mate
             busiest = max(busiest, cell.work / (cell.capacity + COVERED))
-        work = done if date.trains else min(date.left, capacity)
-        date.left -= work
-        length, step = length + (busiest if date.trains else work / capacity), step + 1
-    date.length += length
-    date.next_step = step
-    return length, before - date.left
+        more = done if date.trains else min(date.left - work, capacity)
+        work, planned, whole = work + more, planned + done, whole + capacity
+        length, step = length + (busiest if date.trains else more / capacity), step + 1
+    date.capacity -= whole
+    if date.trains or not s.control[0].hopeful:
+        # Between weighings the shares on record may not add up to the whole task.
+        share = min(max(planned, date.left - date.capacity), whole)
+        length, work = max(length + (share - work) * (step - first) / whole, 0.0), share
+    date.left, date.length, date.next_step = date.left - work, date.length + length, step
+    return length, work
 
 
 @kernel
@@ -228,16 +234,17 @@ def _lose_time(s: Search, task: int, begin: float, end: float) -> None:
 
 
 @kernel
-def _sit_out_breaks(s: Search, task: int, worker: int, first: int, until: int) -> None:
-    """The whole crew waits for this member. A break that is the leader's too counts once."""
-    since = max(s.tasks[task].ready, first - _BREAKS_BEFORE * s.control[0].slots)
-    leader = s.holder[task, first]
-    for index in range(s.rosters[worker].breaks_from, s.rosters[worker].breaks_to):
-        begin, end = int(s.breaks[index].begin), int(s.breaks[index].end)
-        while worker != leader and begin < end and s.cells[leader, begin].hours == 0:
-            begin += 1
-        if end > max(since, begin) and begin < until:
-            _lose_time(s, task, begin, end)
+def _sit_out_breaks(s: Search, task: int, first: int, since: int, until: int) -> None:
+    """The crew of this step waits for each member. A break that is the leader's too counts once."""
+    leader = member = s.holder[task, first]
+    while member != NOBODY:
+        for index in range(s.rosters[member].breaks_from, s.rosters[member].breaks_to):
+            begin, end = int(s.breaks[index].begin), int(s.breaks[index].end)
+            while member != leader and begin < end and s.cells[leader, begin].hours == 0:
+                begin += 1
+            if end > max(since, begin) and begin < until:
+                _lose_time(s, task, begin, end)
+        member = s.cells[member, first].mate
 
 
 @kernel
@@ -323,10 +330,8 @@ def _work(s: Search, task: int, first: int) -> None:
     if is_first and facts.leads_starts and not date.bought:
         _wait_for(s, row + _START, row, 0.0)
     _spend(s, task, length, work / length)
-    member = leader
-    while member != NOBODY:
-        _sit_out_breaks(s, task, member, first, reach)
-        member = s.cells[member, first].mate
+    earliest = max(facts.ready, first - _BREAKS_BEFORE * s.control[0].slots)
+    _sit_out_breaks(s, task, first, earliest, begin)
     resumes = _resumption(s, task, end) if begin < end else NOBODY
     date.has_left_over = resumes != NOBODY
     if date.has_left_over:
@@ -340,6 +345,7 @@ def _work(s: Search, task: int, first: int) -> None:
         _lose_time(s, task, begin - 2 * _ROUNDING, resumes)
     elif begin < end:
         _lose_time(s, task, begin, end)
+        _sit_out_breaks(s, task, first, end, reach + end - begin)
 
 
 @kernel

@@ -64,7 +64,7 @@ ON_PLAN, LIFTED_NOW, PLACED = range(3)  # a task's `lift_status`
 
 # A task in the forecast of delays. The `risk` of being late is charged where it exceeds `allowed`.
 DATE = _record(
-    "allowed earlier weight risk forecast urgency left length bought best_order",
+    "allowed earlier weight risk forecast urgency left capacity length bought best_order",
     "stage next_step next_to_finish latest_start latest_finish has_left_over trains",
 )
 ROSTER = _record("urgency", "breaks_from breaks_to last_step")  # `urgency` is the last task's
@@ -82,7 +82,7 @@ CONTROL = _record(
     "delay_charge delay_cost risk_floor risk_price switch_cost",
     "slots learning fading has_crews has_overtime logged_cells logged_tasks logged_workers "
     "queue_start queue_length lifted placements needy_count broken_count focus_count "
-    "weigh_every since_weighing improvements forecasting",
+    "weigh_every since_weighing improvements forecasting hopeful",
 )
 
 

@@ -31,7 +31,7 @@ from lpdc.solve.search.picks import (
 from lpdc.solve.search.rebuild import dismiss, rebuild
 
 GROW, SQUEEZE_IN, RELOCATE, REPLACE, RESTORE, REBUILD, DISMISS = range(7)  # these can begin a task
-HAND_OVER, ROTATE, TRADE, REORDER, SHRINK, GIVE_WAY, OVERTIME, ORDER = range(7, 15)
+HAND_OVER, ROTATE, TRADE, REORDER, SHRINK, GIVE_WAY, OVERTIME, ORDER, CATCH_UP = range(7, 16)
 _LEAST_ORDER = 0.01  # of a task
 
 
@@ -373,5 +373,7 @@ def make_move(s: Search, move: int) -> None:
         toggle_overtime(s, task)
     elif move == ORDER:
         change_order(s, task)
+    elif move == CATCH_UP:
+        give_way(s, task, s.holder[task, s.task_states[task].last])
     else:
         give_way(s, task, pick_holder(s, task))

@@ -28,6 +28,7 @@ MOVE_SHARES = {
     moves.RESTORE: 8,
     moves.OVERTIME: 4,
     moves.ORDER: 8,
+    moves.CATCH_UP: 6,
     moves.REBUILD: 6,
     moves.DISMISS: 0.5,
 }
@@ -52,11 +53,13 @@ class Schedule:
     joining_chance: float = 0.0  # of offering a task to someone who is on it already
     agility: float = 60  # a penalty can grow by e to this power in a run
     lenient_until: float = 0.78  # from here on no penalty falls, so that the run ends valid
+    hopeful: bool = False  # a forecast of delays ignores how crews have split a task's work
 
 
 HOT = Schedule(temperature=(0.17, 0.008), penalty=(0.05, 0.12))
-# Risk couples many tasks, so a search with `Caution` must stay nearer to valid plans.
-CAUTIOUS = Schedule(temperature=(0.33, 0.03), penalty=(0.2, 1.5))
+# The two stages of a run with `Caution`. Risk couples many tasks, so it stays near valid plans.
+SKETCHING = Schedule((0.2, 0.06), (0.2, 0.9), agility=45, lenient_until=1, hopeful=True)
+FIRMING = Schedule((0.06, 0.04), (0.9, 1.5), agility=30, lenient_until=0.4)
 HASTY = Schedule(temperature=(0.2, 0.02), penalty=(0.3, 3), lenient_until=0.3)
 QUENCH = Schedule(
     temperature=(0.01, 0.0003),
@@ -92,6 +95,13 @@ def reheated(heat: float) -> Schedule:
     return Schedule((hottest, coldest), (penalty, max(penalty, HOT.penalty[1])))
 
 
+def cautious(heat: float) -> Schedule:
+    """Like `reheated`, with `Caution`. Under lower penalties it would seldom meet a valid plan."""
+    hottest = heat * SKETCHING.temperature[0]
+    penalty = float(np.interp(heat, (0.1, 0.5), (3, 1.2)))
+    return Schedule((hottest, min(hottest / 3, 0.03)), (penalty, max(penalty, 2)))
+
+
 def _rigid_share(search: Search) -> float:
     """Of the tasks: those that can hardly be passed on step by step, and so must move whole."""
     tasks, skills = search.tasks, search.skills[search.tasks["skill"]]
@@ -113,6 +123,7 @@ def deal_moves(search: Search) -> None:
     shares[moves.RESTORE] *= len(search.pins) > 0 or (search.cells["previous"] != UNPLANNED).any()
     shares[moves.OVERTIME] *= control["has_overtime"]
     shares[moves.ORDER] *= control["forecasting"] * (search.tasks["outsourcing"] == PARTIAL).any()
+    shares[moves.CATCH_UP] *= control["forecasting"]
     rigid, scale = _rigid_share(search), _stretch_scale(search)
     shares[moves.REBUILD] *= (0.07 + rigid) * scale**2
     shares[moves.DISMISS] *= search.workers["temporary"].any() * (0.7 + 6 * rigid) * scale
@@ -176,5 +187,5 @@ def steer(search: Search, schedule: Schedule, progress: float, length: float = 1
     control["weight_growth"] = math.exp(growth)
     control["weight_decay"] = math.exp(-0.7 * growth) if lenient else 1.0
     control["contract_credit"] = schedule.contract_credit * min(1, 2 - 2 * progress)
-    control["joining_chance"] = schedule.joining_chance
+    control["joining_chance"], control["hopeful"] = schedule.joining_chance, schedule.hopeful
     control["broken_chance"] = 0.3 if lenient else 0.6

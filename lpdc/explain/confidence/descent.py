@@ -1,0 +1,147 @@
+"""One thread's search for a safe plan: a few long runs, then short ones from the best of them.
+
+The annealing prices risk by a quick forecast. After each run the plan is replayed, and the demands
+are corrected where the forecast was wrong.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from lpdc.domain import Plan, Problem, check_plan
+from lpdc.explain.confidence.candidates import Candidate, Ranking
+from lpdc.explain.confidence.demands import Demands
+from lpdc.explain.confidence.luck import typical_overruns
+from lpdc.explain.risk.targets import Targets
+from lpdc.solve.budget import USUAL_SPEED, Budget
+from lpdc.solve.incumbent import Incumbent
+from lpdc.solve.search.caution import Caution
+from lpdc.solve.search.chain import Chain
+from lpdc.solve.search.encoding import hour_value
+from lpdc.solve.search.steering import FIRMING, SKETCHING, TIDY, cautious
+from lpdc.solve.searching import run_once
+
+GAIN = 0.999  # a merit must fall below this share of the best to count as progress
+
+# Moves are for each worker-step.
+_LONG_RUNS, _LONG_SHARE, _LEAST_LONG_MOVES, _MOST_LONG_MOVES = 4, 0.5, 3_500, 12_000
+_SHORT_RUNS, _SHORT_MOVES, _PATIENCE = 14, 2_500, 8
+_HEAT_BY_MOVES = np.log([20, 150, 500, 1000]), (0.1, 0.3, 0.6, 1.0)
+_MOST_ANCHORED_HEAT = 0.5
+_SHORT_HEAT = 0.5, 0.85
+_REPAIRS, _REPAIR_HEAT, _REPAIR_HOLD = 2, 0.3, 0.02
+_REPAIR_PRICE = 0.1  # of the price of risk: about what it costs to make up a lacking chance
+_SKETCHING_SHARE, _TIDYING_SHARE = 0.66, 0.06  # of a run
+_SMALL = 100  # worker-steps; a smaller case needs fewer moves for each of them
+_FORECAST_SIZE = 130  # worker-steps at which forecasting halves the search's speed
+
+
+def size_of(problem: Problem) -> float:
+    """In worker-steps."""
+    return max(problem.hours.size * min(problem.hours.size / _SMALL, 1), 1)
+
+
+def held(problem: Problem, plan: Plan, hold: float) -> Problem:
+    """A very different plan has new risks. `hold` prices a change, as a share of a step's worth."""
+    price = max(hold * hour_value(problem) * problem.slot_hours, problem.change_cost)
+    return replace(problem, previous=plan.task_grid(problem), change_cost=price)
+
+
+class Descent:
+    def __init__(
+        self, ranking: Ranking, targets: Targets, start: Candidate, rng: np.random.Generator
+    ) -> None:
+        self._ranking, self._targets, self._start, self._rng = ranking, targets, start, rng
+        self._problem = problem = ranking.problem
+        self._size = size_of(problem)
+        self._overruns = typical_overruns(problem, start.plan, ranking.variation, rng)
+        self._demands = Demands.of(ranking.aims(targets), start.replays)
+        self._found: list[Candidate] = []
+
+    def run(self, budget: Budget) -> list[Candidate]:
+        """Returns every valid plan that a run has ended with."""
+        self._short_runs(self._long_runs(budget.part(_LONG_SHARE)), budget)
+        return self._found
+
+    def _long_runs(self, budget: Budget) -> Candidate:
+        """Which tasks are bought differs from run to run. Returns the most promising plan."""
+        count = int(np.clip(self._effort(budget) / _LEAST_LONG_MOVES, 1, _LONG_RUNS))
+        first, outcomes = self._demands, []
+        for done in range(count):
+            part = budget.part(1 / (count - done), _MOST_LONG_MOVES * self._size)
+            self._demands = replace(first, margin=self._demands.margin)
+            if new := self._try(self._problem, self._start.plan, self._most_heat(part), part):
+                outcomes.append((new, self._demands))
+        if not outcomes:
+            return self._start
+        best, self._demands = min(outcomes, key=lambda each: self._merit(each[0], _REPAIR_PRICE))
+        return best
+
+    def _short_runs(self, current: Candidate, budget: Budget) -> None:
+        """A plan that falls short is repaired while that looks worth it. Else the best goes on."""
+        stale = repairs = 0
+        for done in range(_SHORT_RUNS):
+            if budget.spent or stale == _PATIENCE:
+                return
+            record = min(map(self._merit, self._found), default=math.inf)
+            problem, heat = self._problem, self._rng.uniform(*_SHORT_HEAT)
+            share, moves = 1 / (_SHORT_RUNS - done), _SHORT_MOVES * self._size
+            if repairs < _REPAIRS and self._ranking.falls_short(current, self._targets):
+                problem, heat = held(problem, current.plan, _REPAIR_HOLD), _REPAIR_HEAT
+                part, repairs = budget.part(share / 2, moves / 2), repairs + 1
+            else:
+                part, repairs = budget.part(min(1.3 * share, 1), moves), 0
+            new = self._try(problem, current.plan, min(heat, self._most_heat(part)), part)
+            stale = 0 if new and self._merit(new) < GAIN * record else stale + 1
+            if new and repairs < _REPAIRS and self._merit(new, _REPAIR_PRICE) < record:
+                current = new
+            else:
+                current = min(self._found, key=self._merit, default=current)
+
+    def _try(self, problem: Problem, start: Plan, heat: float, budget: Budget) -> Candidate | None:
+        """Anneal, replay and correct the demands. At a heat of 1 the start is forgotten."""
+        if budget.spent:
+            return None
+        demands, ranking = self._demands, self._ranking
+        prices = ranking.risk_price, ranking.switch_cost
+        caution = Caution(self._overruns, demands.allowed, demands.earlier, *prices)
+        seed = [int(self._rng.integers(2**31))]
+        chain = Chain(demands.with_margins(problem), seed, caution=caution)
+        plan = _anneal(chain, start, heat, budget)
+        has_margins = math.isfinite(chain.best_objective)
+        if not has_margins:
+            self._demands = demands.with_less_margin()
+        if check_plan(self._problem, plan):
+            return None
+        candidate = ranking.replayed(plan)
+        if has_margins:
+            self._demands = demands.corrected(chain.forecast, candidate.replays)
+        self._found.append(candidate)
+        return candidate
+
+    def _merit(self, candidate: Candidate, strictness: float = 1.0) -> float:
+        return self._ranking.merit(candidate, self._targets, strictness)
+
+    def _effort(self, budget: Budget) -> float:
+        """About how many moves it holds for each worker-step."""
+        speed = USUAL_SPEED / (1 + self._problem.hours.size / _FORECAST_SIZE)
+        return max(min(budget.moves, speed * budget.seconds) / self._size, 1)
+
+    def _most_heat(self, budget: Budget) -> float:
+        """That a run of this length recovers from. Replanning stays near the plan that stands."""
+        problem = self._problem
+        heat = float(np.interp(math.log(self._effort(budget)), *_HEAT_BY_MOVES))
+        anchored = problem.previous is not None and problem.change_cost > 0
+        return min(heat, _MOST_ANCHORED_HEAT) if anchored else heat
+
+
+def _anneal(chain: Chain, start: Plan, heat: float, budget: Budget) -> Plan:
+    afresh = heat >= 1
+    chain.restart(None if afresh else start)
+    searching = budget.part(1 - _TIDYING_SHARE)
+    if afresh:
+        chain.anneal(SKETCHING, searching.part(_SKETCHING_SHARE))
+    run_once(chain, FIRMING if afresh else cautious(heat), searching, Incumbent(chain.problem))
+    chain.anneal(TIDY, budget)
+    return chain.polish(chain.plan())
