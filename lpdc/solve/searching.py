@@ -4,12 +4,15 @@ import math
 import threading
 from collections.abc import Iterable
 from functools import cache
-from typing import Any
+from itertools import cycle
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lpdc.domain import Plan, Problem, Skills, Tasks, Workers
+from lpdc.domain.arrays import Ints
 from lpdc.solve.budget import USUAL_SPEED, Budget
+from lpdc.solve.hiring import fewer, hires_of, hiring_only, may_hire_as, optional_hires
 from lpdc.solve.incumbent import Incumbent
 from lpdc.solve.result import Result
 from lpdc.solve.search.chain import Chain
@@ -17,7 +20,7 @@ from lpdc.solve.search.steering import HASTY, HOT, QUENCH, TIDY, Schedule, rehea
 from lpdc.solve.tie_breaks import TOKEN_WORK, usual_steps
 
 # Lengths of runs, in moves for each step of each worker.
-_FIRST_RUN = 100
+_FIRST_RUN, _LEAST_TRIAL = 100, 200
 _TIDYING, _FAIR_TIDYING = 1_000, 400
 
 _LEAST_TIDYING_SHARE, _MOST_TIDYING_SHARE = 0.1, 0.2
@@ -25,6 +28,15 @@ _LEAST_TIDYING_SHARE, _MOST_TIDYING_SHARE = 0.1, 0.2
 _LINEAGES = 4
 _FOUNDING = 0.2  # the share of the runs that begin from nothing before any is reheated
 _NEWCOMERS = 0.15  # and the share of those after
+
+_TRIALS, _TRIAL_SHARE = 4, 0.07  # of different numbers of hires, and each one's share of the moves
+_RUNS_AFTER_TRIALS = 4  # at least, since contracts differ more by luck than by a run's length
+
+
+class _Trial(NamedTuple):
+    objective: float
+    plan: Plan
+    chain: Chain  # which may hire only whom the plan hires
 
 
 def _size(problem: Problem) -> int:
@@ -63,6 +75,29 @@ def _run_length(problem: Problem, moves: float) -> float:
     return max(least, math.sqrt(least * min(moves, 1e4 * least)) / 4)
 
 
+def _try_fewer_hires(
+    chain: Chain, start: Plan | None, length: float, budget: Budget, incumbent: Incumbent
+) -> list[_Trial]:
+    """Short runs with ever fewer temporary workers, while that pays. The cheapest comes first."""
+    problem, rng, trials = chain.problem, chain.rng, list[_Trial]()
+
+    def limited_to(hires: Ints) -> Chain:
+        return Chain(hiring_only(problem, hires), [int(rng.integers(2**31))])
+
+    while len(trials) < _TRIALS and not budget.spent:
+        chain.restart(start)
+        schedule = HOT if start is None else reheated(0.6)
+        plan = run_once(chain, schedule, budget.part(1, length), incumbent)
+        if math.isinf(objective := chain.best_objective):
+            break
+        hires = hires_of(problem, plan)
+        trials.append(_Trial(objective, plan, limited_to(hires)))
+        if objective > min(trial.objective for trial in trials) or not len(hires):
+            break
+        chain, start = limited_to(fewer(hires)), plan
+    return sorted(trials, key=lambda trial: trial.objective)
+
+
 def keep_searching(chain: Chain, budget: Budget, incumbent: Incumbent) -> None:
     """Evolve a few lineages of plans by reheating them, and narrow them down to the best.
 
@@ -76,13 +111,23 @@ def keep_searching(chain: Chain, budget: Budget, incumbent: Incumbent) -> None:
     def moves_left() -> float:
         return min(budget.moves, budget.seconds * chain.speed)
 
+    anchored = problem.previous is not None and problem.change_cost > 0
     total = max(moves_left(), 1)
-    length = _run_length(problem, total)
-    if min(length, total) > 100 * _FIRST_RUN * _size(problem):  # too long to wait for a fair plan
+    length, trials = _run_length(problem, total), []
+    trial_length = min(length, _TRIAL_SHARE * total)
+    if optional_hires(problem).any() and trial_length >= _LEAST_TRIAL * _size(problem):
+        start = incumbent.plan if anchored else None
+        trials = _try_fewer_hires(chain, start, trial_length, budget, incumbent)
+        total = max(moves_left(), 1)
+        if trials and len(hires_of(problem, trials[0].plan)):
+            length = min(length, total / _RUNS_AFTER_TRIALS)
+    elif min(length, total) > 100 * _FIRST_RUN * _size(problem):  # too long to wait for a fair plan
         chain.restart()
         run_once(chain, HOT, budget.part(0.1, 10 * _FIRST_RUN * _size(problem)), incumbent)
-    anchored = problem.previous is not None and problem.change_cost > 0
-    lineages: list[tuple[float, Plan]] = []
+
+    chains = [*(trial.chain for trial in trials), chain]
+    founders = cycle([*chains[:2], chains[0], chain])
+    lineages = [] if anchored else [(trial.objective, trial.plan) for trial in trials]
     while not budget.spent:
         progress = max(0.0, 1 - moves_left() / total)
         if incumbent.plan is not None and (progress > 0.8 or (anchored and not lineages)):
@@ -92,14 +137,15 @@ def keep_searching(chain: Chain, budget: Budget, incumbent: Incumbent) -> None:
         last = moves_left() < 1.6 * length
         founding = progress < _FOUNDING and not (anchored and last)
         if not lineages or founding or (not last and rng.random() < _NEWCOMERS):
-            chain.restart()
-            schedule = HOT
+            running, plan, schedule = next(founders), None, HOT
         else:
-            chain.restart(lineages.pop(rng.integers(len(lineages)))[1])
+            plan = lineages.pop(rng.integers(len(lineages)))[1]
+            running = next(each for each in chains if may_hire_as(each.problem, plan))
             schedule = reheated(rng.uniform(0.3, 0.7))
-        plan = run_once(chain, schedule, budget.part(1, math.inf if last else length), incumbent)
-        if math.isfinite(chain.best_objective):
-            lineages.append((chain.best_objective, plan))
+        running.restart(plan)
+        plan = run_once(running, schedule, budget.part(1, math.inf if last else length), incumbent)
+        if math.isfinite(running.best_objective):
+            lineages.append((running.best_objective, plan))
 
 
 def tidying_share(problem: Problem, budget: Budget) -> float:
