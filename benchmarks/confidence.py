@@ -3,11 +3,13 @@
     python -m benchmarks.confidence [--cases workshop mixed/m/1 FOLDER ...]
 
 Each plan is replayed with fresh luck, set beside the cheapest uniform padding that makes the firm
-dates as safe, and carried out in the simulated workplace without replanning.
+dates as safe, and carried out in the simulated workplace without replanning. Dates that no plan can
+make safe are listed apart, with their chance and the best that is possible.
 """
 
 import argparse
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,6 +19,7 @@ from benchmarks.replanning import case_folder
 from benchmarks.shop_floor import Run, daily_noise, run_plan
 from benchmarks.workplace import NOTHING, Workplace
 from lpdc.explain.risk import variation_of
+from lpdc.explain.risk.best_chances import best_chances
 from lpdc.explain.risk.replay import replay
 from lpdc.explain.risk.variation import Variation
 from lpdc.solve import SolveOptions, improve
@@ -29,6 +32,7 @@ HEADINGS = (
     "Cost",
     "Lowest chance, dates",
     "Lowest chance, goals",
+    "Dates too tight (best possible)",
     "Hours planned when padded",
     "Padded cost",
     "Saving",
@@ -92,13 +96,19 @@ def measure(run: Run, confidence: float, options: SolveOptions, seeds: int) -> l
     variation = variation_of(problem, run.fit.uncertainty, case.settings.risk, case.history)
     fresh = replay(problem, run.plan, variation, FRESH_REPLAYS, FRESH_SEED)
     cost, given = run.plan.cost(problem).total, fresh.task_chance
-    firm = given[np.isinf(problem.tasks.late_cost)]
-    row = [f"{cost:,.0f}", *(f"{each.min(initial=1):.3f}" for each in (firm, fresh.goal_chance))]
-    if padding := cheapest_padding(run, variation, confidence - TOLERANCE, options):
+    firm, best = np.isinf(problem.tasks.late_cost), best_chances(problem, variation)
+    too_tight = firm & (best < confidence - TOLERANCE)
+    lowest = (each.min(initial=1) for each in (given[firm & ~too_tight], fresh.goal_chance))
+    row = [f"{cost:,.0f}", *(f"{each:.3f}" for each in lowest)]
+    row.append(", ".join(f"{given[t]:.2f} ({best[t]:.2f})" for t in np.flatnonzero(too_tight)))
+    with ThreadPoolExecutor(1) as pool:  # the search releases the GIL
+        meeting, least = pool.submit(share_met, run, seeds), confidence - TOLERANCE
+        padding = None if too_tight.any() else cheapest_padding(run, variation, least, options)
+    if padding:
         row += [f"{padding[1]:.0%}", f"{padding[0]:,.0f}", f"{1 - cost / padding[0]:.0%}"]
     else:
-        row += ["none found", "", ""]
-    met, near = share_met(run, seeds), (given >= 0.85) & (given <= 0.95)
+        row += ["none is safe" if too_tight.any() else "none found", "", ""]
+    met, near = meeting.result(), (given >= 0.85) & (given <= 0.95)
     row += [
         str(near.sum()),
         *(f"{each[near].mean():.1%}" if near.any() else "" for each in (given, met)),

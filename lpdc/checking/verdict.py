@@ -73,7 +73,7 @@ def check_edited(
         if breaches
         else "The plan keeps every rule.",
         *(f"  Rule {breach.rule}: {breach.message}" for breach in breaches),
-        *_price(problem, edit.plan, edit.published_cost, say),
+        *_price(problem, edit.plan, edit.published_cost, say, valid=not breaches),
         *(_basis(situation, problem) if picks_up else []),
         *(["", "What follows from the edit:"] if edit.notes else []),
         *(f"  {note}" for note in edit.notes),
@@ -104,10 +104,15 @@ def _basis(situation: replan.Situation, problem: Problem) -> list[str]:
     return lines
 
 
-def _price(problem: Problem, plan: Plan, published_cost: float | None, say: Wording) -> list[str]:
+def _price(
+    problem: Problem, plan: Plan, published_cost: float | None, say: Wording, *, valid: bool
+) -> list[str]:
     cost = plan.cost(problem)
     parts = costs_in_words(cost_columns(cost), say)
-    lines = [f"It costs {say.money(cost.total)}{f': {parts}' if parts else ''}."]
+    amount = f"{say.money(cost.total)}{f': {parts}' if parts else ''}."
+    if not valid:  # work that is left undone costs nothing, and would pass for a saving
+        return [f"Before the faults are put right it costs {amount} That may rise."]
+    lines = [f"It costs {amount}"]
     if published_cost is not None:
         extra = round(cost.total - published_cost, 2)
         relation = f"{say.money(abs(extra))} {'more' if extra > 0 else 'less'} than"

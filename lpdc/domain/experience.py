@@ -82,6 +82,15 @@ def goal_efficiencies(problem: Problem, plan: Plan, goal: Goal | TeamGoal) -> Fl
     return problem.efficiency(experience)[:, goal.skill]
 
 
+def needs_practice(problem: Problem, goal: Goal | TeamGoal) -> bool:
+    """Whether the goal would be missed if nobody did any work."""
+    left = problem.experience * problem.skills.retention ** problem.goal_period(goal)
+    met = problem.efficiency(left)[:, goal.skill] >= goal.efficiency - TOLERANCE
+    if isinstance(goal, Goal):
+        return not met[goal.worker]
+    return bool(met[problem.team_of(goal)].sum() < goal.workers)
+
+
 def team_members(problem: Problem, plan: Plan) -> list[set[int]]:
     """The workers whom the plan takes to each team goal."""
     periods = set(map(problem.goal_period, problem.team_goals))

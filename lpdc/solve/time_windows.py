@@ -1,7 +1,7 @@
 """What no plan can beat: the best efficiencies, and the time windows that follow from them."""
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -163,14 +163,15 @@ def time_windows(problem: Problem) -> Windows:
 class Quickest:
     """How soon a task can end if it always gets the best crew that there can be."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, *, learning_at_once: bool = False) -> None:
+        """With `learning_at_once`, what is learnt in a step counts in that step already."""
         self._problem, tasks = problem, problem.tasks
         equipped = np.ones(len(tasks), dtype=bool)
         for task, equipment, units in problem.needs:
             equipped[task] &= units <= problem.equipment.count[equipment]
         traits = np.array([tasks.skill, tasks.min_workers, tasks.max_workers * equipped])
         crews, self._crew = np.unique(traits, axis=1, return_inverse=True)
-        self._output, self._best_member = _best_output(problem, *crews)
+        self._output, self._best_member = _best_output(problem, learning_at_once, *crews)
         self._done = np.pad(np.cumsum(self._output, axis=1), ((0, 0), (1, 0)))  # by end of step
         self._volume = tasks.volume * (1 - SLACK)
         self._delivery = np.maximum(whole_steps(problem.supplier_steps), 1)
@@ -219,10 +220,14 @@ class Quickest:
         return least_span(self.finishes(task, releases)), by_staff, int(assignments)
 
 
-def _best_output(problem: Problem, skill: Ints, fewest: Ints, most: Ints) -> tuple[Floats, Floats]:
+def _best_output(
+    problem: Problem, learning_at_once: bool, skill: Ints, fewest: Ints, most: Ints
+) -> tuple[Floats, Floats]:
     """Kind of crew x step: the most work that such a crew can do, and that one member can."""
     has_work = skills_with_work(problem, problem.tasks.ready, problem.deadline)
     efficiencies = best_efficiencies(problem, has_work, np.arange(len(problem.workers)))
+    if learning_at_once:
+        efficiencies = (np.maximum(*pair) for pair in pairwise(efficiencies))
     hours, may_lead = most_hours(problem), problem.qualified & ~problem.supervised
     by_crew, by_member = np.zeros((2, len(skill), problem.steps))
     several = np.flatnonzero(most > 1)

@@ -6,6 +6,7 @@ are corrected where the forecast was wrong.
 
 import math
 from dataclasses import replace
+from enum import Enum, auto
 
 import numpy as np
 
@@ -19,27 +20,40 @@ from lpdc.solve.incumbent import Incumbent
 from lpdc.solve.search.caution import Caution
 from lpdc.solve.search.chain import Chain
 from lpdc.solve.search.encoding import hour_value
-from lpdc.solve.search.steering import FIRMING, SKETCHING, TIDY, cautious
+from lpdc.solve.search.steering import FIRMING, SKETCHING, TIDY, cautious, reheated
 from lpdc.solve.searching import run_once
+from lpdc.solve.tie_breaks import usual_steps
 
 GAIN = 0.999  # a merit must fall below this share of the best to count as progress
 
 # Moves are for each worker-step.
-_LONG_RUNS, _LONG_SHARE, _LEAST_LONG_MOVES, _MOST_LONG_MOVES = 4, 0.5, 3_500, 12_000
+_LONG_RUNS, _LONG_SHARE, _LEAST_LONG_MOVES, _MOST_LONG_MOVES = 6, 0.55, 2_200, 8_000
 _SHORT_RUNS, _SHORT_MOVES, _PATIENCE = 14, 2_500, 8
 _HEAT_BY_MOVES = np.log([20, 150, 500, 1000]), (0.1, 0.3, 0.6, 1.0)
 _MOST_ANCHORED_HEAT = 0.5
 _SHORT_HEAT = 0.5, 0.85
 _REPAIRS, _REPAIR_HEAT, _REPAIR_HOLD = 2, 0.3, 0.02
 _REPAIR_PRICE = 0.1  # of the price of risk: about what it costs to make up a lacking chance
+_LOOSE_HEAT, _FIRM_RISK_WEIGHT = 0.7, 0.2
 _SKETCHING_SHARE, _TIDYING_SHARE = 0.66, 0.06  # of a run
 _SMALL = 100  # worker-steps; a smaller case needs fewer moves for each of them
+_USUAL_STEPS = 4  # of a task
 _FORECAST_SIZE = 130  # worker-steps at which forecasting halves the search's speed
 
 
-def size_of(problem: Problem) -> float:
-    """In worker-steps."""
-    return max(problem.hours.size * min(problem.hours.size / _SMALL, 1), 1)
+class _Style(Enum):
+    """Of a run. Cases differ in which suits them."""
+
+    AFRESH = auto()  # from nothing
+    LOOSE = auto()  # from a plan, with low penalties, so that hires and orders can change
+    FIRM = auto()  # from a plan, among plans that are nearly valid and safe
+
+
+def _size_of(problem: Problem) -> float:
+    """In worker-steps, but finer steps add few decisions."""
+    size = problem.hours.size
+    fineness = max(1, usual_steps(problem).mean() / _USUAL_STEPS) if len(problem.tasks) else 1
+    return float(max(size * min(size / _SMALL, 1) / fineness, 1))
 
 
 def held(problem: Problem, plan: Plan, hold: float) -> Problem:
@@ -54,7 +68,7 @@ class Descent:
     ) -> None:
         self._ranking, self._targets, self._start, self._rng = ranking, targets, start, rng
         self._problem = problem = ranking.problem
-        self._size = size_of(problem)
+        self._size = _size_of(problem)
         self._overruns = typical_overruns(problem, start.plan, ranking.variation, rng)
         self._demands = Demands.of(ranking.aims(targets), start.replays)
         self._found: list[Candidate] = []
@@ -71,7 +85,10 @@ class Descent:
         for done in range(count):
             part = budget.part(1 / (count - done), _MOST_LONG_MOVES * self._size)
             self._demands = replace(first, margin=self._demands.margin)
-            if new := self._try(self._problem, self._start.plan, self._most_heat(part), part):
+            heat = self._most_heat(part)
+            in_turn = (_Style.LOOSE, _Style.AFRESH) if heat == 1 else (_Style.FIRM, _Style.LOOSE)
+            style = in_turn[done % 2]
+            if new := self._try(self._problem, self._start.plan, style, heat, part):
                 outcomes.append((new, self._demands))
         if not outcomes:
             return self._start
@@ -92,15 +109,18 @@ class Descent:
                 part, repairs = budget.part(share / 2, moves / 2), repairs + 1
             else:
                 part, repairs = budget.part(min(1.3 * share, 1), moves), 0
-            new = self._try(problem, current.plan, min(heat, self._most_heat(part)), part)
+            heat = min(heat, self._most_heat(part))
+            new = self._try(problem, current.plan, _Style.FIRM, heat, part)
             stale = 0 if new and self._merit(new) < GAIN * record else stale + 1
             if new and repairs < _REPAIRS and self._merit(new, _REPAIR_PRICE) < record:
                 current = new
             else:
                 current = min(self._found, key=self._merit, default=current)
 
-    def _try(self, problem: Problem, start: Plan, heat: float, budget: Budget) -> Candidate | None:
-        """Anneal, replay and correct the demands. At a heat of 1 the start is forgotten."""
+    def _try(
+        self, problem: Problem, start: Plan, style: _Style, heat: float, budget: Budget
+    ) -> Candidate | None:
+        """Anneal, replay and correct the demands."""
         if budget.spent:
             return None
         demands, ranking = self._demands, self._ranking
@@ -108,7 +128,7 @@ class Descent:
         caution = Caution(self._overruns, demands.allowed, demands.earlier, *prices)
         seed = [int(self._rng.integers(2**31))]
         chain = Chain(demands.with_margins(problem), seed, caution=caution)
-        plan = _anneal(chain, start, heat, budget)
+        plan = _anneal(chain, start, style, heat, budget)
         has_margins = math.isfinite(chain.best_objective)
         if not has_margins:
             self._demands = demands.with_less_margin()
@@ -136,12 +156,18 @@ class Descent:
         return min(heat, _MOST_ANCHORED_HEAT) if anchored else heat
 
 
-def _anneal(chain: Chain, start: Plan, heat: float, budget: Budget) -> Plan:
-    afresh = heat >= 1
-    chain.restart(None if afresh else start)
+def _anneal(chain: Chain, start: Plan, style: _Style, heat: float, budget: Budget) -> Plan:
     searching = budget.part(1 - _TIDYING_SHARE)
-    if afresh:
+    if style is _Style.AFRESH:
+        chain.restart()
         chain.anneal(SKETCHING, searching.part(_SKETCHING_SHARE))
-    run_once(chain, FIRMING if afresh else cautious(heat), searching, Incumbent(chain.problem))
+        schedule = FIRMING
+    elif style is _Style.LOOSE:
+        chain.restart(start)
+        schedule = reheated(_LOOSE_HEAT * heat)
+    else:
+        chain.restart(start, _FIRM_RISK_WEIGHT)
+        schedule = cautious(heat)
+    run_once(chain, schedule, searching, Incumbent(chain.problem))
     chain.anneal(TIDY, budget)
     return chain.polish(chain.plan())

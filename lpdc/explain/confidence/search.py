@@ -8,7 +8,7 @@ import numpy as np
 
 from lpdc.domain import Plan, Problem, check_plan
 from lpdc.explain.confidence.candidates import Candidate, Ranking
-from lpdc.explain.confidence.descent import GAIN, Descent, held, size_of
+from lpdc.explain.confidence.descent import GAIN, Descent, held
 from lpdc.explain.risk.targets import Targets
 from lpdc.explain.risk.variation import Variation
 from lpdc.solve import SolveOptions, core_count
@@ -71,7 +71,7 @@ class SafetySearch:
     def _mended(self, plan: Plan) -> Plan | None:
         if not check_plan(self._problem, plan):
             return plan
-        moves, options = max(round(_MENDING_MOVES * size_of(self._problem)), 500), self._options
+        moves, options = max(_MENDING_MOVES * self._problem.hours.size, 500), self._options
         return search_near(
             held(self._problem, plan, _MENDING_HOLD),
             plan,

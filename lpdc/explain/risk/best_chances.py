@@ -16,7 +16,7 @@ _DRAWS, _HALVINGS = 2000, 16
 
 def best_chances(problem: Problem, variation: Variation) -> Floats:
     """By task: an estimate that errs on the high side."""
-    tasks, quickest = problem.tasks, Quickest(problem)
+    tasks, quickest = problem.tasks, Quickest(problem, learning_at_once=True)
     hours = tasks.volume * variation.overruns(problem, _DRAWS, np.random.default_rng(0))
     start, finish = np.zeros((2, len(tasks), _DRAWS))
     for task in problem.task_order:

@@ -10,7 +10,7 @@ import numpy as np
 
 from lpdc.domain import Goal, LinkKind, Plan, Problem, TeamGoal
 from lpdc.domain.arrays import TOLERANCE, Floats, Ints
-from lpdc.domain.experience import goal_efficiencies, row_capacities
+from lpdc.domain.experience import goal_efficiencies, needs_practice, row_capacities
 from lpdc.domain.timing import Timing, allowed_by, plan_timing, pull_back
 from lpdc.explain.risk import layout
 from lpdc.explain.risk.layout import NONE, Instructions, Records
@@ -71,7 +71,7 @@ def instructions(problem: Problem, plan: Plan, variation: Variation) -> Instruct
         learns=[pair in learning for pair in worked],
         effort=_efforts(problem, plan, parts, learning),
     )
-    part_records = _part_records(problem, parts, {pair for pair, _ in judged})
+    part_records = _part_records(problem, parts, _practising(problem, plan))
     _set_spans(part_records, "seats", seats["part"])
     workers = _records(layout.WORKER, seat=np.full(len(problem.workers), NONE), task=NONE)
     _set_spans(workers, "list", seats["worker"])
@@ -155,6 +155,16 @@ def _learning(problem: Problem, plan: Plan) -> set[Pair]:
     return pairs
 
 
+def _practising(problem: Problem, plan: Plan) -> set[Pair]:
+    """Those whose practice in a skill that fades is needed for a goal."""
+    pairs = set()
+    for goal, workers in goal_candidates(problem):
+        if problem.skills.retention[goal.skill] < 1 and needs_practice(problem, goal):
+            meets = goal_efficiencies(problem, plan, goal) >= goal.efficiency - TOLERANCE
+            pairs |= {(worker, goal.skill) for worker in workers if meets[worker]}
+    return pairs
+
+
 def _efforts(problem: Problem, plan: Plan, parts: list[_Part], learning: set[Pair]) -> list[float]:
     """By seat: where the plan has someone leave work to a learner, so does the replay."""
     if not learning or all(len(part.crew) == 1 for part in parts):
@@ -172,7 +182,7 @@ def _efforts(problem: Problem, plan: Plan, parts: list[_Part], learning: set[Pai
     return efforts
 
 
-def _part_records(problem: Problem, parts: list[_Part], with_goals: set[Pair]) -> Records:
+def _part_records(problem: Problem, parts: list[_Part], practising: set[Pair]) -> Records:
     records = _records(
         layout.PART,
         task=[part.task for part in parts],
@@ -185,9 +195,10 @@ def _part_records(problem: Problem, parts: list[_Part], with_goals: set[Pair]) -
         record["leaves"] = later[part.task]
         later[part.task] += part.work
         skill = problem.tasks.skill[part.task]
-        fades = problem.skills.retention[skill] < 1  # so early practice would be lost to a goal
-        if any((w, part.task) in pinned or (fades and (w, skill) in with_goals) for w in part.crew):
+        if any((w, part.task) in pinned for w in part.crew):
             record["earliest"] = record["planned"]
+        elif any((w, skill) in practising for w in part.crew):  # earlier practice would fade
+            record["earliest"] = problem.first_step(problem.period_of(part.first)) - 1
     return records
 
 

@@ -28,7 +28,6 @@ from lpdc.solve.search.steering import HOT, TIDY, Schedule, deal_moves, steer
 from lpdc.solve.tie_breaks import TOKEN_WORK
 
 _REORDERING_PASSES, _SHIFTING_PASSES = 12, 100
-_RISK_WEIGHT = 0.2  # of the full price, at first: a known plan must not lose its safety at once
 _CANDIDATE_SPREAD = 0.3  # so that runs differ in whom they train
 
 
@@ -76,12 +75,15 @@ class Chain:
         """With `caution`, of the plan that was last returned."""
         return Forecast(self._search.dates["risk"].copy(), forecast_finishes(self._search))
 
-    def restart(self, plan: Plan | None = None) -> None:
-        """Forget the best plan and the penalties, and go on from this plan or a greedy one."""
+    def restart(self, plan: Plan | None = None, risk_weight: float = 0.0) -> None:
+        """Forget the best plan and the penalties, and go on from this plan or a greedy one.
+
+        With `Caution`, the penalty on risk begins at this share of its full price.
+        """
         search = self._search
         search.tasks["volume_weight"] = search.tasks["time_weight"] = 0.0
         search.workers["goal_weight"] = 0.0
-        search.dates["weight"] = (plan is not None) * _RISK_WEIGHT * self._control["risk_price"]
+        search.dates["weight"] = risk_weight * self._control["risk_price"]
         self._control["best_cost"] = np.inf
         if plan is None:
             bias = self.rng.lognormal(0, _CANDIDATE_SPREAD, len(search.candidates))

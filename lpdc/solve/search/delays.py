@@ -104,9 +104,10 @@ def _rank_tasks(s: Search) -> None:
 @kernel
 def _mark_training(s: Search) -> None:
     for goal in s.goals:
-        for cell in s.cells[goal.worker]:
-            if cell.task >= 0 and s.tasks[cell.task].skill == goal.skill:
-                s.dates[cell.task].trains = 1
+        if goal.trains:
+            for cell in s.cells[goal.worker]:
+                if cell.task >= 0 and s.tasks[cell.task].skill == goal.skill:
+                    s.dates[cell.task].trains = 1
 
 
 @kernel
@@ -317,6 +318,10 @@ def _work(s: Search, task: int, first: int) -> None:
     length, work = _measure_part(s, task, first)
     if length <= _ROUNDING:
         return
+    if facts.pins_from < facts.pins_to:
+        _not_before(s, row, first)
+    elif date.trains and s.control[0].fading:  # practice in an earlier period would fade
+        _not_before(s, row, first - first % s.control[0].slots)
     _take_units(s, task)
     reach = date.next_step + int(length / 2) + s.control[0].slots + 1  # of a likely delay
     leader = member = s.holder[task, first]

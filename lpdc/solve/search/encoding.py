@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from lpdc.domain import IDLE, UNPLANNED, LinkKind, Outsourcing, Problem
+from lpdc.domain import IDLE, UNPLANNED, Goal, LinkKind, Outsourcing, Problem, TeamGoal
 from lpdc.domain.arrays import Ints
+from lpdc.domain.experience import needs_practice
 from lpdc.domain.timing import pull_back, push_forward
 from lpdc.solve.search import layout
 from lpdc.solve.search.caution import Caution
@@ -135,23 +136,23 @@ def _encode_workers(problem: Problem) -> Records:
     return workers
 
 
-def _encode_goals(problem: Problem) -> dict[str, Records]:
+def _encode_goals(problem: Problem, forecasting: bool) -> dict[str, Records]:
     def experience_for(worker: int, skill: int, efficiency: float) -> float:
         level = (efficiency - 1e-9) / problem.pace[worker, skill]
         return min(problem.skills.curves[skill].experience_for(level), _OUT_OF_REACH)
 
-    goals = [
-        (experience_for(*goal[:3]), *goal[:2], problem.last_step(problem.goal_period(goal)), 0)
-        for goal in problem.goals
-    ]
+    def facts(goal: Goal | TeamGoal) -> tuple[int, int, int, bool]:
+        end = problem.last_step(problem.goal_period(goal))
+        return goal.skill, end, 0, forecasting and needs_practice(problem, goal)
+
+    goals = [(experience_for(*goal[:3]), goal.worker, *facts(goal)) for goal in problem.goals]
     teams, places, candidates = np.zeros(len(problem.team_goals), layout.TEAM_GOAL), [], []
     for goal in problem.team_goals:
         members = problem.team_of(goal).tolist()
         able = [(experience_for(w, goal.skill, goal.efficiency), 1.0, 0.0, w) for w in members]
         lacking = [(_OUT_OF_REACH, 1.0, 0.0, 0)] * (goal.workers - len(members))
         candidates.append(able + lacking)
-        end = problem.last_step(problem.goal_period(goal))
-        places.append([(0.0, 0, goal.skill, end, 0)] * goal.workers * bool(len(problem.workers)))
+        places.append([(0.0, 0, *facts(goal))] * goal.workers * bool(len(problem.workers)))
     goals += _flatten(teams, "goals", places, start=len(goals))
     candidate_list = _flatten(teams, "candidates", candidates)
     return {
@@ -240,7 +241,8 @@ def _encode_forecast(problem: Problem, caution: Caution | None) -> dict[str, Rec
 
 def encode(problem: Problem, rng: np.random.Generator, caution: Caution | None = None) -> Search:
     """A search that holds the empty plan. With `caution` it forecasts delays."""
-    facts = _encode_tasks(problem) | _encode_skills(problem) | _encode_goals(problem)
+    facts = _encode_tasks(problem) | _encode_skills(problem)
+    facts |= _encode_goals(problem, caution is not None)
     tasks, workers, steps = len(problem.tasks), len(problem.workers), problem.steps
     cells = np.zeros((workers, steps), layout.CELL)
     cells["hours"], cells["task"] = problem.hours, IDLE

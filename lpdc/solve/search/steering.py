@@ -127,6 +127,7 @@ def deal_moves(search: Search) -> None:
     rigid, scale = _rigid_share(search), _stretch_scale(search)
     shares[moves.REBUILD] *= (0.07 + rigid) * scale**2
     shares[moves.DISMISS] *= search.workers["temporary"].any() * (0.7 + 6 * rigid) * scale
+    shares[moves.DISMISS] *= 3 if control["forecasting"] else 1  # a hire is the easy way to safety
     limits = np.cumsum(list(shares.values())) / sum(shares.values())
     cards = (np.arange(len(search.move_deck)) + 0.5) / len(search.move_deck)
     search.move_deck[:] = np.array(list(shares))[np.searchsorted(limits, cards)]
