@@ -49,6 +49,11 @@ class _Style(Enum):
     FIRM = auto()  # from a plan, among plans that are nearly valid and safe
 
 
+_STYLES = _Style.LOOSE, _Style.AFRESH, _Style.LOOSE, _Style.LOOSE, _Style.LOOSE, _Style.AFRESH
+_HURRIED_STYLES = _Style.FIRM, _Style.LOOSE
+_INDEPENDENT_RUNS = 3  # later long runs go on from the best of them
+
+
 def _size_of(problem: Problem) -> float:
     """In worker-steps, but finer steps add few decisions."""
     size = problem.hours.size
@@ -81,18 +86,18 @@ class Descent:
     def _long_runs(self, budget: Budget) -> Candidate:
         """Which tasks are bought differs from run to run. Returns the most promising plan."""
         count = int(np.clip(self._effort(budget) / _LEAST_LONG_MOVES, 1, _LONG_RUNS))
-        first, outcomes = self._demands, []
+        first = best_demands = self._demands
+        best, best_merit = self._start, math.inf
         for done in range(count):
             part = budget.part(1 / (count - done), _MOST_LONG_MOVES * self._size)
             self._demands = replace(first, margin=self._demands.margin)
             heat = self._most_heat(part)
-            in_turn = (_Style.LOOSE, _Style.AFRESH) if heat == 1 else (_Style.FIRM, _Style.LOOSE)
-            style = in_turn[done % 2]
-            if new := self._try(self._problem, self._start.plan, style, heat, part):
-                outcomes.append((new, self._demands))
-        if not outcomes:
-            return self._start
-        best, self._demands = min(outcomes, key=lambda each: self._merit(each[0], _REPAIR_PRICE))
+            styles = _STYLES if heat == 1 else _HURRIED_STYLES
+            start = self._start if done < _INDEPENDENT_RUNS else best
+            new = self._try(self._problem, start.plan, styles[done % len(styles)], heat, part)
+            if new and (merit := self._merit(new, _REPAIR_PRICE)) < best_merit:
+                best, best_merit, best_demands = new, merit, self._demands
+        self._demands = best_demands if math.isfinite(best_merit) else self._demands
         return best
 
     def _short_runs(self, current: Candidate, budget: Budget) -> None:

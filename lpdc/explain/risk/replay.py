@@ -28,7 +28,6 @@ class Replays:
     finish: Floats  # by task; infinite if it is unfinished well after the horizon
     reached: Floats  # by goal, then by team goal: the efficiency of the last one who counts
     last_worked: Floats  # by worker
-    overrun: Floats  # by task: the time that it took over the time that its volume implies
 
     @cached_property
     def finish_step(self) -> Floats:
@@ -102,18 +101,15 @@ def replay(
     sizes = (len(problem.tasks), len(told.checks), len(problem.workers))
     outcomes = Outcomes(*(np.zeros((count, size)) for size in sizes))
 
-    overrun = np.zeros_like(outcomes.finish)
-
     def run_batch(first: int) -> None:
         rows = Outcomes(*(array[first : first + _BATCH] for array in outcomes))
         luck = variation.draw(problem, told, len(rows.finish), [*seed, first])
-        overrun[first : first + _BATCH] = luck.overrun
         run_replays(_shop(told, luck, rows))
 
     with ThreadPoolExecutor(threads, "lpdc-replay") as pool:
         list(pool.map(run_batch, range(0, count, _BATCH)))
     reached = _reached(problem, outcomes.efficiency)
-    return Replays(problem, plan, outcomes.finish, reached, outcomes.last_worked, overrun)
+    return Replays(problem, plan, outcomes.finish, reached, outcomes.last_worked)
 
 
 def _shop(told: Instructions, luck: Luck, outcomes: Outcomes) -> Shop:
