@@ -48,9 +48,8 @@ class SearchJob:
     method: Method
     options: SolveOptions
     to_beat: float  # the objective of the best plan known under the easing
-    to_put_back: tuple[
-        Change, ...
-    ] = ()  # in `start`, and not allowed by the easing: only repair it
+    to_put_back: tuple[Change, ...] = ()  # in `start`, but not allowed: only repair it
+    repairs: bool = True  # whether to put the constraint back after a saving
 
     def __call__(self, stop: threading.Event | None) -> JobResult:
         eased = ease(self.problem, self.easing) if self.easing else self.problem
@@ -63,7 +62,8 @@ class SearchJob:
             return JobResult()
         if objective >= self.to_beat - rounding:
             return JobResult((found,), confirms=objective <= self.to_beat + rounding)
-        if self.to_put_back or not self.easing or not _needs_easing(self.problem, found):
+        only_lifts = self.to_put_back or not (self.easing and self.repairs)
+        if only_lifts or not _needs_easing(self.problem, found):
             return JobResult((found,))
         if self.constraint is None and self.method.workers is not None:
             return JobResult((found,))  # it misses constraints outside its neighbourhood too
