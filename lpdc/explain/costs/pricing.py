@@ -233,7 +233,7 @@ class Pricing:
         groups = [question for question in questions if question.constraint is None]
         if groups and not self._methods.has_small_departments:
             binding = sum(binds(self.pool, question) for question in questions)
-            for question, job in long_searches(self.pool, runner, groups, self._plan, binding):
+            for question, job in long_searches(self.pool, runner, [*groups, self._plan], binding):
                 yield Submission(job, partial(self._receive, question))
 
     def _prove(self, runner: Runner) -> None:
