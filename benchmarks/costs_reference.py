@@ -13,8 +13,9 @@ from lpdc.solve.milp import solve_model
 from lpdc.solve.result import OPTIMALITY_GAP, relative_gap
 
 METHODS = ("search", "tightened", "paper")
-_RESTARTS, _MOVES = 12, 12_000  # enough for most cases of a dozen tasks
-_SECOND_LOOK = 8  # times the restarts
+_RESTARTS, _MOVES = 12, 30_000  # enough for most cases of a dozen tasks
+_SECOND_LOOK = 6  # times the restarts
+_GROUP_LOOK = 4  # the same for a group, as its misses add up over the departments
 _HEATS = (0.4, 0.8)
 _TRADING_HEAT = 0.06
 _ROUNDING = 1e-6
@@ -61,14 +62,14 @@ def small_case_costs(problem: Problem, method: str, seconds: float) -> tuple[flo
     if method == "search":  # every cost is measured from this plan
         _searched(problem, plans, 2 * _RESTARTS)
 
-    def optimum(variant: Problem) -> float:
+    def optimum(variant: Problem, restarts: int = _RESTARTS) -> float:
         if method == "search":
-            return _searched(variant, plans)
+            return _searched(variant, plans, restarts)
         return _proven(variant, method, seconds)
 
     optima = {None: optimum(problem)}
     for group in GROUPS:
-        optima[group] = optimum(without(problem, group))
+        optima[group] = optimum(without(problem, group), _GROUP_LOOK * _RESTARTS)
         for member in members(problem, group):
             variant = without(problem, member)
             if not optima[None] - optima[group] > _ROUNDING:  # then no member saves either

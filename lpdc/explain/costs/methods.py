@@ -10,7 +10,7 @@ from lpdc.explain.costs.jobs import Method
 from lpdc.solve.local.departments import department_size
 
 _FEWEST_WORKERS, _MOST_WORKERS = 3, 8  # in a neighbourhood that is less than a department
-_COLD_HEATS, _WARM_HEATS = (0.03, 0.08), (0.35, 0.6, 0.9)
+_COLD_HEATS, _WARM_HEATS = (0.03, 0.08), (0.3, 0.45, 0.8)
 _OTHER_METHODS = (
     Method(_FEWEST_WORKERS, heat=0.12),
     Method(_FEWEST_WORKERS, heat=0.5),
@@ -22,7 +22,7 @@ _SMALL_DEPARTMENT = 80  # workers x periods: a short, warm search can plan so mu
 _SECONDS_A_CELL = 0.0015  # of a warm search, for each worker and period
 _SECONDS_A_TASK = 0.006  # of a warm search of the whole plan
 _COLD_SHARE = 0.3  # of the time that a warm search needs
-_LEAST_SECONDS = 0.02
+_LEAST_SECONDS, _LEAST_WARM_SECONDS = 0.02, 0.07  # in less, most goes to setting a search up
 _LONGEST_LOCAL = 3.0  # times the usual: a few workers gain most from many short searches
 _QUICK = 2.0  # times the seconds of the quickest method
 
@@ -91,4 +91,6 @@ class MethodChoice:
         else:
             tasks = len(problem.tasks) / len(problem.workers)
             seconds = _SECONDS_A_CELL * method.workers * max(problem.periods, 2 * tasks)
-        return max(seconds * (_COLD_SHARE if method.is_cold else 1.0), _LEAST_SECONDS)
+        if method.is_cold:
+            return max(_COLD_SHARE * seconds, _LEAST_SECONDS)
+        return max(seconds, _LEAST_WARM_SECONDS if method.workers else _LEAST_SECONDS)

@@ -33,6 +33,7 @@ _GROWTH = 2.0  # of the effort, from round to round
 _QUIET_ROUNDS = 3
 _SETTLED = 0.02  # of a figure: a round that moves none by more is a quiet one
 _NEGLIGIBLE = 1e-4  # of the plan's cost
+_NOTES = 50  # of progress, at most
 _GROUP_SOLVE_SHARE = 0.05
 _GROUP_SECONDS_A_TASK = 0.15
 
@@ -61,7 +62,7 @@ class Pricing:
         self.curves: dict[Question, list[Question]] = {}
         self._result, self._curve_count, self._say, self._report = result, curves, say, report
         self._plan = Question({}, {}, own_bound=result.lower_bound)  # what needs nothing lifted
-        self._answers, self._reached = 0, -1
+        self._answers, self._last_note = 0, -1
         self._first_searches_lead = 0.0  # seconds that they have had beyond their share
         self._points: dict[frozenset, Question] = {}
 
@@ -277,8 +278,8 @@ class Pricing:
         self.bound(question)
         question.visits += 1
         reached = sum(bool(lift.visits or lift.free_because) for lift in self.lifts)
-        if reached != self._reached:
-            self._reached, going_on = reached, "; refining" if reached == len(self.lifts) else ""
+        if (note := _NOTES * reached // max(len(self.lifts), 1)) != self._last_note:
+            self._last_note, going_on = note, "; refining" if reached == len(self.lifts) else ""
             self._report(f"{reached} of {len(self.lifts)} constraints priced{going_on}")
 
     def _draw_curves(self) -> None:

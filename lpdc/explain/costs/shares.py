@@ -8,6 +8,7 @@ from lpdc.explain.costs.questions import Question
 
 # Against a due date with no sign of binding.
 _IN_THE_WAY, _NEAR_A_SAVING, _JUST_MET, _CURVE_POINT = 6.0, 3.0, 2.0, 2.0
+_NOT_A_DATE = 3.0
 # The plan itself, each group and the top rows get these parts of what all the others get.
 _PLAN_PART, _GROUP_PART, _TOP_PART = 0.25, 0.35, 0.8
 _TOP_ROWS = 12
@@ -54,8 +55,10 @@ def _weight(pool: PlanPool, question: Question, near: set[int]) -> float:
     date = question.constraint
     if question.on_curve:
         return _CURVE_POINT / (1 + question.confirmations)
-    if not isinstance(date, DueDate) or pool.is_in_the_way(date) or pool.saving(question.easing):
+    if date is None or pool.is_in_the_way(date) or pool.saving(question.easing):
         return _IN_THE_WAY / (1 + question.confirmations)
+    if not isinstance(date, DueDate):
+        return _NOT_A_DATE / (1 + question.confirmations)
     return (_NEAR_A_SAVING if date.index in near else 1.0) * (
         1.0 if _slack(pool, date) else _JUST_MET
     )
