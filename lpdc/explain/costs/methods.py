@@ -19,6 +19,9 @@ _OTHER_METHODS = (
 _REPAIR_HEATS = (0.03, 0.08, 0.25, 0.5)
 _SMALL_DEPARTMENT = 80  # workers x periods: a short, warm search can plan so much anew
 
+# With more workers, a search of the whole plan gains everywhere, which drowns one constraint's cost.
+_LARGE, _WIDEST = 60, 20  # workers: in the case, and then in a neighbourhood
+
 _SECONDS_A_CELL = 0.0015  # of a warm search, for each worker and period
 _SECONDS_A_TASK = 0.006  # of a warm search of the whole plan
 _COLD_SHARE = 0.3  # of the time that a warm search needs
@@ -40,11 +43,14 @@ class MethodChoice:
     def __init__(self, problem: Problem, seed: int) -> None:
         self._problem, self._random = problem, random.Random(seed)
         size = max(department_size(problem), _FEWEST_WORKERS)
+        self._is_large = len(problem.workers) > _LARGE
+        size = min(size, _WIDEST) if self._is_large else size
         self._department = size if 2 * size <= len(problem.workers) else None
         cells = (self._department or len(problem.workers)) * problem.periods
         self.has_small_departments = cells <= _SMALL_DEPARTMENT
         heats = _WARM_HEATS if self.has_small_departments else _COLD_HEATS
-        others = [Method(self._department, _WARM_HEATS[0]), Method(None, _COLD_HEATS[-1])]
+        others = [Method(self._department, _WARM_HEATS[0])]
+        others += [] if self._is_large else [Method(None, _COLD_HEATS[-1])]
         others += [method for method in _OTHER_METHODS if (method.workers or 0) < size]
         self._finds = dict.fromkeys(others, _PRIOR_FINDS)
         self._finds |= {Method(self._department, heat): _FAVOURED_FINDS for heat in heats}
@@ -64,7 +70,7 @@ class MethodChoice:
         few = max(len(change.workers), _FEWEST_WORKERS)
         methods = [Method(self._department, heat) for heat in _REPAIR_HEATS]
         if self._department and few > self._department:
-            methods = [method._replace(workers=None) for method in methods]
+            methods = [] if self._is_large else [m._replace(workers=None) for m in methods]
         methods = [method for method in methods if self._usual_seconds(method) <= allowance]
         if not methods and few <= _MOST_WORKERS:
             methods = [Method(few, heat) for heat in _REPAIR_HEATS]

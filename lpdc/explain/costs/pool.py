@@ -46,6 +46,7 @@ class _Saving:
     amount: float  # late costs aside
     was_late: dict[Constraint, float]  # the base plan's finishes, where they are late
     needs: dict[Constraint, float]  # the level that it reaches, for each constraint that it misses
+    firm_needs: int  # how many of those no late cost can buy
     origin: int  # changes that came in one plan are known to go together
     checked: bool = False
     tests: int = 0  # searches that have begun from it
@@ -183,7 +184,13 @@ class PlanPool:
                 missed = self._missed_goals(plan) if missed is None else missed
                 needs = {goal: level for goal, level, owner in missed if owner in change.footprint}
                 needs |= self._late(change.tasks, plan) | self._overused(changed)
-                yield _Saving(change, amount, was_late, needs, origin)
+                yield _Saving(change, amount, was_late, needs, self._count_firm(needs), origin)
+
+    def _count_firm(self, constraints: Iterable[Constraint]) -> int:
+        late_cost = self.problem.tasks.late_cost
+        return sum(
+            not isinstance(c, DueDate) or math.isinf(late_cost[c.index]) for c in constraints
+        )
 
     def _late(self, tasks: np.ndarray, plan: Plan) -> dict[Constraint, float]:
         late = tasks[plan.finish[tasks] > self.problem.tasks.due[tasks]].tolist()
@@ -250,6 +257,8 @@ class PlanPool:
 
     def _gain(self, saving: _Saving, easing: Easing) -> float:
         """Minus infinity if it breaks a constraint that is still in force."""
+        if saving.firm_needs > len(easing):  # saves going through hundreds for each single row
+            return -math.inf
         for constraint, level in saving.needs.items():
             if not _is_allowed(constraint, level, easing):
                 return -math.inf
