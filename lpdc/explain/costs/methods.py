@@ -43,14 +43,14 @@ class MethodChoice:
     def __init__(self, problem: Problem, seed: int) -> None:
         self._problem, self._random = problem, random.Random(seed)
         size = max(department_size(problem), _FEWEST_WORKERS)
-        self._is_large = len(problem.workers) > _LARGE
-        size = min(size, _WIDEST) if self._is_large else size
+        self.is_large = len(problem.workers) > _LARGE
+        size = min(size, _WIDEST) if self.is_large else size
         self._department = size if 2 * size <= len(problem.workers) else None
         cells = (self._department or len(problem.workers)) * problem.periods
         self.has_small_departments = cells <= _SMALL_DEPARTMENT
         heats = _WARM_HEATS if self.has_small_departments else _COLD_HEATS
         others = [Method(self._department, _WARM_HEATS[0])]
-        others += [] if self._is_large else [Method(None, _COLD_HEATS[-1])]
+        others += [] if self.is_large else [Method(None, _COLD_HEATS[-1])]
         others += [method for method in _OTHER_METHODS if (method.workers or 0) < size]
         self._finds = dict.fromkeys(others, _PRIOR_FINDS)
         self._finds |= {Method(self._department, heat): _FAVOURED_FINDS for heat in heats}
@@ -70,7 +70,7 @@ class MethodChoice:
         few = max(len(change.workers), _FEWEST_WORKERS)
         methods = [Method(self._department, heat) for heat in _REPAIR_HEATS]
         if self._department and few > self._department:
-            methods = [] if self._is_large else [m._replace(workers=None) for m in methods]
+            methods = [] if self.is_large else [m._replace(workers=None) for m in methods]
         methods = [method for method in methods if self._usual_seconds(method) <= allowance]
         if not methods and few <= _MOST_WORKERS:
             methods = [Method(few, heat) for heat in _REPAIR_HEATS]

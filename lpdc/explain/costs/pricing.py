@@ -13,12 +13,12 @@ from lpdc.explain.constraints import TeamTarget, ease
 from lpdc.explain.costs.changes import with_changes
 from lpdc.explain.costs.curves import curve
 from lpdc.explain.costs.jobs import JobResult, SearchJob, SolveJob
-from lpdc.explain.costs.long_searches import long_searches
+from lpdc.explain.costs.long_searches import leave_time, long_searches
 from lpdc.explain.costs.methods import MethodChoice
 from lpdc.explain.costs.pool import PlanPool
 from lpdc.explain.costs.questions import Question
 from lpdc.explain.costs.runner import Runner, Submission
-from lpdc.explain.costs.shares import binds, by_promise, shares
+from lpdc.explain.costs.shares import by_promise, shares
 from lpdc.explain.solving import PROVEN
 from lpdc.solve import Result, Status
 from lpdc.solve.result import OPTIMALITY_GAP, relative_gap
@@ -108,8 +108,9 @@ class Pricing:
             self._round(runner, _FIRST_SECONDS_A_TASK * len(self.problem.tasks), _BEFORE_PROOFS)
             self._prove(runner)
         else:
-            runner.run(self._group_solves(runner))
-            runner.run(self._long_searches(runner))
+            if not self._methods.is_large or leave_time(runner, len(self._open())):
+                runner.run(self._group_solves(runner))
+                runner.run(self._long_searches(runner))
             self._search_until_settled(runner)
         self.pool.check()
 
@@ -230,11 +231,9 @@ class Pricing:
         return (self._solve(runner, group, seconds) for group in groups)
 
     def _long_searches(self, runner: Runner) -> Iterator[Submission]:
-        questions = self._open()
-        groups = [question for question in questions if question.constraint is None]
+        groups = [question for question in self._open() if question.constraint is None]
         if groups and not self._methods.has_small_departments:
-            binding = sum(binds(self.pool, question) for question in questions)
-            for question, job in long_searches(self.pool, runner, [*groups, self._plan], binding):
+            for question, job in long_searches(self.pool, runner, [*groups, self._plan]):
                 yield Submission(job, partial(self._receive, question))
 
     def _prove(self, runner: Runner) -> None:

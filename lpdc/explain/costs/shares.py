@@ -17,11 +17,11 @@ _TOP_ROWS = 12
 def by_promise(pool: PlanPool, questions: list[Question]) -> list[Question]:
     """The most expensive first, then those that bind, each by how likely it is to cost money."""
     return sorted(
-        questions, key=lambda q: (-pool.saving(q.easing), not binds(pool, q), -_stake(pool, q))
+        questions, key=lambda q: (-pool.saving(q.easing), not _binds(pool, q), -_stake(pool, q))
     )
 
 
-def binds(pool: PlanPool, question: Question) -> bool:
+def _binds(pool: PlanPool, question: Question) -> bool:
     """False only for a due date that the plan meets with time to spare."""
     date = question.constraint
     return not (isinstance(date, DueDate) and _slack(pool, date))
