@@ -67,12 +67,15 @@ def first_plan(chain: Chain, start: Plan | None, budget: Budget, incumbent: Incu
     run_once(chain, HASTY if start is None else reheated(0.2), part, incumbent)
 
 
-def _run_length(problem: Problem, moves: float) -> float:
-    """Small cases gain most from many runs, large ones from one slow one."""
+def run_length(problem: Problem, moves: float, parts: float = 1) -> float:
+    """In moves, for the case or for one of so many parts that share the moves.
+
+    Small cases gain most from many runs, large ones from one slow one.
+    """
     # Finer steps make the grid larger, but add few decisions.
-    size = _size(problem) / max(1, usual_steps(problem).mean() / 4)
+    size = _size(problem) / parts / max(1, usual_steps(problem).mean() / 4)
     least = size * max(400, 6 * size, size**2 / 35)
-    return max(least, math.sqrt(least * min(moves, 1e4 * least)) / 4)
+    return max(least, math.sqrt(least * min(moves / parts, 1e4 * least)) / 4)
 
 
 def _try_fewer_hires(
@@ -113,7 +116,7 @@ def keep_searching(chain: Chain, budget: Budget, incumbent: Incumbent) -> None:
 
     anchored = problem.previous is not None and problem.change_cost > 0
     total = max(moves_left(), 1)
-    length, trials = _run_length(problem, total), []
+    length, trials = run_length(problem, total), []
     trial_length = min(length, _TRIAL_SHARE * total)
     if optional_hires(problem).any() and trial_length >= _LEAST_TRIAL * _size(problem):
         start = incumbent.plan if anchored else None

@@ -19,7 +19,7 @@ _OTHER_METHODS = (
 _REPAIR_HEATS = (0.03, 0.08, 0.25, 0.5)
 _SMALL_DEPARTMENT = 80  # workers x periods: a short, warm search can plan so much anew
 
-# With more workers, a search of the whole plan gains everywhere, which drowns one constraint's cost.
+# In a large case a search of the whole plan gains everywhere, which hides one constraint's cost.
 _LARGE, _WIDEST = 60, 20  # workers: in the case, and then in a neighbourhood
 
 _SECONDS_A_CELL = 0.0015  # of a warm search, for each worker and period

@@ -15,7 +15,7 @@ from lpdc.solve.local.neighbourhoods import Draw
 from lpdc.solve.local.subproblem import Subproblem
 from lpdc.solve.search.chain import Chain
 from lpdc.solve.search.steering import reheated
-from lpdc.solve.searching import keep_searching, run_once
+from lpdc.solve.searching import keep_searching, run_length, run_once
 
 _FEWEST_DEPARTMENTS = 3
 _FEWEST_RUNS = 3  # of each department; with time for fewer, one run on the whole case does better
@@ -28,10 +28,11 @@ def search_by_department(chain: Chain, budget: Budget, incumbent: Incumbent) -> 
     problem, rng = chain.problem, chain.rng
     size = department_size(problem)
     departments = len(problem.workers) / size
-    needed = _FEWEST_RUNS * departments * _run_length(size * problem.steps)
-    if departments < _FEWEST_DEPARTMENTS or needed > min(
-        budget.moves, budget.seconds * chain.speed
-    ):
+    if departments < _FEWEST_DEPARTMENTS:
+        return
+    moves = min(budget.moves, budget.seconds * chain.speed)
+    length = run_length(problem, moves, departments)
+    if _FEWEST_RUNS * departments * length > moves:
         return
     keep_searching(chain, budget.part(_WHOLE_SHARE), incumbent)
     while (plan := incumbent.plan) is not None and not budget.spent:
@@ -40,8 +41,7 @@ def search_by_department(chain: Chain, budget: Budget, incumbent: Incumbent) -> 
         local = Subproblem(problem, plan, draw.grown_to(size))
         found, part = Incumbent(local.problem), Chain(local.problem, [int(rng.integers(2**31))])
         part.restart(local.start)
-        run = budget.part(1, _run_length(local.problem.hours.size))
-        run_once(part, reheated(rng.uniform(*_HEAT)), run, found)
+        run_once(part, reheated(rng.uniform(*_HEAT)), budget.part(1, length), found)
         budget.moves -= 1  # a neighbourhood without workers makes no move
         if found.plan and found.objective < local.start.cost(local.problem).objective:
             incumbent.offer(local.merged(found.plan), "neighbourhood")
@@ -51,8 +51,3 @@ def department_size(problem: Problem) -> int:
     """How many workers may do the usual task. Two at least, so that they can trade work."""
     qualified = problem.qualified.sum(axis=0)[problem.tasks.skill]
     return max(math.ceil(np.median(qualified)), 2) if len(qualified) else 2
-
-
-def _run_length(worker_steps: int) -> int:
-    """In moves."""
-    return max(worker_steps, 10) * max(500, 6 * worker_steps)
