@@ -34,7 +34,7 @@ def draw_neighbourhood(
 ) -> Neighbourhood:
     """About `size` workers around the constraint, or with none around a task that costs money.
 
-    It holds all that the `changes` touch.
+    It holds all that the `changes` touch, and the whole crew of a task that they make late.
     """
     draw = Draw(problem, plan, rng)
     tasks, workers = focus(problem, constraint)
@@ -44,7 +44,8 @@ def draw_neighbourhood(
         draw.add_one_task(tasks)
     for change in changes:
         draw.tasks[change.tasks] = True
-        draw.add_workers(change.workers.tolist())
+        late = change.tasks[plan.finish[change.tasks] > problem.tasks.due[change.tasks]]
+        draw.add_workers([*change.workers, *plan.worker[np.isin(plan.task, late)]])
     return draw.grown_to(size)
 
 

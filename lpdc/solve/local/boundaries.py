@@ -51,6 +51,9 @@ class Boundaries:
         self.latest_finish[pin.task] = min(self.latest_finish[pin.task], limit)
 
     def window_end(self, task: int) -> int:
-        """The last step in which the task can finish at no more cost."""
-        on_time = max(self._problem.tasks.due[task], self.finish[task])
-        return int(min(self.latest_finish[task], self._problem.deadline[task], on_time))
+        """The last step in which the task can finish at no more cost.
+
+        It is no earlier than the present finish, even where that breaks a firm date.
+        """
+        on_time = min(self._problem.tasks.due[task], self._problem.deadline[task])
+        return int(min(self.latest_finish[task], max(on_time, self.finish[task])))
