@@ -1,5 +1,6 @@
 """Neighbourhoods and independent changes, held against the rule checker under every rule."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -56,6 +57,14 @@ def test_a_plan_of_a_neighbourhood_is_a_plan_of_the_whole_and_saves_as_much():
             assert objective(problem, plan) - objective(problem, merged) >= saving - 1e-6
         savings += saving > 1
     assert savings >= 5
+
+
+def test_a_neighbourhood_keeps_the_work_that_misses_a_firm_date():
+    for seed, (problem, plan) in enumerate(planned()[-3:]):
+        too_soon = replace(problem, tasks=replace(problem.tasks, due=plan.finish - 2))
+        free = draw_neighbourhood(too_soon, plan, None, 4, np.random.default_rng(seed))
+        local = Subproblem(too_soon, plan, free)
+        assert local.merged(local.start).work.sum() == pytest.approx(plan.work.sum())
 
 
 def test_each_change_keeps_the_rules_alone_and_together_they_make_the_new_plan():
