@@ -78,7 +78,7 @@ CONTROL = _record(
     "temperature cell_charge output_reward stretch_charge span_charge finish_charge change_charge "
     "handover_charge volume_floor time_floor goal_floor weight_growth weight_decay broken_chance "
     "joining_chance change_cost cell_hours hour_value cost_noise best_cost "
-    "stretch_steps contract_credit time_value haste overtime_share extra "
+    "stretch_steps contract_credit contract_markup time_value haste overtime_share extra "
     "delay_charge delay_cost risk_floor risk_price switch_cost",
     "slots learning fading has_crews has_overtime logged_cells logged_tasks logged_workers "
     "queue_start queue_length lifted placements needy_count broken_count focus_count "

@@ -99,6 +99,7 @@ def replay_worker(s: Search, worker: int) -> None:
     cost = state.pay + contract_cost
     # Without this, nothing shows that a contract is close to being a period shorter.
     penalty -= control.contract_credit * facts.period_cost * unused / control.slots
+    penalty += control.contract_markup * contract_cost
 
     totals = s.totals[NOW]
     totals.cost += cost - state.cost

@@ -50,13 +50,14 @@ class Schedule:
     handover_charge: float = 0.0
 
     contract_credit: float = 0.8  # the share of a contract's unused slots that counts as saved
+    contract_markup: float = 0.0  # a hot run packs the work loosely, and would hire for too long
     joining_chance: float = 0.0  # of offering a task to someone who is on it already
     agility: float = 60  # a penalty can grow by e to this power in a run
     lenient_until: float = 0.78  # from here on no penalty falls, so that the run ends valid
     hopeful: bool = False  # a forecast of delays ignores how crews have split a task's work
 
 
-HOT = Schedule(temperature=(0.17, 0.008), penalty=(0.05, 0.12))
+HOT = Schedule(temperature=(0.17, 0.008), penalty=(0.05, 0.12), contract_markup=0.4)
 # The two stages of a run with `Caution`. Risk couples many tasks, so it stays near valid plans.
 SKETCHING = Schedule((0.2, 0.06), (0.2, 0.9), agility=45, lenient_until=1, hopeful=True)
 FIRMING = Schedule((0.06, 0.04), (0.9, 1.5), agility=30, lenient_until=0.4)
@@ -92,7 +93,8 @@ def reheated(heat: float) -> Schedule:
     hottest = max(heat, 1e-3) * HOT.temperature[0]
     penalty = math.exp(np.interp(heat, (0.1, 0.4, 1), np.log((3, 0.3, HOT.penalty[0]))))
     coldest = min(hottest, HOT.temperature[1])
-    return Schedule((hottest, coldest), (penalty, max(penalty, HOT.penalty[1])))
+    penalties, markup = (penalty, max(penalty, HOT.penalty[1])), heat * HOT.contract_markup
+    return Schedule((hottest, coldest), penalties, contract_markup=markup)
 
 
 def cautious(heat: float) -> Schedule:
@@ -188,5 +190,6 @@ def steer(search: Search, schedule: Schedule, progress: float, length: float = 1
     control["weight_growth"] = math.exp(growth)
     control["weight_decay"] = math.exp(-0.7 * growth) if lenient else 1.0
     control["contract_credit"] = schedule.contract_credit * min(1, 2 - 2 * progress)
+    control["contract_markup"] = schedule.contract_markup * max(0, 1 - progress / 0.85)
     control["joining_chance"], control["hopeful"] = schedule.joining_chance, schedule.hopeful
     control["broken_chance"] = 0.3 if lenient else 0.6
