@@ -60,9 +60,9 @@ def test_a_plan_of_a_neighbourhood_is_a_plan_of_the_whole_and_saves_as_much():
 
 
 def test_a_neighbourhood_keeps_the_work_that_misses_a_firm_date():
-    for seed, (problem, plan) in enumerate(planned()[-3:]):
-        too_soon = replace(problem, tasks=replace(problem.tasks, due=plan.finish - 2))
-        free = draw_neighbourhood(too_soon, plan, None, 4, np.random.default_rng(seed))
+    for seed, (problem, plan) in enumerate(planned()):
+        too_soon = replace(problem, tasks=replace(problem.tasks, due=plan.finish - 1))
+        free = draw_neighbourhood(too_soon, plan, None, 2, np.random.default_rng(seed))
         local = Subproblem(too_soon, plan, free)
         assert local.merged(local.start).work.sum() == pytest.approx(plan.work.sum())
 
