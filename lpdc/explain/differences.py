@@ -99,7 +99,9 @@ def _pay_differences(
         (was, paid), (now, pays) = (each.get((kind, name), (0.0, 0.0)) for each in (old, new))
         if abs(pays - paid) > NOTHING:
             what = "hours of overtime" if kind == "overtime" else "paid hours"
-            change = f"works {hours(abs(now - was))} {'more' if now > was else 'fewer'} {what}"
+            amount = hours(abs(now - was))
+            unit = what.replace("hours", "hour") if amount == "1" else what
+            change = f"works {amount} {'more' if now > was else 'fewer'} {unit}"
             change = change if abs(now - was) > NOTHING else f"has another rate for {what}"
             yield Difference(kind, pays - paid, f"{name} {change}", worker=name)
 
