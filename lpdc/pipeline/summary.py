@@ -13,6 +13,7 @@ from lpdc.pipeline.defects import dispensable
 from lpdc.pipeline.grain import grain_note, waste_note
 from lpdc.pipeline.planning import Planned
 from lpdc.report.costs import costs_in_words, money_so_far, order_size
+from lpdc.report.prices import basis_of_prices, certainty
 from lpdc.schemas.settings import Settings
 from lpdc.schemas.settings.report import ReportSettings
 from lpdc.wording import NOTHING, Wording, count, hours, listing, percent
@@ -61,7 +62,7 @@ def _details(planned: Planned, tables: Tables, settings: ReportSettings, say: Wo
         _section("Train", _goals(tables["skill_growth"])),
         _section("Team goals", _team_goals(tables["team_goal_outcomes"], say)),
         _section("Skills that fade", _fading(tables["fading_skills"], say)),
-        _section("What due dates and goals cost", _prices(tables["constraint_costs"], say)),
+        _whole_section("What due dates and goals cost", _prices(tables, say)),
         _section("What learning is worth", _worth(tables["learning_worth"], say)),
         _section("The price of safety", safety_summary.prices(tables, say)),
         _section(
@@ -275,18 +276,12 @@ def _fading(skills: pl.DataFrame, say: Wording) -> list[list[str]]:
     ]
 
 
-def _prices(costs: pl.DataFrame, say: Wording) -> list[list[str]]:
-    if costs.is_empty():
+def _prices(tables: Tables, say: Wording) -> list[list[str]]:
+    if (costs := tables["constraint_costs"]).is_empty():
         return []
     costly = costs.filter(pl.col("cost") > 0).sort("cost", descending=True, maintain_order=True)
     rows = [
-        [
-            _constraint_name(row),
-            say.money(row["cost"]),
-            "proven"
-            if row["status"] == "proven"
-            else f"estimate; from {say.money(row['cost_low'])} to {say.money(row['cost_high'])}",
-        ]
+        [_constraint_name(row), say.money(row["cost"]), certainty(row, tables, say)]
         for row in costly.to_dicts()
     ]
     notes = []
@@ -294,7 +289,9 @@ def _prices(costs: pl.DataFrame, say: Wording) -> list[list[str]]:
         notes.append([f"{unpriced} of {len(costs)} were not priced; constraint_costs says why."])
     if unproven := (costs["status"] == "no_saving_found").sum():
         notes.append([f"For {unproven} no saving was found, but one may still exist."])
-    return [*notes, *rows] or [["Nothing: removing them would save no money."]]
+    if rows and (basis := basis_of_prices(tables, say)):
+        notes.append([basis])
+    return [*_shortened(rows), *notes] or [["Nothing: removing them would save no money."]]
 
 
 def _constraint_name(row: Row) -> str:
@@ -350,11 +347,17 @@ def _changes(changes: pl.DataFrame) -> str:
 
 
 def _section(title: str, rows: Sequence[Sequence[str]]) -> str:
-    if not rows:
-        return ""
+    return _whole_section(title, _shortened(rows))
+
+
+def _whole_section(title: str, rows: Sequence[Sequence[str]]) -> str:
+    return f"{title}\n{_columns(rows)}" if rows else ""
+
+
+def _shortened(rows: Sequence[Sequence[str]]) -> list[list[str]]:
     shown = rows if len(rows) <= _MOST_ROWS + 1 else rows[:_MOST_ROWS]
     more = [[f"and {len(rows) - len(shown):,} more"]] if len(shown) < len(rows) else []
-    return f"{title}\n{_columns([*shown, *more])}"
+    return [*map(list, shown), *more]
 
 
 def _columns(rows: Sequence[Sequence[str]]) -> str:

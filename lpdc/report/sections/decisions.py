@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from lpdc.domain.arrays import TOLERANCE
 from lpdc.report.costs import money_so_far, order_size
+from lpdc.report.prices import cheapest_cost
 from lpdc.report.run import Row, Run
 from lpdc.report.sections import risk
 from lpdc.report.sections.parts import CostPart, Item, Panel, cost_parts, with_items
@@ -128,7 +129,7 @@ def _confidence(run: Run, asked: list[Row]) -> Item:
     money, levels = run.say.money, {row["confidence"] for row in asked}
     level = f"{percent(*levels)} confidence" if len(levels) == 1 else "the chances asked for"
     short = sum(row["falls_short"] for row in asked)
-    extra, bound = run.summary["cost"] - risk.cheapest_cost(run), run.summary["lower_bound"]
+    extra, bound = run.summary["cost"] - cheapest_cost(run.tables), run.summary["lower_bound"]
     sentences = [
         f"{short:,} of {len(asked):,} due dates and goals fall{'s' * (short == 1)} short of it."
         if short

@@ -3,9 +3,9 @@
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
+from lpdc.report.prices import basis_of_prices, certainty, finding
 from lpdc.report.run import Row, Run
 from lpdc.report.sections.parts import Item
-from lpdc.report.sections.risk import cheapest_cost
 from lpdc.wording import NOTHING, capital, percent, sentence
 
 _GROUPS = {"all_due_dates": "All due dates together", "all_goals": "All goals together"}
@@ -43,22 +43,16 @@ def prices(run: Run) -> Prices | None:
     savings = [
         Saving(*_name(names, row), _figure(run, row), row["explanation"], steps[_key(row)])
         for row in single
-        if _finding(row) == "saving"
+        if finding(row) == "saving"
     ]
-    basis = ""
-    if (cheapest := cheapest_cost(run)) < run.summary["cost"] - NOTHING:
-        basis = (
-            f"They were worked out on the cheapest plan, which costs {run.say.money(cheapest)} "
-            "and has no margin for safety."
-        )
-    return Prices(totals, _tally(single), savings, basis)
+    return Prices(totals, _tally(single), savings, basis_of_prices(run.tables, run.say))
 
 
 def price_rows(run: Run) -> list[Row]:
     names, rows = _names(run), []
     for row in _single(run)[:_MOST_ROWS]:
         name, detail = _name(names, row)
-        saving, note = _finding(row) == "saving", _certainty(run, row)
+        saving, note = finding(row) == "saving", certainty(row, run.tables, run.say)
         rows.append(
             {
                 "label": name,
@@ -78,29 +72,20 @@ def one_more_unit(run: Run) -> dict[str, str]:
     """By equipment: what one more would save."""
     return {
         row["equipment"]: "no saving found"
-        if _finding(row) == "no_saving_found"
+        if finding(row) == "no_saving_found"
         else _figure(run, row)
         for row in run.rows("constraint_costs")
-        if row["kind"] == "equipment" and _finding(row) != "not_reached"
+        if row["kind"] == "equipment" and finding(row) != "not_reached"
     }
 
 
 def _single(run: Run) -> list[Row]:
     rows = [row for row in run.rows("constraint_costs") if row["kind"] not in _GROUPS]
-    return sorted(rows, key=lambda row: (_FINDINGS.index(_finding(row)), -(row["cost"] or 0)))
-
-
-def _finding(row: Row) -> str:
-    """Only a proof makes a constraint free."""
-    if row["cost"] is None:
-        return "not_reached"
-    if row["cost"] > NOTHING:
-        return "saving"
-    return "free" if row["status"] == "proven" else "no_saving_found"
+    return sorted(rows, key=lambda row: (_FINDINGS.index(finding(row)), -(row["cost"] or 0)))
 
 
 def _tally(rows: list[Row]) -> str:
-    counts = Counter(map(_finding, rows))
+    counts = Counter(map(finding, rows))
     sentences = {
         "saving": "A saving was found for {n:,} of the {all:,}.",
         "no_saving_found": "For {n:,}, no saving was found, but one may exist.",
@@ -142,25 +127,8 @@ def _names(run: Run) -> dict[tuple[str, ...], tuple[str, str]]:
 
 
 def _figure(run: Run, row: Row) -> str:
-    known = _finding(row) in ("saving", "free")
+    known = finding(row) in ("saving", "free")
     return _amount(run, row["cost"], row["status"] == "proven") if known else _UNKNOWN
-
-
-def _certainty(run: Run, row: Row) -> str:
-    """An upper limit that is the whole plan's cost says nothing."""
-    if row["status"] == "proven":
-        return "proven"
-    low, high = run.say.money(row["cost_low"]), run.say.money(row["cost_high"])
-    telling, finding = row["cost_high"] < cheapest_cost(run) - NOTHING, _finding(row)
-    if finding == "not_reached":
-        return f"not priced; it may be up to {high}" if telling else "not priced"
-    if finding == "no_saving_found":
-        return "no saving found" + (
-            f"; it may be up to {high}" if telling else ", but one may exist"
-        )
-    if row["cost_low"] > NOTHING:
-        return f"an estimate; between {low} and {high}"
-    return f"an estimate; at most {high}" if telling else "an estimate"
 
 
 def _steps(run: Run) -> dict[tuple[str, ...], list[Item]]:
@@ -180,7 +148,9 @@ def _amount(run: Run, amount: float, proven: bool) -> str:
 
 
 def _total(run: Run, row: Row) -> Item:
-    return Item(_GROUPS[row["kind"]], sentence(_certainty(run, row)), _figure(run, row))
+    return Item(
+        _GROUPS[row["kind"]], sentence(certainty(row, run.tables, run.say)), _figure(run, row)
+    )
 
 
 def _worth(run: Run, row: Row) -> Item:

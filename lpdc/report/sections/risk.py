@@ -80,10 +80,3 @@ def safety_levels(run: Run) -> list[Row]:
         row |= {"name": "Cheapest plan" if level is None else name}
         row |= {"measures": measures.get(level, [])}
     return levels if len(levels) > 1 else []
-
-
-def cheapest_cost(run: Run) -> float:
-    """Of any plan found, whatever its chances."""
-    levels = run.tables["price_of_safety"]
-    cheapest = levels["cost"].filter(levels["confidence"].is_null())
-    return float(cheapest[0] if len(cheapest) else run.summary["cost"])
